@@ -1,0 +1,93 @@
+#include "base/buf.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool reserve(struct buf *buf, size_t extra)
+{
+    size_t limit = buf->limit ? buf->limit : BUF_DEFAULT_LIMIT;
+    if (buf->overflow || extra > limit - buf->len) {
+        buf->overflow = true;
+        return false;
+    }
+    size_t needed = buf->len + extra + 1;
+    if (!buf->data || needed > buf->capacity) {
+        size_t doubled = buf->capacity ? buf->capacity * 2 : 128;
+        buf->capacity = doubled > needed ? doubled : needed;
+        buf->data = xresize(buf->data, buf->capacity, 1);
+    }
+    return true;
+}
+
+void buf_add(struct buf *buf, const void *bytes, size_t len)
+{
+    if (len == 0 || !reserve(buf, len))
+        return;
+    memcpy(buf->data + buf->len, bytes, len);
+    buf->len += len;
+    buf->data[buf->len] = '\0';
+}
+
+void buf_add_str(struct buf *buf, struct str s)
+{
+    buf_add(buf, s.ptr, s.len);
+}
+
+void buf_add_text(struct buf *buf, const char *text)
+{
+    buf_add_str(buf, str_of(text));
+}
+
+void buf_vprintf(struct buf *buf, const char *format, va_list args)
+{
+    va_list copy;
+    va_copy(copy, args);
+    int len = vsnprintf(NULL, 0, format, copy);
+    va_end(copy);
+    if (len <= 0 || !reserve(buf, (size_t)len))
+        return;
+    vsnprintf(buf->data + buf->len, (size_t)len + 1, format, args);
+    buf->len += (size_t)len;
+}
+
+void buf_printf(struct buf *buf, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    buf_vprintf(buf, format, args);
+    va_end(args);
+}
+
+void buf_add_printable(struct buf *buf, struct str s, const char *allowed)
+{
+    size_t start = 0;
+    for (size_t i = 0; i < s.len; i++) {
+        unsigned char c = (unsigned char)s.ptr[i];
+        if ((c >= 0x20 && c != 0x7f) || (c && strchr(allowed, c)))
+            continue;
+        buf_add(buf, s.ptr + start, i - start);
+        buf_printf(buf, "\\x%02x", c);
+        start = i + 1;
+    }
+    buf_add_str(buf, str_from(s, start));
+}
+
+void buf_shift(struct buf *buf, size_t len)
+{
+    if (len == 0)
+        return;
+    buf->len -= len;
+    memmove(buf->data, buf->data + len, buf->len + 1);
+}
+
+struct str buf_str(const struct buf *buf)
+{
+    return (struct str){buf->data ? buf->data : "", buf->len};
+}
+
+void buf_free(struct buf *buf)
+{
+    free(buf->data);
+    *buf = (struct buf){.limit = buf->limit};
+}

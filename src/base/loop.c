@@ -1,0 +1,237 @@
+#include "base/loop.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#define BATCH 128
+#define LONGEST_WAIT_MS 60000
+
+struct loop {
+    int epoll;
+    bool stopped;
+    struct list tasks;
+
+    struct timer **heap; /* earliest first, from index 1 */
+    size_t timer_count, heap_capacity;
+
+    struct epoll_event batch[BATCH]; /* being dispatched */
+    int batch_count;
+
+    struct watch doorbell;
+    pthread_mutex_t lock;
+    struct list posts; /* of heap-allocated tasks, under `lock` */
+};
+
+/* Descriptors */
+
+void loop_watch(struct loop *loop, struct watch *watch, unsigned events)
+{
+    if (events == watch->events)
+        return;
+    struct epoll_event event = {
+        .events = (events & LOOP_READ ? EPOLLIN : 0) | (events & LOOP_WRITE ? EPOLLOUT : 0),
+        .data.ptr = watch,
+    };
+    int operation = !events ? EPOLL_CTL_DEL : watch->events ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
+    if (epoll_ctl(loop->epoll, operation, watch->fd, &event) != 0 && events)
+        log_line(LOG_ERROR, "cannot watch a connection: %s", strerror(errno));
+    watch->events = events;
+    for (int i = 0; !events && i < loop->batch_count; i++)
+        if (loop->batch[i].data.ptr == watch)
+            loop->batch[i].data.ptr = NULL;
+}
+
+static void run_watches(struct loop *loop, int timeout)
+{
+    loop->batch_count = epoll_wait(loop->epoll, loop->batch, BATCH, timeout);
+    for (int i = 0; i < loop->batch_count; i++) {
+        struct watch *watch = loop->batch[i].data.ptr;
+        uint32_t seen = loop->batch[i].events;
+        unsigned events = (seen & (EPOLLIN | EPOLLERR | EPOLLHUP) ? LOOP_READ : 0) |
+                          (seen & (EPOLLOUT | EPOLLERR | EPOLLHUP) ? LOOP_WRITE : 0);
+        if (watch && (events & watch->events))
+            watch->ready(watch->arg, events & watch->events);
+    }
+    loop->batch_count = 0;
+}
+
+/* Timers */
+
+static void place(struct loop *loop, struct timer *timer, size_t slot)
+{
+    loop->heap[slot] = timer;
+    timer->slot = slot;
+}
+
+/* Moves the timer up or down from `slot` to where its time belongs. */
+static void settle(struct loop *loop, struct timer *timer, size_t slot)
+{
+    for (; slot > 1 && loop->heap[slot / 2]->due > timer->due; slot /= 2)
+        place(loop, loop->heap[slot / 2], slot);
+    for (size_t child; (child = slot * 2) <= loop->timer_count; slot = child) {
+        if (child < loop->timer_count && loop->heap[child + 1]->due < loop->heap[child]->due)
+            child++;
+        if (loop->heap[child]->due >= timer->due)
+            break;
+        place(loop, loop->heap[child], slot);
+    }
+    place(loop, timer, slot);
+}
+
+void timer_start(struct loop *loop, struct timer *timer, int64_t delay_ms)
+{
+    timer->due = clock_steady() + delay_ms;
+    if (!timer->slot && loop->timer_count + 2 > loop->heap_capacity) {
+        loop->heap_capacity = loop->heap_capacity * 2 + 16;
+        loop->heap = xresize(loop->heap, loop->heap_capacity, sizeof(struct timer *));
+    }
+    settle(loop, timer, timer->slot ? timer->slot : ++loop->timer_count);
+}
+
+void timer_cancel(struct loop *loop, struct timer *timer)
+{
+    if (!timer->slot)
+        return;
+    struct timer *last = loop->heap[loop->timer_count--];
+    if (last != timer)
+        settle(loop, last, timer->slot);
+    timer->slot = 0;
+}
+
+static void run_timers(struct loop *loop)
+{
+    int64_t now = clock_steady();
+    /* Bounded, so that a timer which restarts itself at once cannot starve descriptors. */
+    for (size_t left = loop->timer_count; left && loop->timer_count; left--) {
+        struct timer *timer = loop->heap[1];
+        if (timer->due > now)
+            break;
+        timer_cancel(loop, timer);
+        timer->run(timer->arg);
+    }
+}
+
+/* Tasks */
+
+void task_defer(struct loop *loop, struct task *task)
+{
+    if (task && !list_linked(&task->link))
+        list_append(&loop->tasks, &task->link);
+}
+
+void task_cancel(struct task *task)
+{
+    list_remove(&task->link);
+}
+
+static void run_tasks(struct loop *loop)
+{
+    /* Tasks deferred from here on fall behind the marker, and wait for the next turn. */
+    struct list marker;
+    list_append(&loop->tasks, &marker);
+    while (loop->tasks.next != &marker) {
+        struct task *task = CONTAINER(loop->tasks.next, struct task, link);
+        task_cancel(task);
+        task->run(task->arg);
+    }
+    list_remove(&marker);
+}
+
+void loop_post(struct loop *loop, loop_fn *run, void *arg)
+{
+    struct task *post = xalloc(sizeof *post);
+    post->run = run;
+    post->arg = arg;
+    pthread_mutex_lock(&loop->lock);
+    if (list_empty(&loop->posts))
+        eventfd_write(loop->doorbell.fd, 1);
+    list_append(&loop->posts, &post->link);
+    pthread_mutex_unlock(&loop->lock);
+}
+
+static struct task *take_post(struct loop *loop)
+{
+    struct task *post = NULL;
+    pthread_mutex_lock(&loop->lock);
+    if (!list_empty(&loop->posts)) {
+        post = CONTAINER(loop->posts.next, struct task, link);
+        task_cancel(post);
+    }
+    pthread_mutex_unlock(&loop->lock);
+    return post;
+}
+
+static void run_posts(void *arg, unsigned events)
+{
+    (void)events;
+    struct loop *loop = arg;
+    eventfd_t rings;
+    eventfd_read(loop->doorbell.fd, &rings);
+    for (struct task *post; (post = take_post(loop)); free(post))
+        post->run(post->arg);
+}
+
+/* The loop */
+
+struct loop *loop_new(struct error *err)
+{
+    struct loop *loop = xalloc(sizeof *loop);
+    list_init(&loop->tasks);
+    list_init(&loop->posts);
+    pthread_mutex_init(&loop->lock, NULL);
+    loop->epoll = epoll_create1(EPOLL_CLOEXEC);
+    loop->doorbell = (struct watch){
+        .fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), .ready = run_posts, .arg = loop};
+    if (loop->epoll < 0 || loop->doorbell.fd < 0) {
+        error_set_errno(err, "cannot create an event loop");
+        loop_free(loop);
+        return NULL;
+    }
+    loop_watch(loop, &loop->doorbell, LOOP_READ);
+    return loop;
+}
+
+void loop_free(struct loop *loop)
+{
+    if (!loop)
+        return;
+    LIST_EACH (link, &loop->posts)
+        free(CONTAINER(link, struct task, link));
+    close(loop->epoll);
+    close(loop->doorbell.fd);
+    pthread_mutex_destroy(&loop->lock);
+    free(loop->heap);
+    free(loop);
+}
+
+static int time_to_wait(const struct loop *loop)
+{
+    if (!list_empty(&loop->tasks))
+        return 0;
+    if (!loop->timer_count)
+        return -1;
+    int64_t wait = loop->heap[1]->due - clock_steady();
+    return wait < 0 ? 0 : wait > LONGEST_WAIT_MS ? LONGEST_WAIT_MS : (int)wait;
+}
+
+void loop_run(struct loop *loop)
+{
+    for (loop->stopped = false; !loop->stopped;) {
+        run_watches(loop, time_to_wait(loop));
+        run_timers(loop);
+        run_tasks(loop);
+    }
+}
+
+void loop_stop(struct loop *loop)
+{
+    loop->stopped = true;
+}

@@ -1,0 +1,321 @@
+/* Between bytes and trees. Encodings are settled here, so that libxml2 sees only UTF-8. */
+#include "base/xml.h"
+
+#include "base/text.h"
+
+#include <libxml/SAX2.h>
+#include <libxml/parser.h>
+#include <libxml/xmlsave.h>
+#include <string.h>
+
+#if LIBXML_VERSION >= 21200
+typedef const xmlError reported_error;
+#else
+typedef xmlError reported_error;
+#endif
+
+/* How a document was encoded; kept in its _private. */
+struct encoding {
+    const char *name; /* NULL for UTF-8 */
+    struct str mark;
+    struct str declaration;
+};
+
+struct parse {
+    const char *path;
+    int skipped_lines, depth;
+    bool failed;
+    struct error *err;
+};
+
+static xmlParserInput *refuse_entity(const char *url, const char *id, xmlParserCtxt *context)
+{
+    (void)url, (void)id, (void)context;
+    return NULL;
+}
+
+void xml_init(void)
+{
+    xmlInitParser();
+    xmlSetExternalEntityLoader(refuse_entity);
+}
+
+/* Encodings */
+
+static struct str declaration_of(struct str text)
+{
+    text = str_trim(text);
+    size_t end = str_find(text, "?>");
+    bool declared = str_starts(text, "<?xml") && !str_starts(text, "<?xml-") && end < text.len;
+    return str_upto(text, declared ? end + 2 : 0);
+}
+
+static const char *declared_encoding(struct arena *arena, struct str bytes)
+{
+    struct str rest = declaration_of(str_upto(bytes, 1024));
+    rest = str_from(rest, str_find(rest, "encoding"));
+    str_cut(&rest, "\"'");
+    return rest.len ? arena_text(arena, str_cut(&rest, "\"'")) : NULL;
+}
+
+static bool decode_as(struct arena *arena, struct str bytes, const char *name,
+                      struct encoding *encoding, struct str *text)
+{
+    if (!name || str_among(str_of(name), "utf-8 utf8")) {
+        *text = bytes;
+        encoding->name = NULL;
+        return text_valid_utf8(bytes) == bytes.len;
+    }
+    encoding->name = name;
+    return !strchr(name, '/') && text_convert(arena, bytes, name, "UTF-8", text);
+}
+
+static bool is_wide(const char *name)
+{
+    return str_starts_nocase(str_of(name), "utf-16") || str_starts_nocase(str_of(name), "utf-32");
+}
+
+static bool decode(struct arena *arena, const struct xml_source *source, struct encoding *encoding,
+                   struct str *text, struct error *err)
+{
+    size_t mark_len;
+    const char *name = text_detect_encoding(source->bytes, &mark_len);
+    struct str bytes = str_from(source->bytes, mark_len);
+    encoding->mark = str_upto(source->bytes, mark_len);
+    if (!name) {
+        /* The bytes are not UTF-16, whatever a label says; .NET often labels UTF-8 so. */
+        if (source->charset && !is_wide(source->charset) &&
+            decode_as(arena, bytes, source->charset, encoding, text))
+            return true;
+        name = declared_encoding(arena, bytes);
+        name = is_wide(name) ? NULL : name;
+    }
+    if (decode_as(arena, bytes, name, encoding, text))
+        return true;
+    if (encoding->name)
+        return FAIL(err, "the text cannot be read as %s", name);
+    size_t line = 1;
+    for (size_t i = 0, valid = text_valid_utf8(bytes); i < valid; i++)
+        line += bytes.ptr[i] == '\n';
+    return FAIL(err, "line %zu is not UTF-8; the XML declaration must name the encoding", line);
+}
+
+/* Parsing */
+
+static void note_failure(struct parse *parse, int line, struct str message)
+{
+    if (parse->failed)
+        return;
+    parse->failed = true;
+    line += parse->skipped_lines;
+    if (parse->path)
+        error_set(parse->err, "%s:%d: %.*s", parse->path, line, STR_ARG(message));
+    else
+        error_set(parse->err, "line %d: %.*s", line, STR_ARG(message));
+}
+
+static void on_error(void *arg, reported_error *error)
+{
+    const xmlParserCtxt *context = arg;
+    struct str message = str_of(error->message);
+    /* Lesser errors include namespace names that are no URI, which real services have. */
+    if (error->level == XML_ERR_FATAL || error->code == XML_NS_ERR_UNDEFINED_NAMESPACE)
+        note_failure(context->_private, error->line, str_cut(&message, "\n"));
+}
+
+static void stop(xmlParserCtxt *context, const char *message)
+{
+    note_failure(context->_private, xmlSAX2GetLineNumber(context), str_of(message));
+    xmlStopParser(context);
+}
+
+static void on_doctype(void *context, const xmlChar *name, const xmlChar *id, const xmlChar *url)
+{
+    (void)name, (void)id, (void)url;
+    stop(context, "a SOAP message may not have a DOCTYPE");
+}
+
+static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
+                     int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
+                     const xmlChar **attributes)
+{
+    xmlParserCtxt *context = arg;
+    struct parse *parse = context->_private;
+    if (++parse->depth > XML_MAX_DEPTH) {
+        stop(context, "elements nest deeper than the limit of 256");
+        return;
+    }
+    xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
+                          default_count, attributes);
+    /* A node's own line field stops at 65535. */
+    if (context->node)
+        context->node->psvi = (void *)(intptr_t)(xmlSAX2GetLineNumber(arg) + parse->skipped_lines);
+}
+
+static void on_end(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
+{
+    const xmlParserCtxt *context = arg;
+    ((struct parse *)context->_private)->depth--;
+    xmlSAX2EndElementNs(arg, name, prefix, uri);
+}
+
+long xml_line(const xmlNode *element)
+{
+    return (long)(intptr_t)element->psvi;
+}
+
+static void free_doc(void *doc)
+{
+    xmlFreeDoc(doc);
+}
+
+static xmlDoc *parse_utf8(struct str text, struct parse *parse)
+{
+    /* Blank lines before the declaration are ill-formed, but scripts print them and clients cope.
+     */
+    struct str trimmed = str_trim(text);
+    for (const char *c = text.ptr; c < trimmed.ptr; c++)
+        parse->skipped_lines += *c == '\n';
+    if (trimmed.len == 0) {
+        note_failure(parse, 1, str_of("the document is empty"));
+        return NULL;
+    }
+    xmlParserCtxt *context = must(xmlNewParserCtxt());
+    context->_private = parse;
+    context->sax->serror = on_error;
+    context->sax->startElementNs = on_start;
+    context->sax->endElementNs = on_end;
+    int options = XML_PARSE_NONET | XML_PARSE_IGNORE_ENC;
+    if (!parse->path) {
+        /* With no DTD there are no entities, so lifting the 10 MB limit on text is safe. */
+        context->sax->internalSubset = on_doctype;
+        options |= XML_PARSE_HUGE;
+    }
+    xmlDoc *doc = xmlCtxtReadMemory(context, trimmed.ptr, (int)trimmed.len, NULL, NULL, options);
+    xmlFreeParserCtxt(context);
+    if (!doc)
+        note_failure(parse, 1, str_of("not an XML document"));
+    return doc;
+}
+
+xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err)
+{
+    struct encoding *encoding = ARENA_NEW(arena, struct encoding);
+    struct str text;
+    if (!decode(arena, source, encoding, &text, err)) {
+        if (source->path)
+            error_prefix(err, "%s", source->path);
+        return NULL;
+    }
+    struct parse parse = {.path = source->path, .err = err};
+    xmlDoc *doc = parse_utf8(text, &parse);
+    if (!doc)
+        return NULL;
+    arena_defer(arena, free_doc, doc);
+    encoding->declaration = declaration_of(text);
+    doc->_private = encoding;
+    return parse.failed ? NULL : doc;
+}
+
+/* Sniffing */
+
+struct sniff {
+    struct arena *arena;
+    struct qname *root;
+    enum xml_sniff result;
+};
+
+static void on_root(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
+                    int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
+                    const xmlChar **attributes)
+{
+    (void)prefix, (void)ns_count, (void)namespaces;
+    (void)attr_count, (void)default_count, (void)attributes;
+    struct sniff *sniff = arg;
+    if (sniff->result != XML_SNIFF_MORE)
+        return;
+    sniff->root->ns = arena_text(sniff->arena, str_of((const char *)uri));
+    sniff->root->name = arena_text(sniff->arena, str_of((const char *)name));
+    sniff->result = XML_SNIFF_FOUND;
+}
+
+static void on_sniff_error(void *arg, reported_error *error)
+{
+    struct sniff *sniff = arg;
+    bool from_entity = error->code == XML_ERR_UNDECLARED_ENTITY;
+    if (sniff->result == XML_SNIFF_MORE && error->level == XML_ERR_FATAL && !from_entity)
+        sniff->result = XML_SNIFF_NOT_XML;
+}
+
+enum xml_sniff xml_sniff_root(struct arena *arena, struct str start, struct qname *root)
+{
+    /* The names sought are ASCII, so dropping every other byte serves for all encodings. */
+    struct buf ascii = {0};
+    for (size_t i = 0; i < start.len; i++)
+        if (start.ptr[i] && (uint8_t)start.ptr[i] < 0x80)
+            buf_add(&ascii, &start.ptr[i], 1);
+    struct str text = str_trim(arena_adopt(arena, &ascii));
+    if (text.len == 0)
+        return XML_SNIFF_MORE;
+    if (text.ptr[0] != '<')
+        return XML_SNIFF_NOT_XML;
+
+    struct sniff sniff = {arena, root, XML_SNIFF_MORE};
+    xmlSAXHandler handler = {
+        .initialized = XML_SAX2_MAGIC, .startElementNs = on_root, .serror = on_sniff_error};
+    xmlParserCtxt *context = must(xmlCreatePushParserCtxt(&handler, &sniff, NULL, 0, NULL));
+    xmlCtxtUseOptions(context, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
+    text = str_from(text, declaration_of(text).len);
+    xmlParseChunk(context, text.ptr, (int)text.len, 0);
+    xmlFreeDoc(context->myDoc); /* made to hold entity declarations */
+    xmlFreeParserCtxt(context);
+    return sniff.result;
+}
+
+/* Writing */
+
+xmlNode *xml_new(struct arena *arena, const char *prefix, struct qname root)
+{
+    xmlDoc *doc = must(xmlNewDoc(BAD_CAST "1.0"));
+    arena_defer(arena, free_doc, doc);
+    xmlNode *node = must(xmlNewDocNode(doc, NULL, BAD_CAST root.name, NULL));
+    xmlSetNs(node, xmlNewNs(node, BAD_CAST root.ns, BAD_CAST prefix));
+    xmlDocSetRootElement(doc, node);
+    return node;
+}
+
+static int append(void *out, const char *bytes, int len)
+{
+    buf_add(out, bytes, (size_t)len);
+    return len;
+}
+
+static struct str serialise(struct arena *arena, xmlDoc *doc, struct str declaration,
+                            const char *encoding)
+{
+    struct buf out = {0};
+    buf_add_str(&out, declaration);
+    xmlSaveCtxt *context = must(xmlSaveToIO(append, NULL, &out, encoding, XML_SAVE_NO_DECL));
+    xmlSaveDoc(context, doc);
+    xmlSaveClose(context);
+    return str_trim(arena_adopt(arena, &out));
+}
+
+struct str xml_write(struct arena *arena, xmlDoc *doc)
+{
+    return serialise(arena, doc, str_of("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"), "UTF-8");
+}
+
+struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
+{
+    const struct encoding *encoding = doc->_private;
+    struct str text = serialise(arena, doc, encoding->declaration, "UTF-8"), bytes = text;
+    /* What the encoding lacks came in as character references, and must leave that way. */
+    if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))
+        text_convert(arena, serialise(arena, doc, encoding->declaration, "US-ASCII"), "UTF-8",
+                     encoding->name, &bytes);
+    struct buf out = {0};
+    buf_add_str(&out, encoding->mark);
+    buf_add_str(&out, bytes);
+    return arena_adopt(arena, &out);
+}

@@ -1,0 +1,111 @@
+#include "base/xpath.h"
+
+#include <libxml/xpath.h>
+#include <libxml/xpathInternals.h>
+
+struct binding {
+    const char *prefix, *uri;
+};
+
+/* Kept as text: libxml2 writes to a compiled expression while evaluating it. */
+struct xpath {
+    const char *source;
+    struct binding *bindings; /* innermost first */
+    size_t binding_count;
+};
+
+static void stay_quiet(void *arg, const char *format, ...)
+{
+    (void)arg, (void)format;
+}
+
+static const char *describe(int code)
+{
+    switch (code) {
+    case XML_XPATH_UNDEF_PREFIX_ERROR:
+        return "it uses a prefix that the file does not declare";
+    case XML_XPATH_UNKNOWN_FUNC_ERROR:
+        return "it calls a function that XPath 1.0 lacks";
+    case XML_XPATH_INVALID_ARITY:
+        return "a function has the wrong number of arguments";
+    default:
+        return "it is not valid XPath 1.0";
+    }
+}
+
+static xmlXPathObject *evaluate(const struct xpath *xpath, xmlNode *start, struct error *err)
+{
+    xmlSetGenericErrorFunc(NULL, stay_quiet); /* a setting of each thread */
+    xmlXPathContext *context = must(xmlXPathNewContext(start->doc));
+    context->node = start;
+    context->flags = XML_XPATH_CHECKNS | XML_XPATH_NOVAR;
+    for (size_t i = xpath->binding_count; i-- > 0;)
+        xmlXPathRegisterNs(context, BAD_CAST xpath->bindings[i].prefix,
+                           BAD_CAST xpath->bindings[i].uri);
+    xmlXPathObject *result = xmlXPathEval(BAD_CAST xpath->source, context);
+    if (!result)
+        error_set(err, "bad XPath '%s': %s", xpath->source, describe(context->lastError.code));
+    xmlXPathFreeContext(context);
+    return result;
+}
+
+struct xpath *xpath_compile(struct arena *arena, const char *source, const xmlNode *scope,
+                            struct error *err)
+{
+    struct xpath *xpath = ARENA_NEW(arena, struct xpath);
+    xpath->source = arena_text(arena, str_of(source));
+    for (; scope && scope->type == XML_ELEMENT_NODE; scope = scope->parent) {
+        for (const xmlNs *ns = scope->nsDef; ns; ns = ns->next) {
+            if (!ns->prefix)
+                continue;
+            xpath->bindings =
+                arena_extend(arena, xpath->bindings, xpath->binding_count, sizeof(struct binding));
+            xpath->bindings[xpath->binding_count++] = (struct binding){
+                arena_text(arena, str_of((const char *)ns->prefix)),
+                arena_text(arena, str_of((const char *)ns->href)),
+            };
+        }
+    }
+    /* Some faults, such as an unknown function, show only in a run. */
+    struct arena scratch = {0};
+    xmlXPathObject *trial = evaluate(xpath, xml_new(&scratch, "t", (struct qname){"t", "t"}), err);
+    bool sound = trial != NULL;
+    xmlXPathFreeObject(trial);
+    arena_free(&scratch);
+    return sound ? xpath : NULL;
+}
+
+const char *xpath_source(const struct xpath *xpath)
+{
+    return xpath->source;
+}
+
+static void collect(struct arena *arena, const xmlNodeSet *set, struct selection *selection)
+{
+    selection->nodes = arena_alloc(arena, (size_t)set->nodeNr * sizeof(xmlNode *));
+    for (int i = 0; i < set->nodeNr; i++) {
+        xmlNode *node = set->nodeTab[i];
+        if (node->type == XML_DOCUMENT_NODE)
+            node = xmlDocGetRootElement((xmlDoc *)node);
+        if (node->type != XML_NAMESPACE_DECL) /* those are freed with the set */
+            selection->nodes[selection->count++] = node;
+    }
+}
+
+struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xmlNode *start)
+{
+    struct selection selection = {0};
+    xmlXPathObject *result = xpath && start ? evaluate(xpath, start, NULL) : NULL;
+    if (!result)
+        return selection;
+    if (result->type == XPATH_NODESET) {
+        if (result->nodesetval)
+            collect(arena, result->nodesetval, &selection);
+    } else if (result->type != XPATH_NUMBER || !xmlXPathIsNaN(result->floatval)) {
+        xmlChar *value = must(xmlXPathCastToString(result));
+        selection.value = *value ? arena_text(arena, str_of((const char *)value)) : NULL;
+        xmlFree(value);
+    }
+    xmlXPathFreeObject(result);
+    return selection;
+}
