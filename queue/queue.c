@@ -1,0 +1,174 @@
+/* Opening the queue, adding to it, and asking about it. Changes to items are in change.c. */
+#include "queue/internal.h"
+
+#include "base/clock.h"
+#include "base/file.h"
+
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+struct queue *queue_open(const char *path, struct queue_options options, struct error *err)
+{
+    if (!options.read_only && !dir_create(path, err))
+        return NULL;
+    int dir = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (dir < 0) {
+        error_set_errno(err, "cannot open %s", path);
+        return NULL;
+    }
+    struct queue *queue = xalloc(sizeof *queue);
+    queue->path = xstrdup(path);
+    queue->dir = dir;
+    queue->options = options;
+    queue->options.most_items = options.most_items ? options.most_items : QUEUE_MOST_ITEMS;
+    queue->options.most_bytes = options.most_bytes ? options.most_bytes : QUEUE_MOST_BYTES;
+    pthread_mutex_init(&queue->files, NULL);
+    pthread_mutex_init(&queue->lock, NULL);
+    index_init(&queue->index);
+    if (!queue_recover(queue, err)) {
+        queue_close(queue);
+        return NULL;
+    }
+    return queue;
+}
+
+void queue_close(struct queue *queue)
+{
+    if (!queue)
+        return;
+    index_clear(&queue->index);
+    pthread_mutex_destroy(&queue->files);
+    pthread_mutex_destroy(&queue->lock);
+    close(queue->dir);
+    free(queue->path);
+    free(queue);
+}
+
+/* Gives the item its number and its place in line. */
+static struct slot *reserve(struct queue *queue, struct queue_item *item, struct error *err)
+{
+    const struct queue_options *limits = &queue->options;
+    uint64_t size = item_file_size(item);
+    struct slot *slot = NULL;
+    pthread_mutex_lock(&queue->lock);
+    if (queue->index.waiting_count >= limits->most_items) {
+        error_set(err, "the queue is at its limit of %zu writes", limits->most_items);
+    } else if (queue->index.waiting_bytes + size > limits->most_bytes) {
+        error_set(err, "the queue is at its limit of %" PRIu64 " MiB", limits->most_bytes >> 20);
+    } else {
+        item->id = ++queue->last_id;
+        slot = index_add(&queue->index, item, size);
+        slot->storing = true;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return slot;
+}
+
+static bool store(struct queue *queue, const struct queue_item *item, struct error *err)
+{
+    struct arena arena = {0};
+    struct item_name name = item_file_name(item->id, item->lane, QUEUE_PENDING);
+    bool written = file_replace(queue->dir, name.text, item_file_encode(&arena, item), true, err);
+    arena_free(&arena);
+    if (!written)
+        return FAIL_WITHIN(err, "in %s", queue->path);
+    if (fsync(queue->dir) == 0)
+        return true;
+    /* The caller will report failure, so the item must not turn up later and be sent. */
+    error_set_errno(err, "cannot sync %s", queue->path);
+    unlinkat(queue->dir, name.text, 0);
+    return false;
+}
+
+bool queue_push(struct queue *queue, struct queue_item *item, struct error *err)
+{
+    if (queue->options.read_only)
+        return FAIL(err, "the queue is open for reading only");
+    item->state = QUEUE_PENDING;
+    item->created = clock_wall();
+    struct slot *slot = reserve(queue, item, err);
+    if (!slot)
+        return false;
+    bool stored = store(queue, item, err);
+    pthread_mutex_lock(&queue->lock);
+    slot->storing = false;
+    if (!stored)
+        index_remove(&queue->index, slot);
+    pthread_mutex_unlock(&queue->lock);
+    return stored;
+}
+
+bool queue_would_wait(struct queue *queue, uint64_t lane, struct hashes records)
+{
+    pthread_mutex_lock(&queue->lock);
+    bool waits = index_would_wait(&queue->index, lane, records);
+    pthread_mutex_unlock(&queue->lock);
+    return waits;
+}
+
+bool queue_has_label(struct queue *queue, struct hashes labels)
+{
+    bool found = false;
+    pthread_mutex_lock(&queue->lock);
+    for (size_t i = 0; i < labels.count && !found; i++)
+        found = map_get(&queue->index.labels, MAP_KEY(labels.items[i])) != NULL;
+    pthread_mutex_unlock(&queue->lock);
+    return found;
+}
+
+struct hashes queue_lanes(struct queue *queue, struct arena *arena)
+{
+    struct hashes lanes = {0};
+    pthread_mutex_lock(&queue->lock);
+    MAP_EACH (node, &queue->index.lanes)
+        hashes_add(arena, &lanes, ((const struct lane *)node->value)->id);
+    pthread_mutex_unlock(&queue->lock);
+    return lanes;
+}
+
+uint64_t queue_next(struct queue *queue, uint64_t lane)
+{
+    pthread_mutex_lock(&queue->lock);
+    const struct slot *slot = index_next(&queue->index, lane);
+    uint64_t id = slot ? slot->item.id : 0;
+    pthread_mutex_unlock(&queue->lock);
+    return id;
+}
+
+void queue_explain(struct queue *queue, uint64_t id, const char *reason)
+{
+    pthread_mutex_lock(&queue->lock);
+    struct slot *slot = index_find(&queue->index, id);
+    if (slot && slot->item.state == QUEUE_PENDING)
+        index_set_state(&queue->index, slot, QUEUE_PENDING, reason);
+    pthread_mutex_unlock(&queue->lock);
+}
+
+static struct queue_item summarise(struct arena *arena, const struct slot *slot, uint64_t holder)
+{
+    struct queue_item item = slot->item;
+    item.records = item.labels = (struct hashes){0};
+    item.title = arena_text(arena, str_of(item.title));
+    item.address = arena_text(arena, str_of(item.address));
+    item.reason = holder && item.state == QUEUE_PENDING
+                      ? arena_printf(arena, "waits for write %" PRIu64, holder)
+                      : arena_text(arena, str_of(item.reason));
+    return item;
+}
+
+size_t queue_list(struct queue *queue, struct arena *arena, struct queue_item **items)
+{
+    size_t count = 0;
+    pthread_mutex_lock(&queue->lock);
+    index_find_holders(&queue->index);
+    *items = arena_alloc(arena, queue->index.waiting_count * sizeof **items);
+    LIST_EACH (link, &queue->index.waiting) {
+        const struct slot *slot = CONTAINER(link, struct slot, in_order);
+        if (!slot->storing)
+            (*items)[count++] = summarise(arena, slot, slot->holder);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return count;
+}
