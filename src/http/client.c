@@ -1,0 +1,152 @@
+/* Runs libcurl's multi interface on a loop. */
+#include "http/client_internal.h"
+
+#include <stdlib.h>
+
+#define MOST_IDLE_CONNECTIONS 256L
+
+struct client_socket {
+    struct list link;
+    struct client *client;
+    struct watch watch;
+};
+
+void client_init(void)
+{
+    curl_global_init(CURL_GLOBAL_DEFAULT);
+}
+
+static void act(struct client *client, curl_socket_t fd, int events)
+{
+    int count;
+    curl_multi_socket_action(client->multi, fd, events, &count);
+    for (CURLMsg *message; (message = curl_multi_info_read(client->multi, &count));) {
+        char *private = NULL;
+        curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &private);
+        struct handle *handle = (void *)private;
+        if (message->msg == CURLMSG_DONE)
+            handle->finished(handle, message->data.result);
+    }
+}
+
+static void on_ready(void *arg, unsigned events)
+{
+    const struct client_socket *socket = arg;
+    act(socket->client, socket->watch.fd,
+        (events & LOOP_READ ? CURL_CSELECT_IN : 0) | (events & LOOP_WRITE ? CURL_CSELECT_OUT : 0));
+}
+
+static void on_timeout(void *client)
+{
+    act(client, CURL_SOCKET_TIMEOUT, 0);
+}
+
+static void forget_socket(struct client_socket *socket)
+{
+    loop_watch(socket->client->loop, &socket->watch, 0);
+    list_remove(&socket->link);
+    free(socket);
+}
+
+static int set_interest(CURL *easy, curl_socket_t fd, int what, void *arg, void *assigned)
+{
+    (void)easy;
+    struct client *client = arg;
+    struct client_socket *socket = assigned;
+    if (what == CURL_POLL_REMOVE) {
+        if (socket)
+            forget_socket(socket);
+        return 0;
+    }
+    if (!socket) {
+        socket = xalloc(sizeof *socket);
+        socket->client = client;
+        socket->watch = (struct watch){.fd = fd, .ready = on_ready, .arg = socket};
+        list_append(&client->sockets, &socket->link);
+        curl_multi_assign(client->multi, fd, socket);
+    }
+    loop_watch(client->loop, &socket->watch,
+               (what & CURL_POLL_IN ? LOOP_READ : 0) | (what & CURL_POLL_OUT ? LOOP_WRITE : 0));
+    return 0;
+}
+
+static int set_timer(CURLM *multi, long delay_ms, void *arg)
+{
+    (void)multi;
+    struct client *client = arg;
+    /* Our clock rounds down to a millisecond, and libcurl ignores a call that comes early. */
+    if (delay_ms >= 0)
+        timer_start(client->loop, &client->timer, delay_ms ? delay_ms + 1 : 0);
+    else
+        timer_cancel(client->loop, &client->timer);
+    return 0;
+}
+
+struct client *client_new(struct loop *loop, const struct client_settings *settings)
+{
+    struct client *client = xalloc(sizeof *client);
+    client->loop = loop;
+    client->settings = settings;
+    client->multi = must(curl_multi_init());
+    client->timer = (struct timer){.run = on_timeout, .arg = client};
+    list_init(&client->running);
+    list_init(&client->sockets);
+    curl_multi_setopt(client->multi, CURLMOPT_SOCKETFUNCTION, set_interest);
+    curl_multi_setopt(client->multi, CURLMOPT_SOCKETDATA, client);
+    curl_multi_setopt(client->multi, CURLMOPT_TIMERFUNCTION, set_timer);
+    curl_multi_setopt(client->multi, CURLMOPT_TIMERDATA, client);
+    curl_multi_setopt(client->multi, CURLMOPT_MAXCONNECTS, MOST_IDLE_CONNECTIONS);
+    return client;
+}
+
+void client_free(struct client *client)
+{
+    if (!client)
+        return;
+    curl_multi_cleanup(client->multi);
+    LIST_EACH (link, &client->sockets)
+        forget_socket(CONTAINER(link, struct client_socket, link));
+    timer_cancel(client->loop, &client->timer);
+    free(client);
+}
+
+void client_abort(struct client *client)
+{
+    client->aborted = true;
+    LIST_EACH (link, &client->running) {
+        struct handle *handle = CONTAINER(link, struct handle, link);
+        handle->finished(handle, CURLE_ABORTED_BY_CALLBACK);
+    }
+}
+
+void client_attach(struct client *client, struct handle *handle)
+{
+    curl_easy_setopt(handle->easy, CURLOPT_PRIVATE, handle);
+    if (client->aborted || curl_multi_add_handle(client->multi, handle->easy) != CURLM_OK)
+        handle->finished(handle, CURLE_ABORTED_BY_CALLBACK);
+    else
+        list_append(&client->running, &handle->link);
+}
+
+void client_detach(struct client *client, struct handle *handle)
+{
+    if (!list_linked(&handle->link))
+        return;
+    list_remove(&handle->link);
+    curl_multi_remove_handle(client->multi, handle->easy);
+}
+
+struct private_pool *private_pool_new(void)
+{
+    struct private_pool *pool = xalloc(sizeof *pool);
+    pool->share = must(curl_share_init());
+    curl_share_setopt(pool->share, CURLSHOPT_SHARE, CURL_LOCK_DATA_CONNECT);
+    return pool;
+}
+
+void private_pool_free(struct private_pool *pool)
+{
+    if (pool)
+        curl_share_cleanup(pool->share);
+    free(pool);
+}

@@ -1,0 +1,77 @@
+/* Requests to origins, on libcurl, sent exactly as given and at most once.
+ *
+ * A client and its transfers belong to the thread of its loop. Call client_init() once before
+ * starting threads. */
+#ifndef HTTP_CLIENT_H
+#define HTTP_CLIENT_H
+
+#include "http/message.h"
+#include "http/stream.h"
+
+struct client_settings {
+    const char *parent_proxy; /* or NULL */
+    const char *ca_file;      /* or NULL for the system's trust */
+    const char *via;          /* this proxy's entry for a Via header */
+    int64_t connect_timeout;
+};
+
+struct client;
+/* A pool of connections apart from the client's own. */
+struct private_pool;
+
+void client_init(void);
+/* `settings` must outlive the client, and the client its transfers. */
+struct client *client_new(struct loop *loop, const struct client_settings *settings);
+void client_free(struct client *client);
+/* Fails every transfer that is under way, and every later one. */
+void client_abort(struct client *client);
+
+struct private_pool *private_pool_new(void);
+/* No transfer may still be using it. */
+void private_pool_free(struct private_pool *pool);
+
+enum sending {
+    SEND_REPEATABLE, /* sent again if a kept-alive connection turns out to be closed */
+    SEND_ONCE,
+    /* Once, on a new connection. If the origin is gone, that proves that nothing reached it;
+     * sending into a dead kept-alive connection would leave the outcome unknown. */
+    SEND_ONCE_FRESH,
+    SEND_NOTHING, /* only connect; see transfer_take_socket() */
+};
+
+struct transfer_plan {
+    const struct request *request; /* its body must outlive the transfer */
+    struct stream *upload;         /* if set, the body comes from here instead */
+    enum sending sending;
+    struct private_pool *pool; /* or NULL */
+    int64_t time_limit;        /* or 0 */
+    struct task *owner;        /* deferred when the head or body arrives, and at the end */
+    /* If set, is called with the owner's argument once connected, and may veto the sending. */
+    bool (*before_sending)(void *arg);
+};
+
+enum transfer_result {
+    TRANSFER_RUNNING,
+    TRANSFER_DONE,
+    TRANSFER_UNSENT, /* no byte of the request left this machine */
+    TRANSFER_BROKEN, /* the origin may have acted on it, but there is no whole reply */
+};
+
+/* The owner reads these fields, and is the reader of `body`. */
+struct transfer {
+    enum transfer_result result;
+    bool has_head;
+    struct response response; /* end-to-end fields only; its body stays empty */
+    struct stream body;
+    int64_t started; /* steady clock */
+    bool timed_out;
+    const char *failure; /* in words, once UNSENT or BROKEN */
+};
+
+struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan);
+/* After SEND_NOTHING: the connected socket, which the caller closes; or -1. */
+int transfer_take_socket(struct transfer *transfer);
+/* Cancels it if it is running. Takes NULL. */
+void transfer_free(struct transfer *transfer);
+
+#endif

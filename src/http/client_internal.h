@@ -1,0 +1,34 @@
+/* What client.c, which drives libcurl, and transfer.c, which sets up each request, share. */
+#ifndef HTTP_CLIENT_INTERNAL_H
+#define HTTP_CLIENT_INTERNAL_H
+
+#include "http/client.h"
+
+#include <curl/curl.h>
+
+struct client {
+    struct loop *loop;
+    const struct client_settings *settings;
+    CURLM *multi;
+    struct timer timer;
+    struct list running; /* of struct handle */
+    struct list sockets;
+    bool aborted;
+};
+
+struct private_pool {
+    CURLSH *share;
+};
+
+/* A transfer as the client sees it. */
+struct handle {
+    struct list link;
+    CURL *easy;
+    void (*finished)(struct handle *handle, CURLcode code);
+};
+
+void client_attach(struct client *client, struct handle *handle);
+/* Does nothing if the handle is not attached. */
+void client_detach(struct client *client, struct handle *handle);
+
+#endif

@@ -1,0 +1,346 @@
+/* Turns libmicrohttpd's repeated callbacks for a request into an exchange that its owner can
+ * answer at any time. While the owner is busy the connection is suspended. */
+#include "http/listener_internal.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BLOCK_SIZE ((size_t)32 << 10)
+/* A client that has stopped sending may have gone, or may be waiting, as `nc` does. */
+#define HALF_CLOSED_LIMIT_MS 30000
+
+struct inbound {
+    struct exchange exchange;
+    struct list link;
+    struct listener *listener;
+    struct connection *connection;
+    struct MHD_Connection *mhd;
+    struct task resume;
+
+    struct response response; /* status 0 until the owner responds */
+    struct stream *stream;
+
+    bool announced, released, suspended, idled, dropped;
+    int64_t half_closed_ms;
+    size_t head_size;
+};
+
+static struct inbound *inbound_of(struct exchange *exchange)
+{
+    return CONTAINER(exchange, struct inbound, exchange);
+}
+
+static void suspend(struct inbound *in)
+{
+    if (in->suspended)
+        return;
+    in->suspended = true;
+    MHD_suspend_connection(in->mhd);
+    if (!in->listener->sweep.slot)
+        timer_start(in->exchange.loop, &in->listener->sweep, SWEEP_MS);
+}
+
+static void resume(void *arg)
+{
+    struct inbound *in = arg;
+    if (!in->suspended)
+        return;
+    in->suspended = false;
+    in->half_closed_ms = 0;
+    MHD_resume_connection(in->mhd);
+    task_defer(in->exchange.loop, &in->listener->run);
+}
+
+/* The request */
+
+static void note_flaw(struct exchange *exchange, unsigned status, const char *flaw)
+{
+    if (!exchange->flaw) {
+        exchange->flaw_status = status;
+        exchange->flaw = flaw;
+    }
+}
+
+static enum MHD_Result copy_header(void *arg, enum MHD_ValueKind kind, const char *name,
+                                   const char *value)
+{
+    (void)kind;
+    struct inbound *in = arg;
+    struct arena *arena = &in->exchange.arena;
+    struct header field = {arena_text(arena, str_of(name)),
+                           arena_text(arena, str_trim(str_of(value)))};
+    if (!header_is_valid(&field))
+        note_flaw(&in->exchange, 400, "a header is malformed");
+    in->head_size += strlen(field.name) + strlen(field.value) + strlen(": \r\n");
+    headers_add(arena, &in->exchange.headers, field.name, field.value);
+    return MHD_YES;
+}
+
+/* libmicrohttpd tolerates framing that an origin might read differently: request smuggling. */
+static void check_framing(struct exchange *exchange)
+{
+    size_t codings = 0, hosts = 0;
+    HEADERS_EACH (field, &exchange->headers) {
+        codings += header_is(field, "Transfer-Encoding");
+        hosts += header_is(field, "Host");
+    }
+    struct str coding = str_of(headers_get(&exchange->headers, "Transfer-Encoding"));
+    int64_t length = headers_content_length(&exchange->headers);
+    if (length == LENGTH_INVALID)
+        note_flaw(exchange, 400, "the request has conflicting Content-Length headers");
+    if (codings > 0 && length != LENGTH_UNKNOWN)
+        note_flaw(exchange, 400, "the request has both Content-Length and Transfer-Encoding");
+    if (codings > 1 || (codings == 1 && !str_is_nocase(coding, "chunked")))
+        note_flaw(exchange, 400, "the only Transfer-Encoding supported is chunked");
+    if (hosts > 1)
+        note_flaw(exchange, 400, "the request has more than one Host header");
+
+    exchange->upload.length = codings > 0 ? LENGTH_UNKNOWN : length > 0 ? length : 0;
+    if (exchange->upload.length == 0)
+        stream_end(&exchange->upload, STREAM_COMPLETE);
+}
+
+static void announce(struct inbound *in, const char *method)
+{
+    struct exchange *exchange = &in->exchange;
+    exchange->method = arena_text(&exchange->arena, str_of(method));
+    if (!header_is_valid(&(struct header){method, ""}))
+        note_flaw(exchange, 400, "the method is malformed");
+    MHD_get_connection_values(in->mhd, MHD_HEADER_KIND, copy_header, in);
+    if (in->head_size + strlen(exchange->target) > HEADERS_LIMIT)
+        note_flaw(exchange, 431, "the request's headers are over the limit of 64 KiB");
+    check_framing(exchange);
+    in->announced = true;
+    in->listener->on_request(in->listener->arg, exchange);
+}
+
+void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *mhd)
+{
+    struct listener *listener = arg;
+    struct inbound *in = xalloc(sizeof *in);
+    in->listener = listener;
+    in->mhd = mhd;
+    in->connection =
+        MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
+    in->connection->references++;
+    in->resume = (struct task){.run = resume, .arg = in};
+    list_append(&listener->exchanges, &in->link);
+
+    struct exchange *exchange = &in->exchange;
+    exchange->loop = listener->loop;
+    exchange->peer = &in->connection->peer;
+    /* Only here is the target still as sent: later callbacks get it decoded and cut short. */
+    exchange->target = arena_text(&exchange->arena, str_of(target));
+    stream_init(&exchange->upload, listener->loop);
+    exchange->upload.writer = &in->resume;
+    return in;
+}
+
+/* The response */
+
+static ssize_t read_stream(void *arg, uint64_t position, char *out, size_t room)
+{
+    (void)position;
+    struct inbound *in = arg;
+    if (in->dropped)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    size_t len = stream_read(in->stream, out, room);
+    if (len > 0)
+        return (ssize_t)len;
+    if (in->stream->state == STREAM_OPEN) {
+        suspend(in);
+        return 0;
+    }
+    return in->stream->state == STREAM_COMPLETE ? MHD_CONTENT_READER_END_OF_STREAM
+                                                : MHD_CONTENT_READER_END_WITH_ERROR;
+}
+
+static struct MHD_Response *create_response(struct inbound *in)
+{
+    struct str body = in->response.body;
+    if (!in->stream)
+        return must(
+            MHD_create_response_from_buffer(body.len, (void *)body.ptr, MHD_RESPMEM_PERSISTENT));
+    int64_t length = in->stream->length;
+    struct MHD_Response *response = must(MHD_create_response_from_callback(
+        length < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)length, BLOCK_SIZE, read_stream, in, NULL));
+    /* Without a length it would send a last chunk where no body is allowed. It can be kept from
+     * that only by making it close the connection. */
+    bool bodiless = in->response.status == 304 || strcmp(in->exchange.method, "HEAD") == 0;
+    if (bodiless && length < 0)
+        MHD_set_response_options(response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    return response;
+}
+
+static enum MHD_Result queue_response(struct inbound *in)
+{
+    struct MHD_Response *response = create_response(in);
+    HEADERS_EACH (field, &in->response.headers)
+        if (!header_is(field, "Content-Length")) /* It refuses "", but " " means the same. */
+            MHD_add_response_header(response, field->name, *field->value ? field->value : " ");
+    if (in->connection->arrival.pair_fd >= 0)
+        MHD_add_response_header(response, "Connection", "close");
+    enum MHD_Result result = MHD_queue_response(in->mhd, in->response.status, response);
+    MHD_destroy_response(response);
+    return result;
+}
+
+void exchange_respond(struct exchange *exchange, const struct response *response,
+                      struct stream *stream)
+{
+    struct inbound *in = inbound_of(exchange);
+    if (exchange->over)
+        return;
+    in->response = *response;
+    in->stream = stream;
+    if (stream) {
+        stream->reader = &in->resume;
+        /* Nothing can be sent before the request ends; an origin that echoes must not stall. */
+        stream_set_window(stream,
+                          exchange->upload.state == STREAM_OPEN ? BODY_LIMIT : STREAM_WINDOW);
+    }
+    if (exchange->upload.state == STREAM_OPEN && exchange->upload.reader == exchange->owner)
+        stream_abandon(&exchange->upload);
+    resume(in);
+}
+
+/* libmicrohttpd's three kinds of call: the head, each piece of the body, and the end. */
+
+static enum MHD_Result on_head(struct inbound *in, const char *method)
+{
+    announce(in, method);
+    /* Responding now closes the connection, which is right only if the body cannot be read or has
+     * not been sent. Otherwise it is read first, and discarded. */
+    const struct exchange *exchange = &in->exchange;
+    bool body_withheld = exchange->upload.state == STREAM_OPEN &&
+                         headers_list(&exchange->headers, "Expect", str_of("100-continue"));
+    if (!in->response.status || !(exchange->flaw || body_withheld))
+        return MHD_YES;
+    in->connection->cut_short = true;
+    return queue_response(in);
+}
+
+static enum MHD_Result on_body_end(struct inbound *in)
+{
+    struct stream *upload = &in->exchange.upload;
+    stream_end(upload, STREAM_COMPLETE);
+    /* Run the reader now, so that a cache hit is answered without a turn of the loop. */
+    if (upload->reader && list_linked(&upload->reader->link)) {
+        task_cancel(upload->reader);
+        upload->reader->run(upload->reader->arg);
+    }
+    if (in->response.status) {
+        if (in->stream)
+            stream_set_window(in->stream, STREAM_WINDOW);
+        return queue_response(in);
+    }
+    /* Suspended on this first call, it would try to read on resuming, and take a half-closed
+     * connection for a lost one. It calls again at once, no longer waiting to read. */
+    if (in->idled)
+        suspend(in);
+    in->idled = true;
+    return MHD_YES;
+}
+
+enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, const char *path,
+                                     const char *method, const char *version, const char *bytes,
+                                     size_t *len, void **context)
+{
+    (void)arg, (void)mhd, (void)path, (void)version;
+    struct inbound *in = *context;
+    if (in->dropped)
+        return MHD_NO;
+    if (!in->announced)
+        return on_head(in, method);
+    if (*len == 0)
+        return on_body_end(in);
+    stream_write(&in->exchange.upload, (struct str){bytes, *len});
+    *len = 0;
+    if (stream_full(&in->exchange.upload))
+        suspend(in);
+    return MHD_YES;
+}
+
+/* Ending */
+
+static void destroy(struct inbound *in)
+{
+    list_remove(&in->link);
+    arena_free(&in->exchange.arena);
+    stream_free(&in->exchange.upload);
+    connection_release(in->connection);
+    free(in);
+}
+
+void exchange_on_end(void *arg, struct MHD_Connection *mhd, void **context,
+                     enum MHD_RequestTerminationCode code)
+{
+    (void)arg, (void)mhd;
+    struct inbound *in = *context;
+    if (!in)
+        return;
+    *context = NULL;
+    if (code == MHD_REQUEST_TERMINATED_WITH_ERROR && !in->announced)
+        in->connection->cut_short = true; /* libmicrohttpd has refused it by itself */
+    struct exchange *exchange = &in->exchange;
+    exchange->over = true;
+    in->suspended = false;
+    task_cancel(&in->resume);
+    exchange->upload.writer = NULL;
+    stream_end(&exchange->upload, STREAM_BROKEN);
+    if (in->stream)
+        stream_abandon(in->stream);
+    if (in->released || !in->announced)
+        destroy(in);
+    else
+        task_defer(exchange->loop, exchange->owner);
+}
+
+void exchange_release(struct exchange *exchange)
+{
+    struct inbound *in = inbound_of(exchange);
+    if (exchange->upload.reader == exchange->owner)
+        exchange->upload.reader = NULL;
+    exchange->owner = NULL;
+    in->released = true;
+    if (exchange->over)
+        destroy(in);
+}
+
+void exchange_drop(struct list *link)
+{
+    struct inbound *in = CONTAINER(link, struct inbound, link);
+    in->dropped = true;
+    resume(in);
+}
+
+int exchange_take_socket(struct exchange *exchange)
+{
+    struct inbound *in = inbound_of(exchange);
+    const struct arrival *arrival = &in->connection->arrival;
+    if (exchange->over)
+        return -1;
+    int fd = arrival->real_fd >= 0 ? arrival->real_fd : fcntl(arrival->fd, F_DUPFD_CLOEXEC, 0);
+    in->connection->taken = fd >= 0;
+    exchange_drop(&in->link);
+    return fd;
+}
+
+bool exchange_awaited(const struct list *link)
+{
+    const struct inbound *in = CONTAINER(link, struct inbound, link);
+    return in->announced && !in->exchange.over;
+}
+
+void exchange_check_client(struct list *link)
+{
+    struct inbound *in = CONTAINER(link, struct inbound, link);
+    struct pollfd client = {.fd = in->connection->arrival.fd, .events = POLLRDHUP};
+    if (!in->suspended || poll(&client, 1, 0) <= 0)
+        return;
+    in->half_closed_ms += SWEEP_MS;
+    if (client.revents != POLLRDHUP || in->half_closed_ms > HALF_CLOSED_LIMIT_MS)
+        exchange_drop(link);
+}

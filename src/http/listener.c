@@ -1,0 +1,182 @@
+/* Runs a libmicrohttpd daemon on a loop, and keeps track of its connections. */
+#include "http/listener_internal.h"
+
+#include "base/log.h"
+
+#include <fcntl.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define IDLE_LIMIT_S 300U
+#define MOST_CONNECTIONS 65536U
+/* libmicrohttpd keeps a request's headers, and a second copy of its cookies, in this much. */
+#define CONNECTION_MEMORY (2 * HEADERS_LIMIT + ((size_t)16 << 10))
+
+static void run_daemon(void *arg)
+{
+    struct listener *listener = arg;
+    MHD_UNSIGNED_LONG_LONG delay;
+    MHD_run(listener->daemon);
+    if (MHD_get_timeout(listener->daemon, &delay) == MHD_YES)
+        timer_start(listener->loop, &listener->timeout, (int64_t)delay);
+}
+
+static void on_ready(void *arg, unsigned events)
+{
+    (void)events;
+    struct listener *listener = arg;
+    task_defer(listener->loop, &listener->run);
+}
+
+static void sweep(void *arg)
+{
+    struct listener *listener = arg;
+    LIST_EACH (link, &listener->exchanges)
+        exchange_check_client(link);
+    if (!list_empty(&listener->exchanges))
+        timer_start(listener->loop, &listener->sweep, SWEEP_MS);
+}
+
+void connection_release(struct connection *connection)
+{
+    if (--connection->references > 0)
+        return;
+    private_pool_free(connection->peer.pool);
+    free(connection);
+}
+
+/* libmicrohttpd is about to close its descriptor. */
+static void see_off(struct listener *listener, const struct connection *connection)
+{
+    const struct arrival *arrival = &connection->arrival;
+    int unread = 0, copy;
+    if (arrival->pair_fd >= 0) {
+        char reply[4096];
+        ssize_t len = recv(arrival->pair_fd, reply, sizeof reply, 0);
+        close(arrival->pair_fd);
+        if (!connection->taken)
+            doorway_dismiss(&listener->doorway, arrival->real_fd,
+                            (struct str){reply, len > 0 ? (size_t)len : 0});
+    } else if (!connection->taken && ioctl(arrival->fd, FIONREAD, &unread) == 0 &&
+               (unread > 0 || connection->cut_short) &&
+               (copy = fcntl(arrival->fd, F_DUPFD_CLOEXEC, 0)) >= 0) {
+        doorway_dismiss(&listener->doorway, copy, str_of(""));
+    }
+}
+
+static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
+                          enum MHD_ConnectionNotificationCode code)
+{
+    (void)mhd;
+    struct listener *listener = arg;
+    struct connection *connection = *context;
+    if (code == MHD_CONNECTION_NOTIFY_STARTED) {
+        connection = *context = xalloc(sizeof *connection);
+        connection->arrival = *listener->arriving;
+        connection->peer.address = address_host(&connection->arrival.address);
+        connection->references = 1;
+        listener->arriving = NULL;
+    } else if (connection) {
+        see_off(listener, connection);
+        connection_release(connection);
+    }
+}
+
+static void enter(void *arg, const struct arrival *arrival)
+{
+    struct listener *listener = arg;
+    listener->arriving = arrival;
+    MHD_add_connection(listener->daemon, arrival->fd,
+                       (const struct sockaddr *)&arrival->address.storage, arrival->address.len);
+    if (listener->arriving && arrival->pair_fd >= 0) { /* refused, and `fd` closed */
+        close(arrival->pair_fd);
+        close(arrival->real_fd);
+    }
+    listener->arriving = NULL;
+    task_defer(listener->loop, &listener->run);
+}
+
+static struct MHD_Daemon *start_daemon(struct listener *listener)
+{
+    /* TURBO makes it close a socket without shutdown(), so a duplicate can live on as a tunnel. */
+    unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
+                     MHD_USE_TURBO | MHD_USE_SUPPRESS_DATE_NO_CLOCK;
+    /* clang-format off */
+    return MHD_start_daemon(flags, 0, NULL, NULL, exchange_on_progress, listener,
+                            MHD_OPTION_URI_LOG_CALLBACK, exchange_on_target, listener,
+                            MHD_OPTION_NOTIFY_COMPLETED, exchange_on_end, listener,
+                            MHD_OPTION_NOTIFY_CONNECTION, on_connection, listener,
+                            MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY,
+                            MHD_OPTION_CONNECTION_LIMIT, MOST_CONNECTIONS,
+                            MHD_OPTION_CONNECTION_TIMEOUT, IDLE_LIMIT_S,
+                            MHD_OPTION_END);
+    /* clang-format on */
+}
+
+struct listener *listener_new(struct loop *loop, void (*on_request)(void *, struct exchange *),
+                              void *arg, struct error *err)
+{
+    struct listener *listener = xalloc(sizeof *listener);
+    *listener = (struct listener){
+        .loop = loop,
+        .on_request = on_request,
+        .arg = arg,
+        .doorway = {.loop = loop, .enter = enter, .arg = listener},
+        .watch = {.ready = on_ready, .arg = listener},
+        .run = {.run = run_daemon, .arg = listener},
+        .timeout = {.run = run_daemon, .arg = listener},
+        .sweep = {.run = sweep, .arg = listener},
+    };
+    list_init(&listener->doorway.guests);
+    list_init(&listener->exchanges);
+    listener->daemon = start_daemon(listener);
+    if (!listener->daemon) {
+        error_set_errno(err, "cannot start libmicrohttpd");
+        free(listener);
+        return NULL;
+    }
+    listener->watch.fd = MHD_get_daemon_info(listener->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    loop_watch(loop, &listener->watch, LOOP_READ);
+    return listener;
+}
+
+void listener_adopt(struct listener *listener, int fd, const struct address *address)
+{
+    doorway_admit(&listener->doorway, fd, address);
+}
+
+bool listener_busy(const struct listener *listener)
+{
+    LIST_EACH (link, &listener->exchanges)
+        if (exchange_awaited(link))
+            return true;
+    return false;
+}
+
+void listener_close(struct listener *listener)
+{
+    if (!listener->daemon)
+        return;
+    LIST_EACH (link, &listener->exchanges)
+        exchange_drop(link);
+    loop_watch(listener->loop, &listener->watch, 0);
+    MHD_stop_daemon(listener->daemon);
+    listener->daemon = NULL;
+    doorway_clear(&listener->doorway);
+    task_cancel(&listener->run);
+    timer_cancel(listener->loop, &listener->timeout);
+    timer_cancel(listener->loop, &listener->sweep);
+}
+
+bool listener_drained(const struct listener *listener)
+{
+    return list_empty(&listener->exchanges);
+}
+
+void listener_free(struct listener *listener)
+{
+    if (listener)
+        listener_close(listener);
+    free(listener);
+}

@@ -1,0 +1,59 @@
+/* The side that faces clients, on libmicrohttpd.
+ *
+ * A listener and its exchanges belong to the thread of its loop. Each exchange has an owner, who
+ * responds whenever it is ready and then releases it. The exchange and its arena last until it is
+ * both released and over. */
+#ifndef HTTP_LISTENER_H
+#define HTTP_LISTENER_H
+
+#include "http/client.h"
+#include "http/socket.h"
+
+/* What is known of a client's connection across its requests. */
+struct peer {
+    struct address_text address;
+    struct private_pool *pool; /* set by an owner, freed with the connection */
+};
+
+struct exchange {
+    struct arena arena;
+    struct loop *loop;
+    struct peer *peer;
+
+    const char *method;
+    const char *target; /* as sent */
+    struct headers headers;
+    struct stream upload; /* the owner is its reader; already complete if there is no body */
+
+    /* If set, the request breaks HTTP's rules or our limits, and must be refused like this. */
+    unsigned flaw_status;
+    const char *flaw;
+
+    struct task *owner; /* the owner sets this; it is deferred when `over` becomes true */
+    bool over;          /* the client has its response, or has gone */
+};
+
+struct listener;
+
+/* `on_request` is called with each request's head, and becomes the exchange's owner. */
+struct listener *listener_new(struct loop *loop, void (*on_request)(void *, struct exchange *),
+                              void *arg, struct error *err);
+/* Takes over a connected socket. */
+void listener_adopt(struct listener *listener, int fd, const struct address *address);
+/* Whether some client awaits a response. Tunnels do not count. */
+bool listener_busy(const struct listener *listener);
+/* Drops every client; each exchange is then over. */
+void listener_close(struct listener *listener);
+/* Whether every exchange has been released, as listener_free() requires. */
+bool listener_drained(const struct listener *listener);
+void listener_free(struct listener *listener);
+
+/* Sends `response`, with its own body or else that of `stream`. Whatever they point to must last
+ * until the exchange is over. Content-Length is supplied here. */
+void exchange_respond(struct exchange *exchange, const struct response *response,
+                      struct stream *stream);
+/* Instead of a response: the client's socket, which the caller closes; or -1. */
+int exchange_take_socket(struct exchange *exchange);
+void exchange_release(struct exchange *exchange);
+
+#endif

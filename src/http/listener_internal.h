@@ -1,0 +1,49 @@
+/* What listener.c, which minds connections, and exchange.c, which minds requests, share. */
+#ifndef HTTP_LISTENER_INTERNAL_H
+#define HTTP_LISTENER_INTERNAL_H
+
+#include "http/doorway.h"
+#include "http/listener.h"
+
+#include <microhttpd.h>
+
+struct listener {
+    struct loop *loop;
+    struct MHD_Daemon *daemon; /* NULL once closed */
+    void (*on_request)(void *, struct exchange *);
+    void *arg;
+    struct doorway doorway;
+    const struct arrival *arriving; /* during MHD_add_connection() */
+    struct watch watch;
+    struct task run;
+    struct timer timeout, sweep;
+    struct list exchanges;
+};
+
+struct connection {
+    struct peer peer;
+    struct arrival arrival;
+    unsigned references; /* libmicrohttpd's, and one for each exchange */
+    bool cut_short;      /* it will close while the client may still be sending */
+    bool taken;          /* the socket has become a tunnel's */
+};
+
+void connection_release(struct connection *connection);
+
+/* libmicrohttpd's callbacks, each with the listener as its first argument. */
+void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *mhd);
+enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, const char *path,
+                                     const char *method, const char *version, const char *bytes,
+                                     size_t *len, void **context);
+void exchange_on_end(void *arg, struct MHD_Connection *mhd, void **context,
+                     enum MHD_RequestTerminationCode code);
+
+/* For members of `exchanges`. */
+bool exchange_awaited(const struct list *link);
+void exchange_drop(struct list *link);
+/* Call every SWEEP_MS: libmicrohttpd does not notice when a suspended connection's client goes. */
+void exchange_check_client(struct list *link);
+
+#define SWEEP_MS 2000
+
+#endif

@@ -1,0 +1,79 @@
+#include "http/message.h"
+
+#include "base/clock.h"
+
+#include <string.h>
+
+bool request_is(const struct request *request, const char *method)
+{
+    return strcmp(request->method, method) == 0;
+}
+
+bool request_is_safe(const struct request *request)
+{
+    return request_is(request, "GET") || request_is(request, "HEAD") ||
+           request_is(request, "OPTIONS") || request_is(request, "TRACE");
+}
+
+bool request_authenticates_connection(const struct request *request)
+{
+    struct str credentials = str_of(headers_get(&request->headers, "Authorization"));
+    return str_among(str_cut(&credentials, " "), "NTLM Negotiate Kerberos");
+}
+
+struct response response_make(struct arena *arena, unsigned status, const char *content_type,
+                              struct str body)
+{
+    struct response response = {.status = status, .body = body};
+    headers_add(arena, &response.headers, "Date",
+                arena_text(arena, str_of(time_as_http(clock_wall()).text)));
+    if (content_type)
+        headers_add(arena, &response.headers, "Content-Type", content_type);
+    return response;
+}
+
+struct response response_text(struct arena *arena, unsigned status, const char *text)
+{
+    struct response response = response_make(arena, status, "text/plain; charset=utf-8",
+                                             str_of(arena_printf(arena, "%s\n", text)));
+    headers_add(arena, &response.headers, "X-Content-Type-Options", "nosniff");
+    return response;
+}
+
+bool response_is_redirect(const struct response *response)
+{
+    return response->status / 100 == 3 && headers_get(&response->headers, "Location");
+}
+
+void pack_request(struct buf *out, const struct request *request)
+{
+    pack_text(out, request->method);
+    pack_text(out, request->url.text);
+    pack_headers(out, &request->headers);
+    pack_str(out, request->body);
+}
+
+struct request unpack_request(struct unpacker *in)
+{
+    struct request request = {.method = unpack_text(in)};
+    if (!url_parse(in->arena, unpack_text(in), &request.url, NULL))
+        in->failed = true;
+    request.headers = unpack_headers(in);
+    request.body = unpack_str(in);
+    return request;
+}
+
+void pack_response(struct buf *out, const struct response *response)
+{
+    pack_u64(out, response->status);
+    pack_headers(out, &response->headers);
+    pack_str(out, response->body);
+}
+
+struct response unpack_response(struct unpacker *in)
+{
+    struct response response = {.status = (unsigned)unpack_u64(in)};
+    response.headers = unpack_headers(in);
+    response.body = unpack_str(in);
+    return response;
+}

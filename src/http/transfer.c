@@ -1,0 +1,368 @@
+/* One request through libcurl, with each of its conveniences turned off. */
+#include "http/client_internal.h"
+
+#include "base/clock.h"
+#include "http/socket.h"
+
+#include <ctype.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+struct job {
+    struct transfer transfer;
+    struct handle handle;
+    struct client *client;
+    struct transfer_plan plan;
+    struct arena arena;
+    struct curl_slist *fields, *connect_fields;
+    struct task resume;
+    int paused; /* CURLPAUSE_ bits */
+    bool sent;
+    int socket;
+    struct headers received;
+    size_t head_size;
+    const char *veto; /* why one of our callbacks stopped the transfer */
+    char detail[CURL_ERROR_SIZE];
+};
+
+/* Sending */
+
+/* libcurl calls this before each attempt. A second call means that a kept-alive connection closed
+ * without a reply, and that it is about to send the request again. */
+static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote_port,
+                          int local_port)
+{
+    (void)remote_ip, (void)local_ip, (void)remote_port, (void)local_port;
+    struct job *job = arg;
+    const struct transfer_plan *plan = &job->plan;
+    if (plan->sending == SEND_NOTHING)
+        return CURL_PREREQFUNC_OK;
+    if (job->sent && (plan->sending != SEND_REPEATABLE || plan->upload)) {
+        job->veto = "the connection closed without a reply";
+        return CURL_PREREQFUNC_ABORT;
+    }
+    if (plan->before_sending && !plan->before_sending(plan->owner->arg)) {
+        job->veto = "sending was called off";
+        return CURL_PREREQFUNC_ABORT;
+    }
+    job->sent = true;
+    return CURL_PREREQFUNC_OK;
+}
+
+static int on_socket(void *arg, curl_socket_t fd, curlsocktype purpose)
+{
+    (void)arg, (void)purpose;
+    socket_tune(fd);
+    return CURL_SOCKOPT_OK;
+}
+
+static size_t on_upload(char *out, size_t size, size_t count, void *arg)
+{
+    struct job *job = arg;
+    struct stream *upload = job->plan.upload;
+    if (upload->state == STREAM_BROKEN) {
+        job->veto = "the client broke off its request";
+        return CURL_READFUNC_ABORT;
+    }
+    size_t len = stream_read(upload, out, size * count);
+    if (len > 0 || upload->state == STREAM_COMPLETE)
+        return len;
+    job->paused |= CURLPAUSE_SEND;
+    return CURL_READFUNC_PAUSE;
+}
+
+/* Receiving */
+
+static bool end_head(struct job *job)
+{
+    struct transfer *transfer = &job->transfer;
+    long status = 0;
+    curl_easy_getinfo(job->handle.easy, CURLINFO_RESPONSE_CODE, &status);
+    if (status / 100 == 1) {
+        job->received = (struct headers){0};
+        job->veto = status == 101 ? "the origin switched protocols unasked" : NULL;
+        return !job->veto;
+    }
+    if (headers_get(&job->received, "Transfer-Encoding"))
+        headers_remove(&job->received, "Content-Length");
+    transfer->body.length = headers_content_length(&job->received);
+    if (transfer->body.length == LENGTH_INVALID || status < 200) {
+        job->veto = "the reply has an invalid status or Content-Length";
+        return false;
+    }
+    transfer->response.status = (unsigned)status;
+    transfer->response.headers = headers_end_to_end(&job->arena, &job->received);
+    transfer->has_head = true;
+    task_defer(job->client->loop, job->plan.owner);
+    return true;
+}
+
+static void add_field(struct job *job, struct str line)
+{
+    struct header field;
+    if (isblank((unsigned char)line.ptr[0]) && job->received.count > 0) {
+        struct header *last = &job->received.items[job->received.count - 1];
+        last->value = arena_printf(&job->arena, "%s %.*s", last->value, STR_ARG(str_trim(line)));
+    } else if (header_parse(&job->arena, line, &field)) { /* which the status line is not */
+        headers_add(&job->arena, &job->received, field.name, field.value);
+    }
+}
+
+static size_t on_head_line(char *bytes, size_t size, size_t count, void *arg)
+{
+    struct job *job = arg;
+    struct str line = {bytes, size * count};
+    if (job->transfer.has_head) /* a trailer */
+        return line.len;
+    job->head_size += line.len;
+    if (job->head_size > HEADERS_LIMIT) {
+        job->veto = "the reply's headers are over the limit of 64 KiB";
+        return 0;
+    }
+    if (str_starts(line, "\r") || str_starts(line, "\n"))
+        return end_head(job) ? line.len : 0;
+    add_field(job, line);
+    return line.len;
+}
+
+static size_t on_body(char *bytes, size_t size, size_t count, void *arg)
+{
+    struct job *job = arg;
+    if (stream_full(&job->transfer.body)) {
+        job->paused |= CURLPAUSE_RECV;
+        return CURL_WRITEFUNC_PAUSE;
+    }
+    stream_write(&job->transfer.body, (struct str){bytes, size * count});
+    return size * count;
+}
+
+/* Ending */
+
+static const char *explain(struct job *job, CURLcode code)
+{
+    long os_error = 0;
+    curl_easy_getinfo(job->handle.easy, CURLINFO_OS_ERRNO, &os_error);
+    if (job->client->aborted)
+        return "the proxy is shutting down";
+    if (job->veto)
+        return job->veto;
+    if (code == CURLE_COULDNT_CONNECT && os_error)
+        return arena_printf(&job->arena, "cannot connect%s: %s",
+                            job->client->settings->parent_proxy ? " to the parent proxy" : "",
+                            strerror((int)os_error));
+    if (code == CURLE_GOT_NOTHING || (code == CURLE_COULDNT_CONNECT && job->sent))
+        return "the connection closed without a reply";
+    return job->detail[0] ? job->detail : curl_easy_strerror(code);
+}
+
+static CURLcode keep_socket(struct job *job)
+{
+    curl_socket_t fd = CURL_SOCKET_BAD;
+    curl_easy_getinfo(job->handle.easy, CURLINFO_ACTIVESOCKET, &fd);
+    job->socket = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    return job->socket >= 0 ? CURLE_OK : CURLE_COULDNT_CONNECT;
+}
+
+static void let_go(struct job *job)
+{
+    client_detach(job->client, &job->handle);
+    task_cancel(&job->resume);
+    job->transfer.body.writer = NULL;
+    if (job->plan.upload)
+        stream_abandon(job->plan.upload);
+    job->plan.upload = NULL;
+}
+
+static void finish(struct handle *handle, CURLcode code)
+{
+    struct job *job = CONTAINER(handle, struct job, handle);
+    struct transfer *transfer = &job->transfer;
+    if (code == CURLE_OK && job->plan.sending == SEND_NOTHING)
+        code = keep_socket(job);
+    else if (code == CURLE_OK && !transfer->has_head)
+        code = CURLE_GOT_NOTHING; /* libcurl takes a head that breaks off for a whole one */
+
+    if (code == CURLE_OK) {
+        transfer->result = TRANSFER_DONE;
+    } else {
+        transfer->result = job->sent ? TRANSFER_BROKEN : TRANSFER_UNSENT;
+        transfer->timed_out = code == CURLE_OPERATION_TIMEDOUT;
+        transfer->failure = explain(job, code);
+    }
+    let_go(job);
+    stream_end(&transfer->body, code == CURLE_OK ? STREAM_COMPLETE : STREAM_BROKEN);
+    task_defer(job->client->loop, job->plan.owner);
+}
+
+static void resume(void *arg)
+{
+    struct job *job = arg;
+    if (!job->paused)
+        return;
+    /* Either callback pauses again if it must. */
+    job->paused = 0;
+    CURLcode code = curl_easy_pause(job->handle.easy, CURLPAUSE_CONT);
+    if (code != CURLE_OK)
+        finish(&job->handle, code);
+}
+
+/* Setting up */
+
+static void append(struct job *job, struct curl_slist **list, const char *name, const char *value)
+{
+    /* To libcurl "Name;" is an empty field, and "Name:" turns off one of its own. */
+    const char *line = !value   ? arena_printf(&job->arena, "%s:", name)
+                       : *value ? arena_printf(&job->arena, "%s: %s", name, value)
+                                : arena_printf(&job->arena, "%s;", name);
+    *list = must(curl_slist_append(*list, line));
+}
+
+static void set_fields(struct job *job)
+{
+    static const char *const added_by_libcurl[] = {"Accept", "Content-Type", "Expect",
+                                                   "Proxy-Connection"};
+    const struct client_settings *settings = job->client->settings;
+    const struct headers *headers = &job->plan.request->headers;
+    HEADERS_EACH (field, headers) {
+        append(job, &job->fields, field->name, field->value);
+        if (header_is(field, "Via"))
+            append(job, &job->connect_fields, field->name, field->value);
+    }
+    for (size_t i = 0; i < COUNT(added_by_libcurl); i++)
+        if (!headers_get(headers, added_by_libcurl[i]))
+            append(job, &job->fields, added_by_libcurl[i], NULL);
+    curl_easy_setopt(job->handle.easy, CURLOPT_HTTPHEADER, job->fields);
+
+    /* These go to the parent proxy alone: with a CONNECT, or beside the fields above. */
+    if (job->plan.sending != SEND_NOTHING && !job->plan.request->url.secure) {
+        curl_slist_free_all(job->connect_fields);
+        job->connect_fields = NULL;
+    }
+    append(job, &job->connect_fields, "Via", settings->via);
+    curl_easy_setopt(job->handle.easy, CURLOPT_PROXYHEADER, job->connect_fields);
+}
+
+static void set_route(struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    const struct client_settings *settings = job->client->settings;
+    const struct url *url = &job->plan.request->url;
+    bool is_tunnel = !*url->target;
+    bool absolute = settings->parent_proxy && !url->secure;
+    curl_easy_setopt(easy, CURLOPT_URL,
+                     arena_printf(&job->arena, "%s%s/", is_tunnel ? "http://" : "", url->origin));
+    if (!is_tunnel)
+        curl_easy_setopt(easy, CURLOPT_REQUEST_TARGET, absolute ? url->text : url->target);
+    /* Empty strings override the environment, which often names this very proxy. */
+    curl_easy_setopt(easy, CURLOPT_PROXY, settings->parent_proxy ? settings->parent_proxy : "");
+    curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
+    curl_easy_setopt(easy, CURLOPT_HTTPPROXYTUNNEL, (long)is_tunnel);
+    curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
+    if (settings->ca_file) {
+        curl_easy_setopt(easy, CURLOPT_CAINFO, settings->ca_file);
+        curl_easy_setopt(easy, CURLOPT_CAPATH, NULL);
+    }
+}
+
+static void set_connection(struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    const struct transfer_plan *plan = &job->plan;
+    long fresh = plan->sending == SEND_ONCE_FRESH || plan->sending == SEND_NOTHING;
+    curl_easy_setopt(easy, CURLOPT_FRESH_CONNECT, fresh);
+    curl_easy_setopt(easy, CURLOPT_FORBID_REUSE, (long)(plan->sending == SEND_ONCE_FRESH));
+    curl_easy_setopt(easy, CURLOPT_CONNECT_ONLY, (long)(plan->sending == SEND_NOTHING));
+    curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
+    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS, (long)job->client->settings->connect_timeout);
+    curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, (long)plan->time_limit);
+    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
+#if LIBCURL_VERSION_NUM >= 0x075700
+    /* Without this, giving up on a name lookup blocks the loop until the resolver gives up too. */
+    curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
+#endif
+    if (plan->pool)
+        curl_easy_setopt(easy, CURLOPT_SHARE, plan->pool->share);
+    curl_easy_setopt(easy, CURLOPT_SOCKOPTFUNCTION, on_socket);
+    curl_easy_setopt(easy, CURLOPT_PREREQFUNCTION, before_attempt);
+    curl_easy_setopt(easy, CURLOPT_PREREQDATA, job);
+}
+
+static void set_method_and_body(struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    const struct request *request = job->plan.request;
+    struct stream *upload = job->plan.upload;
+    if (upload) {
+        upload->reader = &job->resume;
+        curl_easy_setopt(easy, CURLOPT_POST, 1L);
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)upload->length);
+        curl_easy_setopt(easy, CURLOPT_READFUNCTION, on_upload);
+        curl_easy_setopt(easy, CURLOPT_READDATA, job);
+    } else if (request->body.len) {
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.len);
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDS, request->body.ptr);
+    } else if (request_is(request, "HEAD")) {
+        curl_easy_setopt(easy, CURLOPT_NOBODY, 1L);
+    }
+    if (job->plan.sending != SEND_NOTHING)
+        curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, request->method);
+}
+
+static void set_receiving(struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
+    curl_easy_setopt(easy, CURLOPT_HEADERFUNCTION, on_head_line);
+    curl_easy_setopt(easy, CURLOPT_HEADERDATA, job);
+    curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, on_body);
+    curl_easy_setopt(easy, CURLOPT_WRITEDATA, job);
+    curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, job->detail);
+}
+
+struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan)
+{
+    struct job *job = xalloc(sizeof *job);
+    job->client = client;
+    job->plan = *plan;
+    job->socket = -1;
+    job->handle = (struct handle){.easy = must(curl_easy_init()), .finished = finish};
+    job->resume = (struct task){.run = resume, .arg = job};
+    job->transfer.started = clock_steady();
+    stream_init(&job->transfer.body, client->loop);
+    job->transfer.body.reader = plan->owner;
+    job->transfer.body.writer = &job->resume;
+
+    set_route(job);
+    set_connection(job);
+    set_method_and_body(job);
+    set_fields(job);
+    set_receiving(job);
+    client_attach(client, &job->handle);
+    return &job->transfer;
+}
+
+int transfer_take_socket(struct transfer *transfer)
+{
+    struct job *job = CONTAINER(transfer, struct job, transfer);
+    int fd = job->socket;
+    job->socket = -1;
+    return fd;
+}
+
+void transfer_free(struct transfer *transfer)
+{
+    if (!transfer)
+        return;
+    struct job *job = CONTAINER(transfer, struct job, transfer);
+    let_go(job);
+    curl_easy_cleanup(job->handle.easy);
+    curl_slist_free_all(job->fields);
+    curl_slist_free_all(job->connect_fields);
+    if (job->socket >= 0)
+        close(job->socket);
+    stream_free(&transfer->body);
+    arena_free(&job->arena);
+    free(job);
+}
