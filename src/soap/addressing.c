@@ -1,0 +1,76 @@
+#include "soap/addressing.h"
+
+#include <string.h>
+
+#define NS_ADDRESSING "http://www.w3.org/2005/08/addressing"
+
+bool addressing_is(const xmlNode *node, const char *name)
+{
+    struct str ns = str_of(xml_ns(node));
+    return xml_is(node, NULL, name) &&
+           (str_is(ns, NS_ADDRESSING) || (str_starts(ns, "http://schemas.xmlsoap.org/ws/") &&
+                                          str_ends_nocase(ns, "/addressing")));
+}
+
+xmlNode *addressing_header(const struct envelope *envelope, const char *name)
+{
+    XML_EACH (block, envelope->header)
+        if (addressing_is(block, name))
+            return block;
+    return NULL;
+}
+
+static const char *trimmed_text(struct arena *arena, const xmlNode *node)
+{
+    return arena_text(arena, str_trim(str_of(xml_text(arena, node))));
+}
+
+const char *soap_action(const struct envelope *envelope, const struct headers *headers)
+{
+    struct arena *arena = envelope->arena;
+    const char *type = headers_get(headers, "Content-Type");
+    const char *in_type = header_parameter(arena, type, "action");
+    if (!in_type)
+        in_type = header_parameter(arena, header_parameter(arena, type, "start-info"), "action");
+    const char *in_header = headers_get(headers, "SOAPAction");
+
+    const char *places[] = {envelope->version == SOAP_12 ? in_type : in_header, in_header, in_type};
+    for (size_t i = 0; i < COUNT(places); i++) {
+        struct str action = str_trim(str_unquote(str_of(places[i])));
+        if (action.len)
+            return arena_text(arena, action);
+    }
+    return trimmed_text(arena, addressing_header(envelope, "Action"));
+}
+
+bool addressing_relate(struct envelope *reply, const struct envelope *request)
+{
+    const xmlNode *id = addressing_header(request, "MessageID");
+    XML_EACH (block, reply->header) {
+        const char *kind = xml_attr(reply->arena, block, "RelationshipType");
+        if (!addressing_is(block, "RelatesTo") || (kind && !str_ends_nocase(str_of(kind), "reply")))
+            continue;
+        if (id)
+            xml_set_text(block, trimmed_text(reply->arena, id));
+        else
+            xml_remove(block);
+        return true;
+    }
+    return false;
+}
+
+void addressing_answer(struct envelope *reply, const struct envelope *request, const char *action)
+{
+    const xmlNode *id = addressing_header(request, "MessageID");
+    const xmlNode *sign = id ? id : addressing_header(request, "Action");
+    if (!sign)
+        return;
+    const char *ns = xml_ns(sign);
+    if (!action)
+        action = arena_printf(reply->arena, "%s%s/fault", ns,
+                              strcmp(ns, NS_ADDRESSING) == 0 ? "/soap" : "");
+    xmlNode *header = envelope_ensure_header(reply);
+    xml_add(header, (struct qname){ns, "Action"}, action);
+    if (id)
+        xml_add(header, (struct qname){ns, "RelatesTo"}, trimmed_text(reply->arena, id));
+}

@@ -1,0 +1,18 @@
+/* Hashes XML by what it says. Prefixes, attribute order, indentation, comments, CDATA and wsu:Id
+ * make no difference; names, namespaces, element order and the text of leaves do.
+ * No shared state. */
+#ifndef SOAP_CANONICAL_H
+#define SOAP_CANONICAL_H
+
+#include "base/hash.h"
+#include "base/xml.h"
+
+/* Marks an element, attribute or text node to be left out. */
+void canonical_ignore(xmlNode *node);
+bool canonical_ignored(const xmlNode *node);
+
+/* Takes an element, an attribute or a text node. */
+void canonical_add(struct hasher *hasher, struct arena *arena, const xmlNode *node);
+void canonical_add_attributes(struct hasher *hasher, struct arena *arena, const xmlNode *element);
+
+#endif

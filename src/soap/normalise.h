@@ -1,0 +1,20 @@
+/* Rewrites a request's tree so that what it means no longer depends on how it was spelt:
+ *   - qualified names in xsi:type and its kin become {namespace}name;
+ *   - a reference to an attachment becomes a digest of the attachment;
+ *   - a multi-ref value is copied to each place that refers to it.
+ * The result is for keys and XPath, and must not be sent. No shared state. */
+#ifndef SOAP_NORMALISE_H
+#define SOAP_NORMALISE_H
+
+#include "soap/envelope.h"
+
+struct normalised {
+    struct digest unreferenced; /* of the attachments that nothing refers to, in order */
+    /* References remain, being cyclic or too many to copy. A part of the Body then does not stand
+     * for its own value, and only the whole may be keyed. */
+    bool tangled;
+};
+
+struct normalised envelope_normalise(struct envelope *envelope);
+
+#endif

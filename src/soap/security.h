@@ -1,0 +1,21 @@
+/* WS-Security, as far as a proxy without the keys can understand it. No shared state. */
+#ifndef SOAP_SECURITY_H
+#define SOAP_SECURITY_H
+
+#include "soap/envelope.h"
+
+#define NS_XMLDSIG "http://www.w3.org/2000/09/xmldsig#"
+
+/* In any version of the wsse namespace, or of wsu. */
+bool security_is(const xmlNode *node, const char *name);
+bool utility_is(const xmlNode *node, const char *name);
+bool utility_namespace(const char *ns);
+
+/* Whether a UsernameToken has a password in the clear. */
+bool security_has_plain_password(struct arena *arena, const xmlNode *token);
+
+/* Moves timestamps forward to `now`, keeping their span, unless the message is signed. Returns
+ * whether it changed anything. */
+bool security_renew(struct envelope *envelope, int64_t now);
+
+#endif
