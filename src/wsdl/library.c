@@ -1,0 +1,149 @@
+#include "wsdl/library.h"
+
+#include "base/file.h"
+
+#include <fcntl.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define DEEPEST_DIRECTORY 8
+
+struct candidate {
+    const struct wsdl_operation *operation;
+    struct candidate *next;
+};
+
+struct library {
+    atomic_uint references;
+    struct arena arena;
+    struct map by_name; /* the local name of the Body's first child, to struct candidate */
+    size_t file_count;
+};
+
+static void add_operation(struct library *library, const struct wsdl_operation *operation)
+{
+    struct str name = str_of(operation->input.element.name);
+    struct candidate *candidate = ARENA_NEW(&library->arena, struct candidate);
+    *candidate = (struct candidate){operation, map_get(&library->by_name, name)};
+    map_put(&library->by_name, name, candidate);
+}
+
+static bool add_file(struct library *library, const char *path, struct error *err)
+{
+    struct wsdl wsdl;
+    if (!wsdl_load(&library->arena, path, &wsdl, err))
+        return false;
+    library->file_count += wsdl.count > 0;
+    for (size_t i = 0; i < wsdl.count; i++)
+        add_operation(library, &wsdl.operations[i]);
+    return true;
+}
+
+/* Browsers save a WSDL as .xml, or under a name such as Service.svc?wsdl. */
+static bool is_wsdl(const char *path)
+{
+    if (str_ends_nocase(str_of(path), "wsdl"))
+        return true;
+    struct arena arena = {0};
+    struct str bytes;
+    struct qname root;
+    bool found =
+        str_ends_nocase(str_of(path), ".xml") && file_read(&arena, AT_FDCWD, path, &bytes, NULL) &&
+        xml_sniff_root(&arena, bytes, &root) == XML_SNIFF_FOUND && strcmp(root.ns, NS_WSDL) == 0;
+    arena_free(&arena);
+    return found;
+}
+
+static bool add_directory(struct library *library, const char *dir, int depth, struct error *err)
+{
+    struct words names;
+    bool ok = dir_list(&library->arena, dir, &names, err);
+    const char *separator = str_ends_nocase(str_of(dir), "/") ? "" : "/";
+    for (size_t i = 0; ok && i < names.count; i++) {
+        const char *path = arena_printf(&library->arena, "%s%s%s", dir, separator, names.items[i]);
+        struct stat info;
+        if (stat(path, &info) == 0 && S_ISDIR(info.st_mode))
+            ok = depth == DEEPEST_DIRECTORY || add_directory(library, path, depth + 1, err);
+        else if (is_wsdl(path))
+            ok = add_file(library, path, err);
+    }
+    return ok;
+}
+
+struct library *library_load(const char *dir, struct error *err)
+{
+    struct library *library = xalloc(sizeof *library);
+    atomic_init(&library->references, 1);
+    if (dir && !add_directory(library, dir, 0, err)) {
+        library_release(library);
+        return NULL;
+    }
+    return library;
+}
+
+struct library *library_hold(struct library *library)
+{
+    atomic_fetch_add(&library->references, 1);
+    return library;
+}
+
+void library_release(struct library *library)
+{
+    if (!library || atomic_fetch_sub(&library->references, 1) > 1)
+        return;
+    map_clear(&library->by_name, NULL);
+    arena_free(&library->arena);
+    free(library);
+}
+
+size_t library_file_count(const struct library *library)
+{
+    return library->file_count;
+}
+
+static bool serves(const struct wsdl_operation *operation, const char *endpoint)
+{
+    for (size_t i = 0; i < operation->endpoints.count; i++)
+        if (strcmp(operation->endpoints.items[i], endpoint) == 0)
+            return true;
+    return false;
+}
+
+/* Higher is better; 0 is no fit. */
+static int fit(const struct wsdl_operation *operation, const struct library_query *query)
+{
+    bool by_address = serves(operation, query->endpoint);
+    bool by_namespace = strcmp(operation->input.element.ns, query->element.ns) == 0;
+    bool by_action =
+        strcmp(operation->action, query->action) == 0 ||
+        (operation->input.action && text_equal(operation->input.action, query->action));
+    /* An element in no namespace, or an empty Body, could be any service's. */
+    bool distinctive = by_namespace && (*query->element.ns || (by_action && *query->action));
+    if (!by_address && !distinctive)
+        return 0;
+    return 8 * by_address + 4 * by_namespace + 2 * by_action +
+           (operation->version == query->version);
+}
+
+struct library_match library_find(const struct library *library, const struct library_query *query)
+{
+    struct library_match match = {0};
+    int best = 0;
+    for (const struct candidate *candidate =
+             map_get(&library->by_name, str_of(query->element.name));
+         candidate; candidate = candidate->next) {
+        int score = fit(candidate->operation, query);
+        if (score == 0 || score < best)
+            continue;
+        match.ambiguous =
+            score == best &&
+            (match.ambiguous || strcmp(match.operation->name, candidate->operation->name) != 0);
+        match.operation = candidate->operation;
+        best = score;
+    }
+    if (match.ambiguous)
+        match.operation = NULL;
+    return match;
+}

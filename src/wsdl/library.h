@@ -1,0 +1,34 @@
+/* The annotated WSDLs in a directory, and which operation a request is.
+ *
+ * A library never changes and is counted by reference, so a reload need not wait for the requests
+ * that use the old one. Safe from any thread. */
+#ifndef WSDL_LIBRARY_H
+#define WSDL_LIBRARY_H
+
+#include "wsdl/wsdl.h"
+
+struct library;
+
+/* Reads every WSDL in `dir` and its subdirectories. A NULL `dir` gives an empty library. */
+struct library *library_load(const char *dir, struct error *err);
+struct library *library_hold(struct library *library);
+/* Takes NULL. */
+void library_release(struct library *library);
+
+size_t library_file_count(const struct library *library);
+
+struct library_query {
+    const char *endpoint; /* as from url_endpoint() */
+    struct qname element;
+    const char *action;
+    enum soap_version version;
+};
+
+struct library_match {
+    const struct wsdl_operation *operation; /* NULL if there is none, or it is ambiguous */
+    bool ambiguous;                         /* different operations fit equally well */
+};
+
+struct library_match library_find(const struct library *library, const struct library_query *query);
+
+#endif

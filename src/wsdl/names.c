@@ -1,0 +1,213 @@
+#include "wsdl/names.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* English, then Portuguese and Spanish, French, German. */
+static const char *const verbs[] = {
+    [TYPE_QUERY] = "get list find search query lookup fetch retrieve read describe browse view "
+                   "show count is has check calculate calc inquire enquire "
+                   "consulta consultar busca buscar obter obtem obtener listar lista pesquisa "
+                   "pesquisar calcula calcular consulter rechercher lire lister obtenir "
+                   "suche lese hole",
+    [TYPE_SET] = "set add create insert put new book reserve place submit register save store post "
+                 "send upload make order append buy pay "
+                 "insere inserir insertar incluir criar crear cadastrar agregar registrar "
+                 "ajouter creer erstelle",
+    [TYPE_REPLACE] = "update replace modify change edit rename move amend alter patch revise "
+                     "upsert assign atualiza atualizar actualizar alterar modificar modifier "
+                     "aendere",
+    [TYPE_DELETE] = "delete del remove cancel destroy drop erase purge clear "
+                    "excluir remover eliminar borrar cancelar cancela supprimer annuler loesche",
+};
+
+/* Verbs that are as often a noun, as in OrderQuery and ListAdd. */
+static const char noun_like[] = "list search query lookup count view check order book post store "
+                                "place register";
+/* Verbs that say too little, or that act without saying on what. */
+static const char vague_verbs[] = "execute exec run process perform start stop end open close lock "
+                                  "unlock commit reset sync merge import apply confirm approve "
+                                  "schedule subscribe unsubscribe generate refresh log mark";
+/* A read of one of these uses it up. */
+static const char consumed[] = "next new unique random nonce otp lock lease";
+static const char filler[] = "all list a an the my of for and or then to from with in id ids info "
+                             "information detail details data new by ex async";
+
+const char *operation_type_name(enum operation_type type)
+{
+    static const char *const names[] = {"undefined", "query", "set", "replace", "delete"};
+    return names[type];
+}
+
+bool operation_type_writes(enum operation_type type)
+{
+    return type != TYPE_UNDEFINED && type != TYPE_QUERY;
+}
+
+static bool among(const char *word, const char *words)
+{
+    return str_among(str_of(word), words);
+}
+
+static bool is_letter(char c)
+{
+    return isalpha((unsigned char)c) || (unsigned char)c >= 0x80;
+}
+
+/* As in getURLList, where the L of List starts a word; and getTICs, where the C does not. */
+static bool starts_word(const char *at)
+{
+    const unsigned char *c = (const unsigned char *)at;
+    bool ends_plural = c[1] == 's' && !islower(c[2]);
+    return isupper(c[0]) && (!isupper(c[-1]) || (islower(c[1]) && !ends_plural));
+}
+
+static struct words split(struct arena *arena, const char *name)
+{
+    struct words words = {0};
+    while (*name) {
+        size_t len = 0;
+        while (is_letter(name[len]) && !(len > 0 && starts_word(name + len)))
+            len++;
+        if (len)
+            words_add(arena, &words, text_lower(arena, (struct str){name, len}));
+        name += len ? len : 1;
+    }
+    return words;
+}
+
+/* doGetCarRequest is getCar. */
+static struct words without_wrapping(struct words words)
+{
+    if (words.count > 1 && among(words.items[0], "do"))
+        words = (struct words){words.items + 1, words.count - 1};
+    while (words.count > 1 && among(words.items[words.count - 1], "request req rq input v"))
+        words.count--;
+    return words;
+}
+
+static enum operation_type verb_type(const char *word)
+{
+    for (size_t type = TYPE_QUERY; type < COUNT(verbs); type++)
+        if (among(word, verbs[type]))
+            return (enum operation_type)type;
+    return TYPE_UNDEFINED;
+}
+
+static bool is_plain_write(const char *word)
+{
+    return operation_type_writes(verb_type(word)) && !among(word, noun_like);
+}
+
+/* Returns the verb's position, or words.count if there is none. */
+static size_t find_verb(struct words words)
+{
+    size_t last = words.count - 1;
+    const char *first_word = words.items[0], *last_word = words.items[last];
+    bool ends_in_read = among(last_word, "query search lookup inquiry enquiry get");
+    if (among(first_word, vague_verbs))
+        return 0;
+    if (verb_type(first_word) && !(among(first_word, "order book") && ends_in_read))
+        return 0;
+    return ends_in_read || is_plain_write(last_word) ? last : words.count;
+}
+
+static bool casts_doubt_on_read(struct words words, size_t verb)
+{
+    for (size_t i = 0; i < words.count; i++) {
+        const char *word = words.items[i], *next = i + 1 < words.count ? words.items[i + 1] : "";
+        if (among(word, consumed) || (among(word, "check") && among(next, "out in off")) ||
+            (among(word, "and or then n e y et und") && verb_type(next) != TYPE_QUERY) ||
+            (among(word, "for with if") && (is_plain_write(next) || among(next, "not missing"))))
+            return true;
+        /* After a real verb the rest are nouns, as in getLastUpdate; but not so in ListAdd. */
+        if (i != verb && (verb > 0 || among(words.items[0], noun_like)) && is_plain_write(word))
+            return true;
+    }
+    return false;
+}
+
+static const char *singular(struct arena *arena, const char *word)
+{
+    struct str text = str_of(word);
+    if (text.len > 4 && str_ends_nocase(text, "ies"))
+        return arena_printf(arena, "%.*sy", (int)text.len - 3, word);
+    /* Crude, but it only has to give box and boxes, or case and cases, the same stem. */
+    while (text.len > 3 && strchr("se", text.ptr[text.len - 1]))
+        text.len--;
+    if (text.len > 6 && str_ends_nocase(text, "ing"))
+        text.len -= 3;
+    return arena_text(arena, text);
+}
+
+static bool is_plural(const char *word)
+{
+    struct str text = str_of(word);
+    return str_ends_nocase(text, "s") && !str_ends_nocase(text, "ss") &&
+           !str_ends_nocase(text, "us") && !among(word, "details");
+}
+
+static struct words nouns_of(struct arena *arena, struct words words, size_t verb)
+{
+    struct words nouns = {0};
+    for (size_t i = 0; i < words.count && !(i > 0 && among(words.items[i], "by")); i++) {
+        bool second_verb = i > 0 && among(words.items[i - 1], "and or then") &&
+                           verb_type(words.items[i]) && !among(words.items[i], noun_like);
+        if (i != verb && !second_verb && !among(words.items[i], filler))
+            words_add(arena, &nouns, singular(arena, words.items[i]));
+    }
+    return nouns;
+}
+
+static bool searches(struct words words)
+{
+    for (size_t i = 0; i < words.count; i++) {
+        const char *word = words.items[i], *next = i + 1 < words.count ? words.items[i + 1] : "";
+        if (among(word, "list search browse count all listar lista") ||
+            (is_plural(word) && !verb_type(word)) || (among(word, "by for") && !among(next, "id")))
+            return true;
+    }
+    return false;
+}
+
+static bool signs_in(struct arena *arena, struct words words)
+{
+    struct str name = str_of(words_joined(arena, words));
+    return str_has_any(name, "login logon logout logoff signin signon signout authenticate") ||
+           str_among(name, "ping echo heartbeat keepalive");
+}
+
+struct name_meaning name_meaning(struct arena *arena, const char *name)
+{
+    struct name_meaning meaning = {0};
+    struct words words = without_wrapping(split(arena, name));
+    if (words.count == 0)
+        return meaning;
+    size_t verb = find_verb(words);
+    if (verb < words.count)
+        meaning.type =
+            among(words.items[verb], "inquiry enquiry") ? TYPE_QUERY : verb_type(words.items[verb]);
+    if (meaning.type == TYPE_QUERY && casts_doubt_on_read(words, verb))
+        meaning.type = TYPE_UNDEFINED;
+    meaning.signs_in = meaning.type == TYPE_UNDEFINED && signs_in(arena, words);
+    meaning.searches = searches(words);
+    meaning.nouns = nouns_of(arena, words, verb);
+    return meaning;
+}
+
+const char *words_joined(struct arena *arena, struct words words)
+{
+    struct buf joined = {0};
+    for (size_t i = 0; i < words.count; i++)
+        buf_add_text(&joined, words.items[i]);
+    return arena_adopt(arena, &joined).ptr;
+}
+
+const char *name_as_entity(struct arena *arena, const char *name)
+{
+    struct words words = split(arena, name);
+    struct words nouns = nouns_of(arena, words, words.count);
+    return nouns.count ? words_joined(arena, nouns) : text_lower(arena, str_of(name));
+}
