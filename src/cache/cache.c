@@ -1,0 +1,295 @@
+#include "cache/cache.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "cache/lru.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+#define STAMP_COUNT 4096
+#define ENTRY_OVERHEAD 200
+#define TAG_OVERHEAD 64
+#define RECENCY_BATCH 10000
+#define ATTEMPTS_WHEN_FULL 4
+
+struct cache {
+    struct store *store;
+    struct cache_limits limits;
+
+    /* Held by whoever changes the store, and taken before `lock`. */
+    pthread_mutex_t writing;
+    /* The ticket at which a tag was last invalidated. Tags share stamps, which at worst keeps an
+     * answer from being stored once. */
+    uint64_t stamps[STAMP_COUNT];
+    _Atomic uint64_t ticket;
+    bool unsynced, failing;
+
+    /* Never held across a disk wait. Only an entry that is in the LRU exists for readers. */
+    pthread_mutex_t lock;
+    struct lru lru;
+};
+
+/* With `writing` held. Says so once, not for each request, when the disk fills. */
+static bool note_result(struct cache *cache, int code)
+{
+    if (code != 0 && !cache->failing)
+        log_line(LOG_ERROR, "cannot write to the cache: %s", store_error(code));
+    cache->failing = code != 0;
+    cache->unsynced = true;
+    return code == 0;
+}
+
+static bool too_old(const struct cache *cache, const struct resident *resident)
+{
+    return clock_wall() - resident->usage.stored > cache->limits.retain;
+}
+
+static bool over_limit(const struct cache *cache, uint64_t bytes)
+{
+    return cache->lru.bytes > bytes ||
+           (cache->limits.entries && cache->lru.residents.count > cache->limits.entries);
+}
+
+/* With `writing` held. Evicts what is too old, and then enough to fit in `bytes`. */
+static void make_room(struct cache *cache, uint64_t bytes)
+{
+    struct arena arena = {0};
+    struct digests evicted = {0};
+    pthread_mutex_lock(&cache->lock);
+    for (struct resident *next; (next = lru_oldest(&cache->lru));) {
+        if (!too_old(cache, next) && !over_limit(cache, bytes))
+            break;
+        digests_add(&arena, &evicted,
+                    too_old(cache, next) ? &next->key : &lru_victim(&cache->lru)->key);
+        lru_remove(&cache->lru, &evicted.items[evicted.count - 1]);
+    }
+    pthread_mutex_unlock(&cache->lock);
+    if (evicted.count)
+        note_result(cache, store_remove(cache->store, evicted));
+    arena_free(&arena);
+}
+
+/* With `writing` held. For entries that would now be wrong answers. */
+static size_t discard(struct cache *cache, struct digests keys)
+{
+    size_t found = 0;
+    pthread_mutex_lock(&cache->lock);
+    for (size_t i = 0; i < keys.count; i++)
+        found += lru_remove(&cache->lru, &keys.items[i]);
+    pthread_mutex_unlock(&cache->lock);
+    /* If they stay on disk, they must not come back with a restart. */
+    if (found && !note_result(cache, store_remove(cache->store, keys)))
+        store_condemn(cache->store);
+    return found;
+}
+
+static void restore(void *lru, const struct digest *key, struct usage usage)
+{
+    lru_restore(lru, key, usage);
+}
+
+struct cache *cache_open(const char *dir, struct cache_limits limits, struct error *err)
+{
+    struct store *store = store_open(dir, limits.bytes, err);
+    if (!store)
+        return NULL;
+    struct cache *cache = xalloc(sizeof *cache);
+    cache->store = store;
+    cache->limits = limits;
+    pthread_mutex_init(&cache->writing, NULL);
+    pthread_mutex_init(&cache->lock, NULL);
+    lru_init(&cache->lru);
+    store_each(store, restore, &cache->lru);
+    lru_sort(&cache->lru);
+    make_room(cache, limits.bytes);
+    return cache;
+}
+
+void cache_close(struct cache *cache)
+{
+    if (!cache)
+        return;
+    cache_maintain(cache);
+    store_close(cache->store);
+    lru_clear(&cache->lru);
+    pthread_mutex_destroy(&cache->writing);
+    pthread_mutex_destroy(&cache->lock);
+    free(cache);
+}
+
+static bool look_up(struct cache *cache, struct arena *arena, const struct digest *key,
+                    struct cache_entry *entry, bool counts)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct resident *resident = lru_find(&cache->lru, key);
+    bool exists = resident && !too_old(cache, resident);
+    if (exists && counts)
+        lru_touch(&cache->lru, resident);
+    pthread_mutex_unlock(&cache->lock);
+
+    struct str bytes;
+    if (!exists || !store_get(cache->store, arena, key, &bytes))
+        return false;
+    if (cache_entry_decode(arena, bytes, entry) && digest_equal(&entry->key, key))
+        return true;
+    log_line(LOG_WARN, "cache entry %.12s is damaged, and is not used", digest_hex(key).text);
+    return false;
+}
+
+bool cache_get(struct cache *cache, struct arena *arena, const struct digest *key,
+               struct cache_entry *entry)
+{
+    return look_up(cache, arena, key, entry, true);
+}
+
+bool cache_peek(struct cache *cache, struct arena *arena, const struct digest *key,
+                struct cache_entry *entry)
+{
+    return look_up(cache, arena, key, entry, false);
+}
+
+uint64_t cache_ticket(struct cache *cache)
+{
+    return atomic_load(&cache->ticket);
+}
+
+static bool overtaken(const struct cache *cache, struct hashes tags, uint64_t ticket)
+{
+    for (size_t i = 0; i < tags.count; i++)
+        if (cache->stamps[tags.items[i] % STAMP_COUNT] > ticket)
+            return true;
+    return false;
+}
+
+static bool is_resident(struct cache *cache, const struct digest *key)
+{
+    pthread_mutex_lock(&cache->lock);
+    bool found = lru_find(&cache->lru, key) != NULL;
+    pthread_mutex_unlock(&cache->lock);
+    return found;
+}
+
+static bool insert(struct cache *cache, const struct cache_entry *entry, struct str bytes)
+{
+    struct usage usage = {
+        .stored = entry->stored,
+        .size = bytes.len + ENTRY_OVERHEAD + TAG_OVERHEAD * entry->tags.count,
+        .evict_last = entry->evict_last,
+    };
+    if (usage.size > cache->limits.bytes)
+        return false;
+    pthread_mutex_lock(&cache->lock);
+    usage = lru_add(&cache->lru, &entry->key, usage)->usage;
+    pthread_mutex_unlock(&cache->lock);
+
+    /* The database can fill before the limit does, when its free pages are too scattered. */
+    uint64_t room = cache->limits.bytes;
+    for (int attempt = 1;; attempt++, room = cache->lru.bytes / 4 * 3) {
+        make_room(cache, room);
+        if (!is_resident(cache, &entry->key))
+            return false;
+        int code = store_put(cache->store, &entry->key, bytes, usage, entry->tags);
+        if (!store_is_full(code) || attempt == ATTEMPTS_WHEN_FULL)
+            return note_result(cache, code);
+    }
+}
+
+bool cache_put(struct cache *cache, const struct cache_entry *entry, uint64_t ticket)
+{
+    struct arena arena = {0};
+    struct str bytes = cache_entry_encode(&arena, entry);
+    struct digest key = entry->key;
+    pthread_mutex_lock(&cache->writing);
+    bool current = !overtaken(cache, entry->tags, ticket);
+    bool stored = current && insert(cache, entry, bytes);
+    if (current && !stored) { /* what was there has been superseded, even so */
+        pthread_mutex_lock(&cache->lock);
+        lru_remove(&cache->lru, &key);
+        pthread_mutex_unlock(&cache->lock);
+        store_remove(cache->store, (struct digests){&key, 1});
+    }
+    pthread_mutex_unlock(&cache->writing);
+    arena_free(&arena);
+    return stored;
+}
+
+void cache_invalidate(struct cache *cache, struct hashes tags)
+{
+    struct arena arena = {0};
+    struct digests keys = {0};
+    pthread_mutex_lock(&cache->writing);
+    uint64_t ticket = atomic_fetch_add(&cache->ticket, 1) + 1;
+    for (size_t i = 0; i < tags.count; i++)
+        cache->stamps[tags.items[i] % STAMP_COUNT] = ticket;
+    if (store_find_tagged(cache->store, &arena, tags, &keys) != 0)
+        keys.count = cache_keys(cache, &arena, &keys.items); /* any of them may be outdated */
+    discard(cache, keys);
+    pthread_mutex_unlock(&cache->writing);
+    arena_free(&arena);
+}
+
+size_t cache_remove(struct cache *cache, const struct digest *keys, size_t count)
+{
+    pthread_mutex_lock(&cache->writing);
+    size_t found = discard(cache, (struct digests){(struct digest *)keys, count});
+    pthread_mutex_unlock(&cache->writing);
+    return found;
+}
+
+/* With `writing` held. Returns how many entries it saved. */
+static size_t save_recency(struct cache *cache)
+{
+    struct arena arena = {0};
+    struct digests keys = {0};
+    struct hashes used = {0};
+    pthread_mutex_lock(&cache->lock);
+    LIST_EACH (link, &cache->lru.unsaved) {
+        const struct resident *resident = CONTAINER(link, struct resident, unsaved);
+        digests_add(&arena, &keys, &resident->key);
+        hashes_add(&arena, &used, resident->usage.used);
+        list_remove(link);
+        if (keys.count == RECENCY_BATCH)
+            break;
+    }
+    pthread_mutex_unlock(&cache->lock);
+    if (keys.count)
+        note_result(cache, store_set_used(cache->store, keys, used.items));
+    arena_free(&arena);
+    return keys.count;
+}
+
+void cache_maintain(struct cache *cache)
+{
+    pthread_mutex_lock(&cache->writing);
+    make_room(cache, cache->limits.bytes);
+    for (size_t saved = RECENCY_BATCH, left = cache->lru.residents.count / RECENCY_BATCH + 1;
+         saved == RECENCY_BATCH && left > 0; left--)
+        saved = save_recency(cache);
+    bool unsynced = cache->unsynced;
+    cache->unsynced = false;
+    pthread_mutex_unlock(&cache->writing);
+    if (unsynced)
+        store_sync(cache->store);
+}
+
+size_t cache_keys(struct cache *cache, struct arena *arena, struct digest **keys)
+{
+    size_t count = 0;
+    pthread_mutex_lock(&cache->lock);
+    *keys = arena_alloc(arena, cache->lru.residents.count * sizeof **keys);
+    for (size_t i = 0; i < COUNT(cache->lru.by_use); i++)
+        LIST_EACH (link, &cache->lru.by_use[i])
+            (*keys)[count++] = CONTAINER(link, struct resident, by_use)->key;
+    pthread_mutex_unlock(&cache->lock);
+    return count;
+}
+
+struct cache_totals cache_totals(struct cache *cache)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct cache_totals totals = {cache->lru.residents.count, cache->lru.bytes};
+    pthread_mutex_unlock(&cache->lock);
+    return totals;
+}

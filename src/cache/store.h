@@ -1,0 +1,53 @@
+/* The cache's LMDB database; docs/cache.md describes its tables. Private to the cache.
+ *
+ * Reads are safe from any thread. Changes must come from one thread at a time, and are not synced
+ * until store_sync(). Functions that return int give 0 or an LMDB error code. */
+#ifndef CACHE_STORE_H
+#define CACHE_STORE_H
+
+#include "base/error.h"
+#include "base/hash.h"
+
+/* What eviction needs to know of an entry; kept apart, so that starting up reads no bodies. */
+struct usage {
+    int64_t stored; /* wall clock */
+    uint64_t used;  /* rises with each use */
+    uint64_t size;
+    bool evict_last;
+};
+
+struct digests {
+    struct digest *items;
+    size_t count;
+};
+
+void digests_add(struct arena *arena, struct digests *digests, const struct digest *digest);
+
+struct store;
+
+/* Checks the database in a child process, so call it before starting threads. A damaged one is
+ * set aside and replaced. One from a newer version is an error. */
+struct store *store_open(const char *dir, uint64_t capacity, struct error *err);
+void store_close(struct store *store);
+void store_sync(struct store *store);
+/* Sees to it that the next store_open() starts empty. */
+void store_condemn(struct store *store);
+
+/* Copies the entry's bytes to `arena`. False if there is none. */
+bool store_get(struct store *store, struct arena *arena, const struct digest *key,
+               struct str *bytes);
+int store_find_tagged(struct store *store, struct arena *arena, struct hashes tags,
+                      struct digests *keys);
+int store_each(struct store *store, void (*visit)(void *, const struct digest *, struct usage),
+               void *arg);
+
+int store_put(struct store *store, const struct digest *key, struct str bytes, struct usage usage,
+              struct hashes tags);
+int store_remove(struct store *store, struct digests keys);
+/* `used` runs parallel to `keys`. */
+int store_set_used(struct store *store, struct digests keys, const uint64_t *used);
+
+bool store_is_full(int code);
+const char *store_error(int code);
+
+#endif
