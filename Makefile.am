@@ -1,0 +1,44 @@
+AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir) $(DEPS_CFLAGS)
+AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE)
+WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
+    -Wmissing-prototypes
+LDADD = libsoapdish.a $(DEPS_LIBS)
+
+# All but the command line, so that unit tests can link it.
+noinst_LIBRARIES = libsoapdish.a
+libsoapdish_a_SOURCES = \
+    src/base/arena.c src/base/arena.h src/base/buf.c src/base/buf.h src/base/clock.c \
+    src/base/clock.h src/base/error.c src/base/error.h src/base/file.c src/base/file.h \
+    src/base/hash.c src/base/hash.h src/base/list.h src/base/log.c src/base/log.h \
+    src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h \
+    src/base/pack.c src/base/pack.h src/base/pattern.c src/base/pattern.h src/base/pool.c \
+    src/base/pool.h src/base/secret.c src/base/secret.h src/base/str.c src/base/str.h \
+    src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h src/base/xml_io.c \
+    src/base/xpath.c src/base/xpath.h \
+    queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
+    queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
+    src/http/client.c src/http/client.h src/http/client_internal.h src/http/coding.c \
+    src/http/coding.h src/http/doorway.c src/http/doorway.h src/http/exchange.c \
+    src/http/headers.c src/http/headers.h src/http/identity.c src/http/identity.h \
+    src/http/listener.c src/http/listener.h src/http/listener_internal.h src/http/message.c \
+    src/http/message.h src/http/portal.c src/http/portal.h src/http/reach.c src/http/reach.h \
+    src/http/rules.c src/http/rules.h src/http/socket.c src/http/socket.h src/http/stream.c \
+    src/http/stream.h src/http/transfer.c src/http/tunnel.c src/http/tunnel.h src/http/url.c \
+    src/http/url.h \
+    src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
+    src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
+    src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
+    src/soap/normalise.c src/soap/normalise.h src/soap/security.c src/soap/security.h \
+    src/wsdl/documents.c src/wsdl/documents.h src/wsdl/fabricate.c src/wsdl/fabricate.h \
+    src/wsdl/instance.c src/wsdl/instance.h src/wsdl/library.c src/wsdl/library.h \
+    src/wsdl/names.c src/wsdl/names.h src/wsdl/policy.c src/wsdl/policy.h src/wsdl/simple_type.c \
+    src/wsdl/simple_type.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
+    src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
+    src/cache/lru.h src/cache/store.c src/cache/store.h
+
+include tests/unit/Makefile.inc
+
+# For clang-tidy.
+lint-flags:
+	@echo -std=c11 -include $(abs_builddir)/config.h -Isrc -I. $(DEPS_CFLAGS) $(CMOCKA_CFLAGS)
+.PHONY: lint-flags

@@ -1,0 +1,4 @@
+if HAVE_CMOCKA
+check_PROGRAMS =
+TESTS = $(check_PROGRAMS)
+endif
