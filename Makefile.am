@@ -29,10 +29,18 @@ libsoapdish_a_SOURCES = \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
     src/soap/normalise.c src/soap/normalise.h src/soap/security.c src/soap/security.h \
+    src/wsdl/bindings.c src/wsdl/bindings.h src/wsdl/document.c src/wsdl/document.h \
     src/wsdl/documents.c src/wsdl/documents.h src/wsdl/fabricate.c src/wsdl/fabricate.h \
-    src/wsdl/instance.c src/wsdl/instance.h src/wsdl/library.c src/wsdl/library.h \
-    src/wsdl/names.c src/wsdl/names.h src/wsdl/policy.c src/wsdl/policy.h src/wsdl/simple_type.c \
-    src/wsdl/simple_type.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
+    src/wsdl/imports.c src/wsdl/instance.c src/wsdl/instance.h src/wsdl/leaf.c src/wsdl/leaf.h \
+    src/wsdl/library.c src/wsdl/library.h src/wsdl/markup.c src/wsdl/markup.h src/wsdl/names.c \
+    src/wsdl/names.h src/wsdl/outcome.c src/wsdl/outcome.h src/wsdl/outline.c src/wsdl/outline.h \
+    src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h src/wsdl/regex.c \
+    src/wsdl/regex.h src/wsdl/reply_template.c src/wsdl/reply_template.h src/wsdl/sample.c \
+    src/wsdl/sample.h src/wsdl/schema.c src/wsdl/schema.h src/wsdl/shape.c src/wsdl/shape.h \
+    src/wsdl/simple_type.c src/wsdl/simple_type.h src/wsdl/source.c src/wsdl/source.h \
+    src/wsdl/supply.c src/wsdl/supply.h src/wsdl/values.c src/wsdl/values.h src/wsdl/wildcard.c \
+    src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
+    src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
     src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
     src/cache/lru.h src/cache/store.c src/cache/store.h
 

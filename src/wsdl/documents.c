@@ -1,22 +1,42 @@
 #include "wsdl/documents.h"
 
-#include "base/file.h"
-#include "base/log.h"
-#include "http/url.h"
+#include "soap/envelope.h"
 
-#include <fcntl.h>
-#include <libxml/uri.h>
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-static bool read_file(struct documents *documents, const char *path, const char *adopted_ns,
-                      struct error *err);
+/* Many clients find WSDL's own components by local name alone, so WSDLs get the prefix wrong. */
+#define ANY_NAMESPACE "*"
 
-const char *document_path(const xmlNode *node)
+void definitions_add(struct arena *arena, struct definitions *list, struct definition definition)
 {
-    return (const char *)node->doc->URL;
+    list->items = arena_extend(arena, list->items, list->count, sizeof definition);
+    list->items[list->count++] = definition;
+}
+
+bool namespace_is_encoding(const char *ns)
+{
+    return str_among(str_of(ns),
+                     NS_ENCODING11 " " NS_ENCODING12 " http://www.w3.org/2001/12/soap-encoding");
+}
+
+bool namespace_is_built_in(const char *ns)
+{
+    return namespace_is_encoding(ns) ||
+           str_among(str_of(ns), NS_XSD " http://www.w3.org/2000/10/XMLSchema "
+                                        "http://www.w3.org/1999/XMLSchema");
+}
+
+static void clear_index(void *index)
+{
+    map_clear(index, NULL);
+}
+
+struct documents *documents_new(struct arena *arena)
+{
+    struct documents *documents = ARENA_NEW(arena, struct documents);
+    documents->arena = arena;
+    arena_defer(arena, clear_index, &documents->index);
+    return documents;
 }
 
 static struct str index_key(struct arena *arena, const char *kind, struct qname name)
@@ -24,152 +44,110 @@ static struct str index_key(struct arena *arena, const char *kind, struct qname 
     return str_of(arena_printf(arena, "%s {%s}%s", kind, name.ns, name.name));
 }
 
-static void define(struct documents *documents, const xmlNode *node, const char *ns)
+static void enter(struct documents *documents, const char *kind, struct qname name,
+                  struct definition definition)
 {
-    struct arena *arena = documents->arena;
-    const char *name = xml_attr(arena, node, "name");
+    struct str key = index_key(documents->arena, kind, name);
+    struct definitions *list = map_get(&documents->index, key);
+    if (!list) {
+        list = ARENA_NEW(documents->arena, struct definitions);
+        map_put(&documents->index, key, list);
+    }
+    definitions_add(documents->arena, list, definition);
+}
+
+static struct definitions entries(const struct documents *documents, struct arena *scratch,
+                                  const char *kind, struct qname name)
+{
+    const struct definitions *list = map_get(&documents->index, index_key(scratch, kind, name));
+    return list ? *list : (struct definitions){0};
+}
+
+struct qname definition_resolve(struct arena *arena, struct definition from, const char *text)
+{
+    struct qname name = {"", ""};
+    if (text && !xml_resolve(arena, from.node, text, &name))
+        name.name = strchr(text, ':') + 1;
+    return name;
+}
+
+/* A name in no namespace, in a schema that has adopted one, means a name in that. */
+static void enter_heir(struct documents *documents, const char *kind, struct definition from,
+                       const char *attribute, struct definition heir)
+{
+    const char *text = xml_attr(documents->arena, from.node, attribute);
+    struct qname parent = definition_resolve(documents->arena, from, text);
+    if (text)
+        enter(documents, kind, (struct qname){*parent.ns ? parent.ns : from.ns, parent.name}, heir);
+}
+
+void documents_define(struct documents *documents, struct definition definition)
+{
+    const xmlNode *node = definition.node;
+    struct qname name = {definition.ns, xml_attr(documents->arena, node, "name")};
     bool is_type = xml_is(node, NULL, "complexType") || xml_is(node, NULL, "simpleType");
-    if (!name)
+    if (!name.name)
         return;
-    struct definition *definition = ARENA_NEW(arena, struct definition);
-    *definition = (struct definition){node, ns};
-    map_put(&documents->index,
-            index_key(arena, is_type ? "type" : xml_name(node), (struct qname){ns, name}),
-            definition);
+    enter(documents, is_type ? "type" : xml_name(node), name, definition);
+    if (is_wsdl_root(node->parent))
+        enter(documents, xml_name(node), (struct qname){ANY_NAMESPACE, name.name}, definition);
+    enter_heir(documents, "substitute", definition, "substitutionGroup", definition);
+    XML_EACH (content, is_type && !xml_is(node->parent, NULL, "redefine") ? node : NULL)
+        XML_EACH (step, content)
+            enter_heir(documents, "derived", (struct definition){step, name.ns}, "base",
+                       definition);
 }
 
-/* NULL if there is no such file. One named by URL is looked for beside the importing file. */
-static const char *find_import(struct arena *arena, const xmlNode *import, const char *location)
+static struct definition first_of(struct definitions list)
 {
-    char *unescaped = must(xmlURIUnescapeString(location, 0, NULL));
-    char *name = arena_text(arena, str_of(unescaped));
-    xmlFree(unescaped);
-    for (char *c = name; (c = strchr(c, '\\'));)
-        *c = '/';
-    if (strstr(name, "://"))
-        name = strrchr(name, '/') + 1;
-    const char *from = document_path(import), *slash = strrchr(from, '/');
-    const char *path = *name == '/' || !slash
-                           ? name
-                           : arena_printf(arena, "%.*s/%s", (int)(slash - from), from, name);
-    return *name && access(path, F_OK) == 0 ? path : NULL;
-}
-
-static bool read_import(struct documents *documents, const xmlNode *import, const char *attribute,
-                        const char *adopted_ns, struct error *err)
-{
-    struct arena *arena = documents->arena;
-    const char *location = xml_attr(arena, import, attribute);
-    if (!location || !*location)
-        return true;
-    const char *path = find_import(arena, import, location);
-    if (path)
-        return read_file(documents, path, adopted_ns, err);
-    if (!str_has_any(str_of(location), "//schemas.xmlsoap.org/ //www.w3.org/"))
-        log_line(LOG_WARN, "%s:%ld: %s is not a local file; replies built without it may be empty",
-                 document_path(import), xml_line(import),
-                 url_masked(arena, location, URL_MASK_SECRETS));
-    return true;
-}
-
-/* A schema with no namespace of its own takes that of the one that includes it. */
-static bool read_schema(struct documents *documents, const xmlNode *schema, const char *adopted_ns,
-                        struct error *err)
-{
-    const char *ns = xml_attr(documents->arena, schema, "targetNamespace");
-    ns = ns ? ns : adopted_ns;
-    XML_EACH (child, schema) {
-        bool imports = xml_is(child, NULL, "import");
-        bool includes = xml_is(child, NULL, "include") || xml_is(child, NULL, "redefine");
-        if (!imports && !includes)
-            define(documents, child, ns);
-        else if (!read_import(documents, child, "schemaLocation", includes ? ns : "", err))
-            return false;
-    }
-    return true;
-}
-
-static bool read_wsdl(struct documents *documents, const xmlNode *root, struct error *err)
-{
-    struct arena *arena = documents->arena;
-    const char *ns = str_of(xml_attr(arena, root, "targetNamespace")).ptr;
-    documents->wsdls =
-        arena_extend(arena, documents->wsdls, documents->wsdl_count, sizeof(struct definition));
-    documents->wsdls[documents->wsdl_count++] = (struct definition){root, ns};
-    XML_EACH (child, root) {
-        if (xml_is(child, NS_WSDL, "import") && !read_import(documents, child, "location", "", err))
-            return false;
-        if (!xml_is(child, NS_WSDL, "types")) {
-            define(documents, child, ns);
-            continue;
-        }
-        XML_EACH (schema, child)
-            if (xml_is(schema, NULL, "schema") && !read_schema(documents, schema, "", err))
-                return false;
-    }
-    return true;
-}
-
-static bool read_file(struct documents *documents, const char *path, const char *adopted_ns,
-                      struct error *err)
-{
-    struct arena *arena = documents->arena;
-    char real[PATH_MAX];
-    if (!realpath(path, real))
-        return FAIL_ERRNO(err, "cannot read %s", path);
-    struct str visit = str_of(arena_printf(arena, "%s %s", adopted_ns, real));
-    if (map_get(&documents->seen, visit))
-        return true;
-    map_put(&documents->seen, visit, documents);
-
-    struct xml_source source = {.path = path};
-    if (!file_read(arena, AT_FDCWD, path, &source.bytes, err))
-        return false;
-    xmlDoc *doc = xml_parse(arena, &source, err);
-    if (!doc)
-        return false;
-    doc->URL = xmlStrdup(BAD_CAST path);
-    const xmlNode *root = xmlDocGetRootElement(doc);
-    if (xml_is(root, NS_WSDL, "definitions"))
-        return read_wsdl(documents, root, err);
-    if (xml_is(root, NULL, "schema"))
-        return read_schema(documents, root, adopted_ns, err);
-    return FAIL(err, "%s:%ld: the root element is <%s>, and only WSDL 1.1 and XML Schema are read",
-                path, xml_line(root), xml_name(root));
-}
-
-static void clear_maps(void *arg)
-{
-    struct documents *documents = arg;
-    map_clear(&documents->index, NULL);
-    map_clear(&documents->seen, NULL);
-}
-
-struct documents *documents_load(struct arena *arena, const char *path, struct error *err)
-{
-    struct documents *documents = ARENA_NEW(arena, struct documents);
-    documents->arena = arena;
-    arena_defer(arena, clear_maps, documents);
-    return read_file(documents, path, "", err) ? documents : NULL;
+    return list.count ? list.items[0] : (struct definition){NULL, ""};
 }
 
 struct definition documents_find(const struct documents *documents, struct arena *scratch,
                                  const char *kind, struct qname name)
 {
-    const struct definition *found = map_get(&documents->index, index_key(scratch, kind, name));
-    return found ? *found : (struct definition){NULL, ""};
+    return first_of(entries(documents, scratch, kind, name));
+}
+
+/* A redefinition is indexed before its original, and means that by its own name. */
+static bool refers_to_original(const xmlNode *from, const xmlNode *found)
+{
+    if (!xml_is(found->parent, NULL, "redefine"))
+        return false;
+    while (from && from != found && !xml_is(from, NULL, "element"))
+        from = from->parent;
+    return from == found;
+}
+
+struct definition documents_lookup(const struct documents *documents, struct arena *scratch,
+                                   const char *kind, struct definition from, const char *text)
+{
+    if (!text)
+        return (struct definition){NULL, ""};
+    struct qname name = definition_resolve(scratch, from, text);
+    struct definitions found = entries(documents, scratch, kind, name);
+    /* A name without a prefix, in an adopted schema or a careless one, means one of its own. */
+    if (!found.count && (!*name.ns || !strchr(text, ':')) && !namespace_is_built_in(name.ns))
+        found = entries(documents, scratch, kind, (struct qname){from.ns, name.name});
+    if (!found.count && str_among(str_of(kind), "message portType interface binding"))
+        found = entries(documents, scratch, kind, (struct qname){ANY_NAMESPACE, name.name});
+    for (size_t i = 0; i + 1 < found.count; i++)
+        if (refers_to_original(from.node, found.items[i].node))
+            return found.items[i + 1];
+    return first_of(found);
 }
 
 struct definition documents_follow(const struct documents *documents, struct arena *scratch,
                                    const char *kind, struct definition from, const char *attribute)
 {
-    const char *text = xml_attr(scratch, from.node, attribute);
-    struct qname name;
-    if (!xml_resolve(scratch, from.node, text, &name))
-        return (struct definition){NULL, ""};
-    struct definition found = documents_find(documents, scratch, kind, name);
-    /* A name without a prefix, in an adopted schema or a careless WSDL, means one of its own. */
-    if (!found.node && !strchr(text, ':') && strcmp(name.ns, NS_XSD) != 0)
-        found = documents_find(documents, scratch, kind, (struct qname){from.ns, name.name});
-    return found;
+    return documents_lookup(documents, scratch, kind, from,
+                            xml_attr(scratch, from.node, attribute));
+}
+
+struct definitions documents_heirs(const struct documents *documents, struct arena *scratch,
+                                   struct definition parent)
+{
+    struct qname name = {parent.ns, xml_attr(scratch, parent.node, "name")};
+    const char *kind = xml_is(parent.node, NULL, "element") ? "substitute" : "derived";
+    return name.name ? entries(documents, scratch, kind, name) : (struct definitions){0};
 }

@@ -1,268 +1,558 @@
+/* The functions that add content return false if they could not make it valid, as when a type
+ * requires itself. A choice then takes back what was added and tries its next branch. */
 #include "wsdl/instance.h"
 
-#include "wsdl/simple_type.h"
+#include "wsdl/leaf.h"
+#include "wsdl/wildcard.h"
+#include "wsdl/words.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-/* A schema may demand an endless or enormous instance; building stops here. */
+/* A schema may demand an enormous instance; making things up stops here. */
 #define MOST_STEPS 20000
-#define DEEPEST_GROUP 64
+#define DEEPEST_ELEMENT 100
+/* How many optional elements, one inside another, are opened in search of supplied values. */
+#define DEEPEST_TRIAL 4
 
-/* Where content is being added. */
-struct place {
+/* An element that is being built. */
+struct frame {
+    const struct frame *outer;
+    struct declaration declaration;
+    enum outcome_role role;
+    const xmlNode *value; /* what was supplied for it, or NULL */
+    struct supply supply;
+    size_t depth, trials;
+    bool wanted;     /* it is on the builder's wanted path */
+    bool is_message; /* it is the top element, so a lone child is the operation's result */
+
+    /* Set once it is open. */
     xmlNode *node;
-    bool holds_result; /* it is the wrapper, so a lone child is the operation's result */
-    int nesting;
+    struct content content;
+    struct given *given; /* for each of the content's children */
 };
 
-static void add_content(struct instance_builder *builder, struct place place,
-                        struct definition model);
+/* A point to go back to. */
+struct mark {
+    xmlNode *parent, *last;
+    size_t taken, invented;
+};
 
-static struct definition follow(struct instance_builder *builder, const char *kind,
-                                struct definition from, const char *attribute)
+static bool add_particle(struct builder *builder, const struct frame *frame,
+                         const struct particle *particle, size_t round);
+static bool add_element(struct builder *builder, xmlNode *parent, struct frame *frame);
+
+static struct mark mark_now(const struct builder *builder, xmlNode *parent)
 {
-    return documents_follow(builder->documents, builder->arena, kind, from, attribute);
+    return (struct mark){parent, parent->last, builder->taken, builder->invented};
 }
 
-/* What names say */
-
-static bool names_failure(const char *name)
+static void go_back(struct builder *builder, struct mark mark)
 {
-    return str_has_any(str_of(name), "error fault fail exception warning invalid");
+    while (mark.parent->last != mark.last)
+        xml_remove(mark.parent->last);
+    builder->taken = mark.taken;
+    builder->invented = mark.invented;
 }
 
-static bool names_outcome(const char *name)
+/* What is known about the children of an open element */
+
+static bool is_wanted(const struct builder *builder, const struct frame *parent, const char *name)
 {
-    struct str text = str_of(name);
-    return !names_failure(name) &&
-           (str_ends_nocase(text, "result") || str_ends_nocase(text, "return") ||
-            str_has_any(text, "success succeeded") ||
-            str_among(text, "status ok ack accepted confirmed outcome resultCode statusCode "
-                            "responseCode responseClass"));
+    return parent->wanted && text_equal(words_at(builder->wanted, parent->depth + 1), name);
 }
 
-/* The text of a leaf in the request with that name, or NULL. */
-static const char *request_value(struct instance_builder *builder, const char *name)
+static enum outcome_role role_of(const struct builder *builder, const struct frame *parent,
+                                 const struct declaration *child)
 {
-    const xmlNode *top = builder->request;
-    for (const xmlNode *node = top; node; node = xml_following(node, top))
-        if (node->children && !xml_first(node) && str_is_nocase(str_of(xml_name(node)), name))
-            return xml_text(builder->arena, node);
-    return NULL;
+    struct arena *arena = builder->schema.arena;
+    enum outcome_role role = outcome_role(arena, child->name.name);
+    struct declarations siblings = parent->content.children;
+    if (role != ROLE_DATA || child->is_attribute)
+        return role;
+    if (parent->role == ROLE_RESULT && word_among(child->name.name, "code"))
+        return ROLE_RESULT;
+    for (size_t i = 0; parent->is_message && i < siblings.count; i++)
+        if (&siblings.items[i] != child &&
+            outcome_role(arena, siblings.items[i].name.name) != ROLE_FAILURE)
+            return ROLE_DATA;
+    return parent->is_message ? ROLE_RESULT : ROLE_DATA;
 }
 
-/* Values and attributes */
-
-static const char *value_for(struct instance_builder *builder, struct definition declaration,
-                             const char *name, bool is_result)
+/* Whether an optional child belongs in the reply even though nothing is supplied for it. */
+static bool is_expected(const struct builder *builder, const struct frame *parent,
+                        const struct declaration *child)
 {
-    const char *fixed = xml_attr(builder->arena, declaration.node, "fixed");
-    if (fixed)
-        return fixed;
-    struct simple_type type = simple_type_of(builder->documents, builder->arena, declaration);
-    const char *echoed = request_value(builder, name);
-    if (echoed && simple_type_accepts(&type, echoed))
-        return echoed;
-    bool as_success = names_outcome(name) || (is_result && !names_failure(name));
-    const char *usual = xml_attr(builder->arena, declaration.node, "default");
-    return usual && !as_success ? usual : simple_type_value(builder->arena, &type, as_success);
+    if (is_wanted(builder, parent, child->name.name))
+        return true;
+    if (builder->purpose == PURPOSE_DERIVE)
+        return false;
+    enum outcome_role role = role_of(builder, parent, child);
+    return leaf_is_verdict(builder, role) ||
+           (role == ROLE_RESULT && parent->is_message && !child->repeats);
 }
 
-static struct qname declared_name(struct instance_builder *builder, struct definition declaration,
-                                  const char *form_default)
+/* A reply that is made up repeats no password, and takes no outcome from the request. */
+static bool may_repeat(const struct builder *builder, const struct declaration *child)
 {
-    const xmlNode *schema = declaration.node->parent;
-    bool global = xml_is(schema, NULL, "schema");
-    while (schema && !xml_is(schema, NULL, "schema"))
-        schema = schema->parent;
-    const char *form = xml_attr(builder->arena, declaration.node, "form");
-    bool qualified = global || (form ? text_equal(form, "qualified")
-                                     : xml_attr_is(schema, form_default, "qualified"));
-    return (struct qname){qualified ? declaration.ns : "",
-                          str_of(xml_attr(builder->arena, declaration.node, "name")).ptr};
+    struct arena *arena = builder->schema.arena;
+    if (builder->purpose == PURPOSE_DERIVE)
+        return true;
+    enum outcome_role role = outcome_role(arena, child->name.name);
+    return role != ROLE_FAILURE && role != ROLE_VERDICT && !name_is_secret(arena, child->name.name);
 }
 
-static void add_attribute(struct instance_builder *builder, xmlNode *node, struct definition use)
+static struct given given_for(const struct builder *builder, const struct frame *parent,
+                              const struct declaration *child)
 {
-    struct definition declaration = follow(builder, "attribute", use, "ref");
-    declaration = declaration.node ? declaration : use;
-    struct qname name = declared_name(builder, declaration, "attributeFormDefault");
-    if (*name.name && xml_attr_is(use.node, "use", "required"))
-        xml_set_attr(node, name, value_for(builder, declaration, name.name, false));
+    struct arena *arena = builder->schema.arena;
+    struct given given = supply_find(arena, parent->supply, child->name.name);
+    /* The result of getPrice is the price, whatever its element is called. */
+    if (!given.recency && builder->purpose == PURPOSE_DERIVE && parent->is_message &&
+        role_of(builder, parent, child) == ROLE_RESULT &&
+        schema_content(builder->schema, child).kind == CONTENT_TEXT) {
+        struct words words = words_of_name(arena, builder->operation);
+        if (words.count > 1)
+            given =
+                supply_find(arena, parent->supply,
+                            words_joined(arena, (struct words){words.items + 1, words.count - 1}));
+    }
+    return given.recency && may_repeat(builder, child) ? given : (struct given){0};
 }
 
-/* Elements */
+/* What speaks for a particle. */
+struct merit {
+    size_t rounds;  /* how many occurrences of it the supplied values would fill */
+    size_t recency; /* of the latest of those */
+    bool expected;
+    int affinity; /* how well its name suits a good reply to this operation */
+};
 
-static size_t least_occurrences(struct instance_builder *builder, const xmlNode *particle)
+static int affinity_of(const struct builder *builder, const struct frame *parent,
+                       const struct declaration *child)
 {
-    const char *text = xml_attr(builder->arena, particle, "minOccurs");
-    return text ? strtoul(text, NULL, 10) : 1;
+    struct str name = str_of(child->name.name);
+    enum outcome_role role = outcome_role(builder->schema.arena, name.ptr);
+    if (is_wanted(builder, parent, name.ptr))
+        return 4;
+    if (role == ROLE_FAILURE)
+        return -1;
+    if (*builder->operation && str_starts_nocase(name, builder->operation))
+        return word_among(words_at(words_of_name(builder->schema.arena,
+                                                 name.ptr + strlen(builder->operation)),
+                                   0),
+                          "response result")
+                   ? 3
+                   : 2;
+    return role != ROLE_DATA;
 }
 
-static struct definition type_of(struct instance_builder *builder, struct definition declaration)
+static struct merit merit_of(const struct builder *builder, const struct frame *frame,
+                             const struct particle *particle)
 {
-    const xmlNode *inline_type = xml_child(declaration.node, NULL, "complexType");
-    return inline_type ? (struct definition){inline_type, declaration.ns}
-                       : follow(builder, "type", declaration, "type");
+    struct merit merit = {0};
+    if (particle->kind == PARTICLE_ELEMENT) {
+        const struct declaration *child = &frame->content.children.items[particle->child];
+        const struct given *given = &frame->given[particle->child];
+        return (struct merit){given->nodes.count, given->recency,
+                              is_expected(builder, frame, child),
+                              affinity_of(builder, frame, child)};
+    }
+    for (const struct particle *inner = particle->first; inner; inner = inner->next) {
+        struct merit part = merit_of(builder, frame, inner);
+        size_t rounds = part.rounds && inner->most > 1 ? 1 : part.rounds;
+        merit.rounds = rounds > merit.rounds ? rounds : merit.rounds;
+        merit.recency = part.recency > merit.recency ? part.recency : merit.recency;
+        merit.expected |= part.expected;
+        if (inner == particle->first || part.affinity > merit.affinity)
+            merit.affinity = part.affinity;
+    }
+    return merit;
 }
 
-static bool is_open(const struct instance_builder *builder, const xmlNode *type)
+/* One occurrence of a particle. `round` says which of the supplied values it takes. */
+
+static bool add_child(struct builder *builder, const struct frame *parent, size_t index,
+                      size_t round)
 {
-    for (int i = 0; i < builder->depth; i++)
-        if (builder->open_types[i] == type)
+    struct arena *arena = builder->schema.arena;
+    const struct declaration *child = &parent->content.children.items[index];
+    struct nodes values = parent->given[index].nodes;
+    struct frame frame = {
+        .outer = parent,
+        .declaration = *child,
+        .role = role_of(builder, parent, child),
+        .value = round < values.count ? values.items[round] : NULL,
+        .depth = parent->depth + 1,
+        .trials = parent->trials,
+        .wanted = is_wanted(builder, parent, child->name.name),
+    };
+    if (frame.value && child->repeats)
+        frame.supply = supply_inside(arena, frame.value);
+    else if (round == 0)
+        frame.supply = supply_enter(arena, parent->supply, child->name.name);
+    return add_element(builder, parent->node, &frame);
+}
+
+static bool add_any(struct builder *builder, const struct frame *parent, struct definition wildcard)
+{
+    struct mark mark = mark_now(builder, parent->node);
+    struct declaration candidate;
+    for (size_t i = 0; wildcard_candidate(builder->schema, wildcard, i, &candidate); i++) {
+        struct frame frame = {
+            .outer = parent, .declaration = candidate, .depth = parent->depth + 1};
+        if (add_element(builder, parent->node, &frame))
             return true;
+        go_back(builder, mark);
+    }
     return false;
 }
 
-static bool is_alone(const xmlNode *particle)
+struct branch {
+    const struct particle *particle; /* NULL once it has been tried */
+    struct merit merit;
+};
+
+static bool is_better(struct merit a, struct merit b)
 {
-    XML_EACH (sibling, particle->parent)
-        if (sibling != particle && !xml_is(sibling, NULL, "annotation"))
+    return a.recency != b.recency ? a.recency > b.recency : a.affinity > b.affinity;
+}
+
+static bool add_best_branch(struct builder *builder, const struct frame *frame,
+                            const struct particle *choice, size_t round)
+{
+    struct branch *branches = NULL;
+    size_t count = 0;
+    for (const struct particle *inner = choice->first; inner; inner = inner->next) {
+        branches = arena_extend(builder->schema.arena, branches, count, sizeof *branches);
+        branches[count++] = (struct branch){inner, merit_of(builder, frame, inner)};
+    }
+    struct mark mark = mark_now(builder, frame->node);
+    for (size_t tried = 0; tried < count; tried++) {
+        struct branch *best = branches;
+        for (size_t i = 0; i < count; i++)
+            if (branches[i].particle &&
+                (!best->particle || is_better(branches[i].merit, best->merit)))
+                best = &branches[i];
+        if (add_particle(builder, frame, best->particle, round))
+            return true;
+        go_back(builder, mark);
+        best->particle = NULL;
+    }
+    return count == 0;
+}
+
+static bool add_once(struct builder *builder, const struct frame *frame,
+                     const struct particle *particle, size_t round)
+{
+    if (particle->kind == PARTICLE_ELEMENT)
+        return add_child(builder, frame, particle->child, round);
+    if (particle->kind == PARTICLE_ANY)
+        return add_any(builder, frame, particle->wildcard);
+    if (particle->kind == PARTICLE_CHOICE)
+        return add_best_branch(builder, frame, particle, round);
+    bool valid = true;
+    for (const struct particle *inner = particle->first; inner; inner = inner->next)
+        valid &= add_particle(builder, frame, inner, round);
+    return valid;
+}
+
+/* All the occurrences of a particle */
+
+/* Keeps an occurrence only if it is valid and, unless it is `expected`, holds a supplied value. */
+static bool try_once(struct builder *builder, const struct frame *frame,
+                     const struct particle *particle, size_t round, bool expected)
+{
+    struct mark mark = mark_now(builder, frame->node);
+    if (add_once(builder, frame, particle, round) && (expected || builder->taken > mark.taken))
+        return true;
+    go_back(builder, mark);
+    return false;
+}
+
+static size_t add_supplied(struct builder *builder, const struct frame *frame,
+                           const struct particle *particle, size_t round, size_t rounds)
+{
+    size_t count = 0;
+    if (particle->most == 1)
+        return round < rounds && try_once(builder, frame, particle, round, false);
+    if (round > 0)
+        return 0; /* the first round took them all */
+    if (particle->kind != PARTICLE_CHOICE) {
+        for (size_t i = 0; i < rounds && count < particle->most; i++)
+            count += try_once(builder, frame, particle, i, false);
+        return count;
+    }
+    for (const struct particle *inner = particle->first; inner; inner = inner->next) {
+        size_t values = merit_of(builder, frame, inner).rounds;
+        for (size_t i = 0; i < values && count < particle->most; i++)
+            count += add_supplied(builder, frame, inner, i, values) > 0;
+    }
+    return count;
+}
+
+/* Values may be waiting further down, as when a flat write feeds a nested reply. Two optional
+ * elements of one type would both take them, so neither may. */
+static bool is_worth_opening(const struct builder *builder, const struct frame *frame,
+                             const struct particle *particle)
+{
+    struct declarations children = frame->content.children;
+    if (builder->purpose != PURPOSE_DERIVE || frame->trials >= DEEPEST_TRIAL ||
+        !frame->supply.count || particle->kind == PARTICLE_ANY)
+        return false;
+    if (particle->kind != PARTICLE_ELEMENT)
+        return true;
+    const struct declaration *child = &children.items[particle->child];
+    for (size_t i = 0; i < children.count; i++)
+        if (i != particle->child && children.items[i].type.node == child->type.node)
+            return false;
+    return xml_is(child->type.node, NULL, "complexType") &&
+           outcome_role(builder->schema.arena, child->name.name) != ROLE_FAILURE;
+}
+
+static bool add_particle(struct builder *builder, const struct frame *frame,
+                         const struct particle *particle, size_t round)
+{
+    if (particle->kind != PARTICLE_ELEMENT && particle->least == 1 && particle->most == 1)
+        return add_once(builder, frame, particle, round);
+    struct merit merit = merit_of(builder, frame, particle);
+    size_t count = add_supplied(builder, frame, particle, round, merit.rounds);
+    if (count == 0 && particle->least == 0 && round == 0) {
+        struct frame on_trial = *frame;
+        on_trial.trials++;
+        if (merit.expected)
+            try_once(builder, frame, particle, round, true);
+        else if (!merit.rounds && is_worth_opening(builder, frame, particle))
+            try_once(builder, &on_trial, particle, round, false);
+    }
+    for (; count < particle->least; count++)
+        if (builder->steps++ > MOST_STEPS ||
+            !add_once(builder, frame, particle, count || round ? UNBOUNDED : 0))
             return false;
     return true;
 }
 
-static bool repeats(struct instance_builder *builder, const xmlNode *particle)
-{
-    const char *most = xml_attr(builder->arena, particle, "maxOccurs");
-    return most && strcmp(most, "1") != 0;
-}
+/* Elements */
 
-static void add_element(struct instance_builder *builder, struct place place, struct definition use)
+static void add_attributes(struct builder *builder, const struct frame *frame)
 {
-    struct definition declaration = follow(builder, "element", use, "ref");
-    declaration = declaration.node ? declaration : use;
-    struct qname name = declared_name(builder, declaration, "elementFormDefault");
-    const xmlNode *type = type_of(builder, declaration).node;
-    bool is_result = place.holds_result && is_alone(use.node);
-
-    size_t count = least_occurrences(builder, use.node);
-    if (count == 0 && !repeats(builder, use.node) && !names_failure(name.name) &&
-        !is_open(builder, type)) {
-        bool echoed = !xml_is(type, NULL, "complexType") && request_value(builder, name.name);
-        count = is_result || echoed || names_outcome(name.name);
-    }
-    for (size_t i = 0; *name.name && i < count && builder->steps < MOST_STEPS; i++)
-        instance_fill(builder, xml_add(place.node, name, NULL), declaration, is_result);
-}
-
-/* The first branch that neither reports a failure nor leads back to a type being built. */
-static void add_choice(struct instance_builder *builder, struct place place,
-                       struct definition choice)
-{
-    struct definition chosen = {NULL, choice.ns};
-    XML_EACH (branch, choice.node) {
-        if (xml_is(branch, NULL, "annotation"))
-            continue;
-        const char *name = xml_attr(builder->arena, branch, "name");
-        bool good =
-            !names_failure(name ? name : xml_attr(builder->arena, branch, "ref")) &&
-            !is_open(builder, type_of(builder, (struct definition){branch, choice.ns}).node);
-        if (good || !chosen.node)
-            chosen.node = branch;
-        if (good)
-            break;
-    }
-    if (chosen.node)
-        add_content(builder, place, chosen);
-}
-
-static void add_children(struct instance_builder *builder, struct place place,
-                         struct definition model)
-{
-    XML_EACH (child, model.node)
-        add_content(builder, place, (struct definition){child, model.ns});
-}
-
-static void add_group(struct instance_builder *builder, struct place place, struct definition group)
-{
-    size_t count = least_occurrences(builder, group.node);
-    if (count == 0 && place.holds_result && !repeats(builder, group.node))
-        count = 1;
-    for (size_t i = 0; i < count && builder->steps++ < MOST_STEPS; i++) {
-        if (xml_is(group.node, NULL, "choice"))
-            add_choice(builder, place, group);
-        else if (xml_is(group.node, NULL, "group"))
-            add_children(builder, place, follow(builder, "group", group, "ref"));
-        else
-            add_children(builder, place, group);
+    for (size_t i = 0; i < frame->content.attributes.count; i++) {
+        const struct declaration *attribute = &frame->content.attributes.items[i];
+        struct nodes values = given_for(builder, frame, attribute).nodes;
+        const xmlNode *value = values.count ? values.items[0] : NULL;
+        if (value && !leaf_accepts(builder, attribute, value))
+            value = NULL;
+        if (value || !attribute->optional || is_expected(builder, frame, attribute))
+            leaf_write(builder, frame->node, attribute, role_of(builder, frame, attribute), value);
     }
 }
 
-/* An encoded array is left empty, which is always valid. */
-static bool add_array(struct instance_builder *builder, xmlNode *node, const xmlNode *restriction)
+static bool add_children(struct builder *builder, struct frame *frame)
 {
-    struct arena *arena = builder->arena;
-    struct qname base, item = {NS_XSD, "anyType"};
-    if (!xml_resolve(arena, restriction, xml_attr(arena, restriction, "base"), &base) ||
-        strcmp(base.name, "Array") != 0 || !str_has_any(str_of(base.ns), "encoding"))
-        return false;
-    const xmlNode *attribute = xml_child(restriction, NULL, "attribute");
-    struct str declared = str_of(xml_attr_ns(arena, attribute, NS_WSDL, "arrayType"));
-    if (declared.len)
-        xml_resolve(arena, attribute, arena_text(arena, str_cut(&declared, "[")), &item);
+    struct declarations children = frame->content.children;
+    frame->given = arena_alloc(builder->schema.arena, children.count * sizeof(struct given));
+    for (size_t i = 0; i < children.count; i++)
+        frame->given[i] = given_for(builder, frame, &children.items[i]);
+    return add_particle(builder, frame, frame->content.model, 0);
+}
+
+/* The last brackets of a rank get the size: xsd:int[][3], xsd:int[0,0]. */
+static void state_array(struct builder *builder, const struct frame *frame)
+{
+    struct arena *arena = builder->schema.arena;
+    struct qname item = frame->content.children.items[0].type_name;
+    const char *rank = frame->content.rank, *last = strrchr(rank, '[');
+    const char *type =
+        xml_prefixed(arena, frame->node, *item.name ? item : (struct qname){NS_XSD, "anyType"});
     if (builder->version == SOAP_12) {
-        xml_set_attr(node, (struct qname){NS_ENCODING12, "itemType"},
-                     xml_prefixed(arena, node, item));
-        xml_set_attr(node, (struct qname){NS_ENCODING12, "arraySize"}, "0");
+        xml_set_attr(frame->node, (struct qname){NS_ENCODING12, "itemType"}, type);
+        xml_set_attr(frame->node, (struct qname){NS_ENCODING12, "arraySize"}, "0");
     } else {
-        xml_set_attr(node, (struct qname){NS_ENCODING11, "arrayType"},
-                     arena_printf(arena, "%s[0]", xml_prefixed(arena, node, item)));
+        xml_set_attr(frame->node, (struct qname){NS_ENCODING11, "arrayType"},
+                     arena_printf(arena, "%s%.*s[0%s]", type, (int)(last - rank), rank,
+                                  strchr(last, ',') && !xml_first(frame->node) ? ",0" : ""));
     }
+    instance_count_items(arena, frame->node);
+}
+
+void instance_count_items(struct arena *arena, xmlNode *array)
+{
+    unsigned long count = xmlChildElementCount(array);
+    const char *type = xml_attr_ns(arena, array, NS_ENCODING11, "arrayType");
+    const char *size = type ? strrchr(type, '[') : NULL;
+    if (size && !strchr(size, ','))
+        xml_set_attr(array, (struct qname){NS_ENCODING11, "arrayType"},
+                     arena_printf(arena, "%.*s[%lu]", (int)(size - type), type, count));
+    if (xml_attr_ns(arena, array, NS_ENCODING12, "arraySize"))
+        xml_set_attr(array, (struct qname){NS_ENCODING12, "arraySize"},
+                     arena_printf(arena, "%lu", count));
+}
+
+/* Whether an element further out, also with nothing supplied, is of the same type. */
+static bool recurs(const struct frame *frame)
+{
+    for (const struct frame *at = frame->outer; at && !frame->value && !at->value; at = at->outer)
+        if (at->declaration.type.node && at->declaration.type.node == frame->declaration.type.node)
+            return true;
+    return false;
+}
+
+/* Nil invents less than a value does; but a client expects a result, and looks inside records. */
+static bool should_be_nil(struct builder *builder, const struct frame *frame)
+{
+    const struct declaration *declaration = &frame->declaration;
+    if (!declaration->nillable || declaration->fixed || frame->wanted || !frame->outer)
+        return false;
+    if (frame->value)
+        return value_is_nil(builder->schema.arena, frame->value);
+    if (recurs(frame))
+        return true;
+    if (frame->content.kind != CONTENT_TEXT && frame->content.kind != CONTENT_ANYTHING)
+        return frame->role == ROLE_FAILURE;
+    return !leaf_is_verdict(builder, frame->role) &&
+           (builder->purpose == PURPOSE_DERIVE || !leaf_has_success_value(builder, declaration));
+}
+
+static bool can_hold(struct builder *builder, const struct frame *frame)
+{
+    struct arena *arena = builder->schema.arena;
+    if (value_is_nil(arena, frame->value))
+        return frame->declaration.nillable;
+    if (frame->content.kind == CONTENT_TEXT)
+        return leaf_accepts(builder, &frame->declaration, frame->value);
+    return frame->content.kind == CONTENT_ANYTHING || frame->content.mixed ||
+           !value_is_leaf(frame->value) || !str_trim(str_of(xml_text(arena, frame->value))).len;
+}
+
+static void copy_anything(struct builder *builder, const struct frame *frame)
+{
+    struct arena *arena = builder->schema.arena;
+    if (!frame->value) {
+        builder->invented++;
+        return;
+    }
+    if (frame->value->type == XML_ELEMENT_NODE)
+        value_copy_attributes(arena, frame->node, frame->value);
+    value_copy_children(arena, frame->node, frame->value);
+}
+
+static void set_nil(xmlNode *node)
+{
+    xml_set_text(node, "");
+    xml_set_attr(node, (struct qname){NS_XSI, "nil"}, "true");
+}
+
+static bool fill(struct builder *builder, struct frame *frame)
+{
+    if (frame->content.kind == CONTENT_TEXT) {
+        leaf_write(builder, frame->node, &frame->declaration, frame->role, frame->value);
+        return true;
+    }
+    if (frame->content.kind == CONTENT_ANYTHING) {
+        copy_anything(builder, frame);
+        return true;
+    }
+    struct mark mark = mark_now(builder, frame->node);
+    bool valid = !recurs(frame) && add_children(builder, frame);
+    bool unknown =
+        builder->purpose == PURPOSE_DERIVE && !frame->value && builder->taken == mark.taken;
+    if ((!valid || unknown) && frame->declaration.nillable && frame->outer) {
+        go_back(builder, mark);
+        set_nil(frame->node);
+        return true;
+    }
+    if (frame->content.mixed && frame->value && value_is_leaf(frame->value) && !frame->node->last)
+        value_copy_children(builder->schema.arena, frame->node, frame->value);
+    if (frame->content.kind == CONTENT_ARRAY)
+        state_array(builder, frame);
+    return valid;
+}
+
+/* The element, once its type is settled. */
+static bool add_typed(struct builder *builder, xmlNode *parent, struct frame *frame, bool retyped)
+{
+    struct arena *arena = builder->schema.arena;
+    struct qname type = frame->declaration.type_name;
+    frame->content = schema_content(builder->schema, &frame->declaration);
+    if (frame->value && !can_hold(builder, frame)) {
+        frame->value = NULL;
+        frame->supply = (struct supply){0};
+    }
+    builder->taken += frame->value != NULL;
+    frame->supply = supply_aim(arena, frame->supply, &frame->content);
+    frame->node = xml_add(parent, frame->declaration.name, NULL);
+    if (*type.name && (retyped || (builder->encoded && frame->content.kind != CONTENT_ANYTHING)))
+        xml_set_attr(frame->node, (struct qname){NS_XSI, "type"},
+                     xml_prefixed(arena, frame->node, type));
+    add_attributes(builder, frame);
+    if (!should_be_nil(builder, frame))
+        return fill(builder, frame);
+    set_nil(frame->node);
     return true;
 }
 
-static void add_content(struct instance_builder *builder, struct place place,
-                        struct definition model)
+/* For an abstract type, the first heir that can be built; those that name a failure come last. */
+static bool add_heir(struct builder *builder, xmlNode *parent, struct frame *frame)
 {
-    struct str kind = str_of(xml_name(model.node));
-    if (++place.nesting > DEEPEST_GROUP || builder->steps++ > MOST_STEPS)
-        return;
-    if (str_is(kind, "element")) {
-        add_element(builder, place, model);
-    } else if (str_among(kind, "sequence all choice group")) {
-        add_group(builder, place, model);
-    } else if (str_is(kind, "attribute")) {
-        add_attribute(builder, place.node, model);
-    } else if (str_is(kind, "attributeGroup")) {
-        add_children(builder, place, follow(builder, "attributeGroup", model, "ref"));
-    } else if (str_is(kind, "extension")) {
-        add_children(builder, place, follow(builder, "type", model, "base"));
-        add_children(builder, place, model);
-    } else if (str_among(kind, "complexContent simpleContent") ||
-               (str_is(kind, "restriction") && !add_array(builder, place.node, model.node))) {
-        add_children(builder, place, model);
+    struct schema schema = builder->schema;
+    struct definitions heirs = schema_heirs(schema, frame->declaration.type);
+    struct mark mark = mark_now(builder, parent);
+    for (size_t i = 0; i < 2 * heirs.count; i++) {
+        struct frame heir = *frame;
+        heir.declaration = schema_retype(schema, frame->declaration, heirs.items[i % heirs.count]);
+        bool fails = outcome_role(schema.arena, heir.declaration.type_name.name) == ROLE_FAILURE;
+        if (schema_is_abstract(heir.declaration.type) || fails != (i >= heirs.count))
+            continue;
+        if (add_typed(builder, parent, &heir, true))
+            return true;
+        go_back(builder, mark);
     }
+    add_typed(builder, parent, frame, false);
+    return false;
 }
 
-static void state_type(struct instance_builder *builder, xmlNode *node,
-                       struct definition declaration)
+static bool add_element(struct builder *builder, xmlNode *parent, struct frame *frame)
 {
-    struct arena *arena = builder->arena;
-    struct qname type;
-    if (xml_resolve(arena, declaration.node, xml_attr(arena, declaration.node, "type"), &type))
-        xml_set_attr(node, (struct qname){NS_XSI, "type"}, xml_prefixed(arena, node, type));
+    const xmlNode *declared = frame->declaration.type.node;
+    if (frame->depth > DEEPEST_ELEMENT || (!frame->value && builder->steps++ > MOST_STEPS))
+        return false;
+    frame->declaration = schema_retype_as(builder->schema, frame->declaration, frame->value);
+    if (schema_is_abstract(frame->declaration.type))
+        return add_heir(builder, parent, frame);
+    return add_typed(builder, parent, frame, frame->declaration.type.node != declared);
 }
 
-void instance_fill(struct instance_builder *builder, xmlNode *node, struct definition declaration,
-                   bool is_result)
+static xmlNode *add_top(struct builder *builder, xmlNode *parent, struct frame *frame)
 {
-    struct definition type = type_of(builder, declaration);
-    bool complex = xml_is(type.node, NULL, "complexType");
-    builder->steps++;
-    if (builder->encoded)
-        state_type(builder, node, declaration);
-    if (!complex || xml_child(type.node, NULL, "simpleContent"))
-        xml_set_text(node, value_for(builder, declaration, xml_name(node), is_result));
-    if (!complex)
-        return;
-    if (is_open(builder, type.node) && xml_attr_is(declaration.node, "nillable", "true")) {
-        xml_set_attr(node, (struct qname){NS_XSI, "nil"}, "true");
-    } else if (builder->depth < INSTANCE_MAX_DEPTH) {
-        struct place place = {node, builder->depth == 0 && !is_result, 0};
-        builder->open_types[builder->depth++] = type.node;
-        add_children(builder, place, type);
-        builder->depth--;
-    }
+    builder->steps = 0;
+    builder->invented += !add_element(builder, parent, frame);
+    return parent->last;
+}
+
+xmlNode *instance_add_message(struct builder *builder, xmlNode *parent,
+                              const struct declaration *declaration, struct supply supply)
+{
+    struct frame frame = {
+        .declaration = *declaration,
+        .role = ROLE_RESULT,
+        .supply = supply,
+        .wanted = text_equal(words_at(builder->wanted, 0), declaration->name.name),
+        .is_message = true,
+    };
+    return add_top(builder, parent, &frame);
+}
+
+xmlNode *instance_add_field(struct builder *builder, xmlNode *parent,
+                            const struct declaration *declaration, struct supply supply)
+{
+    struct arena *arena = builder->schema.arena;
+    struct declaration field = *declaration;
+    struct content around = {.children = {&field, 1}};
+    supply = supply_aim(arena, supply, &around);
+    struct nodes values = supply_find(arena, supply, field.name.name).nodes;
+    struct frame frame = {
+        .declaration = field,
+        .value = values.count ? values.items[0] : NULL,
+        .supply = supply_enter(arena, supply, field.name.name),
+    };
+    return add_top(builder, parent, &frame);
 }

@@ -1,29 +1,39 @@
-/* Builds the smallest XML that a schema allows and that reads as success. The same input always
- * gives the same output. One thread at a time for each builder; the documents are only read. */
+/* Builds the smallest XML that a schema allows, around the values that are supplied. The same input
+ * always gives the same output. One thread at a time for each builder. */
 #ifndef WSDL_INSTANCE_H
 #define WSDL_INSTANCE_H
 
 #include "soap/envelope.h"
-#include "wsdl/documents.h"
+#include "wsdl/supply.h"
 
-#define INSTANCE_MAX_DEPTH 32
-
-struct instance_builder {
-    struct arena *arena;
-    const struct documents *documents;
-    enum soap_version version;
-    bool encoded;           /* say each element's xsi:type */
-    const xmlNode *request; /* same-named values are copied from below it; may be NULL */
-
-    /* Start as zero. */
-    const xmlNode *open_types[INSTANCE_MAX_DEPTH];
-    int depth;
-    size_t steps;
+enum purpose {
+    PURPOSE_ACKNOWLEDGE, /* a write went well: its result is there, and reads as success */
+    PURPOSE_STAND_IN,    /* a read of which nothing is known: its result is there, and is blank */
+    PURPOSE_DERIVE,      /* a read of supplied data: what is optional is there only if supplied */
 };
 
-/* Fills `node` as the element declaration or message part `declaration` requires.
- * `is_result` says that the node is itself what the operation returns, and not a wrapper. */
-void instance_fill(struct instance_builder *builder, xmlNode *node, struct definition declaration,
-                   bool is_result);
+struct builder {
+    struct schema schema;
+    enum purpose purpose;
+    enum soap_version version;
+    bool encoded;          /* state each element's xsi:type */
+    const char *operation; /* its name, which guides choices */
+    struct words wanted;   /* the names on a path from the top element to a node that must exist */
+
+    /* Counts, which start as zero. */
+    size_t taken;    /* supplied values that were used */
+    size_t invented; /* required values that were not supplied, and supplied ones that were unfit */
+    size_t steps, ids;
+};
+
+/* Adds a message's top element, or a header block, to `parent`, and returns it. */
+xmlNode *instance_add_message(struct builder *builder, xmlNode *parent,
+                              const struct declaration *declaration, struct supply supply);
+/* The same for an element further down, whose own value the supply may hold. */
+xmlNode *instance_add_field(struct builder *builder, xmlNode *parent,
+                            const struct declaration *declaration, struct supply supply);
+
+/* Brings the size that an encoded array states up to date. Other elements are left alone. */
+void instance_count_items(struct arena *arena, xmlNode *array);
 
 #endif

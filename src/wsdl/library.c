@@ -33,8 +33,11 @@ static void add_operation(struct library *library, const struct wsdl_operation *
 static bool add_file(struct library *library, const char *path, struct error *err)
 {
     struct wsdl wsdl;
-    if (!wsdl_load(&library->arena, path, &wsdl, err))
+    if (!wsdl_load(&library->arena, &source_files, path, &wsdl, err))
         return false;
+    for (size_t i = 0; i < wsdl.problems.count; i++)
+        if (wsdl.problems.items[i].severity == MISTAKE)
+            return FAIL(err, "%s", wsdl.problems.items[i].text);
     library->file_count += wsdl.count > 0;
     for (size_t i = 0; i < wsdl.count; i++)
         add_operation(library, &wsdl.operations[i]);

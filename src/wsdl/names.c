@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 
-#include <ctype.h>
 #include <string.h>
 
 /* English, then Portuguese and Spanish, French, German. */
@@ -46,44 +45,12 @@ bool operation_type_writes(enum operation_type type)
     return type != TYPE_UNDEFINED && type != TYPE_QUERY;
 }
 
-static bool among(const char *word, const char *words)
-{
-    return str_among(str_of(word), words);
-}
-
-static bool is_letter(char c)
-{
-    return isalpha((unsigned char)c) || (unsigned char)c >= 0x80;
-}
-
-/* As in getURLList, where the L of List starts a word; and getTICs, where the C does not. */
-static bool starts_word(const char *at)
-{
-    const unsigned char *c = (const unsigned char *)at;
-    bool ends_plural = c[1] == 's' && !islower(c[2]);
-    return isupper(c[0]) && (!isupper(c[-1]) || (islower(c[1]) && !ends_plural));
-}
-
-static struct words split(struct arena *arena, const char *name)
-{
-    struct words words = {0};
-    while (*name) {
-        size_t len = 0;
-        while (is_letter(name[len]) && !(len > 0 && starts_word(name + len)))
-            len++;
-        if (len)
-            words_add(arena, &words, text_lower(arena, (struct str){name, len}));
-        name += len ? len : 1;
-    }
-    return words;
-}
-
 /* doGetCarRequest is getCar. */
 static struct words without_wrapping(struct words words)
 {
-    if (words.count > 1 && among(words.items[0], "do"))
+    if (words.count > 1 && word_among(words.items[0], "do"))
         words = (struct words){words.items + 1, words.count - 1};
-    while (words.count > 1 && among(words.items[words.count - 1], "request req rq input v"))
+    while (words.count > 1 && word_among(words.items[words.count - 1], "request req rq input v"))
         words.count--;
     return words;
 }
@@ -91,14 +58,14 @@ static struct words without_wrapping(struct words words)
 static enum operation_type verb_type(const char *word)
 {
     for (size_t type = TYPE_QUERY; type < COUNT(verbs); type++)
-        if (among(word, verbs[type]))
+        if (word_among(word, verbs[type]))
             return (enum operation_type)type;
     return TYPE_UNDEFINED;
 }
 
 static bool is_plain_write(const char *word)
 {
-    return operation_type_writes(verb_type(word)) && !among(word, noun_like);
+    return operation_type_writes(verb_type(word)) && !word_among(word, noun_like);
 }
 
 /* Returns the verb's position, or words.count if there is none. */
@@ -106,10 +73,10 @@ static size_t find_verb(struct words words)
 {
     size_t last = words.count - 1;
     const char *first_word = words.items[0], *last_word = words.items[last];
-    bool ends_in_read = among(last_word, "query search lookup inquiry enquiry get");
-    if (among(first_word, vague_verbs))
+    bool ends_in_read = word_among(last_word, "query search lookup inquiry enquiry get");
+    if (word_among(first_word, vague_verbs))
         return 0;
-    if (verb_type(first_word) && !(among(first_word, "order book") && ends_in_read))
+    if (verb_type(first_word) && !(word_among(first_word, "order book") && ends_in_read))
         return 0;
     return ends_in_read || is_plain_write(last_word) ? last : words.count;
 }
@@ -118,12 +85,15 @@ static bool casts_doubt_on_read(struct words words, size_t verb)
 {
     for (size_t i = 0; i < words.count; i++) {
         const char *word = words.items[i], *next = i + 1 < words.count ? words.items[i + 1] : "";
-        if (among(word, consumed) || (among(word, "check") && among(next, "out in off")) ||
-            (among(word, "and or then n e y et und") && verb_type(next) != TYPE_QUERY) ||
-            (among(word, "for with if") && (is_plain_write(next) || among(next, "not missing"))))
+        if (word_among(word, consumed) ||
+            (word_among(word, "check") && word_among(next, "out in off")) ||
+            (word_among(word, "and or then n e y et und") && verb_type(next) != TYPE_QUERY) ||
+            (word_among(word, "for with if") &&
+             (is_plain_write(next) || word_among(next, "not missing"))))
             return true;
         /* After a real verb the rest are nouns, as in getLastUpdate; but not so in ListAdd. */
-        if (i != verb && (verb > 0 || among(words.items[0], noun_like)) && is_plain_write(word))
+        if (i != verb && (verb > 0 || word_among(words.items[0], noun_like)) &&
+            is_plain_write(word))
             return true;
     }
     return false;
@@ -146,16 +116,16 @@ static bool is_plural(const char *word)
 {
     struct str text = str_of(word);
     return str_ends_nocase(text, "s") && !str_ends_nocase(text, "ss") &&
-           !str_ends_nocase(text, "us") && !among(word, "details");
+           !str_ends_nocase(text, "us") && !word_among(word, "details");
 }
 
 static struct words nouns_of(struct arena *arena, struct words words, size_t verb)
 {
     struct words nouns = {0};
-    for (size_t i = 0; i < words.count && !(i > 0 && among(words.items[i], "by")); i++) {
-        bool second_verb = i > 0 && among(words.items[i - 1], "and or then") &&
-                           verb_type(words.items[i]) && !among(words.items[i], noun_like);
-        if (i != verb && !second_verb && !among(words.items[i], filler))
+    for (size_t i = 0; i < words.count && !(i > 0 && word_among(words.items[i], "by")); i++) {
+        bool second_verb = i > 0 && word_among(words.items[i - 1], "and or then") &&
+                           verb_type(words.items[i]) && !word_among(words.items[i], noun_like);
+        if (i != verb && !second_verb && !word_among(words.items[i], filler))
             words_add(arena, &nouns, singular(arena, words.items[i]));
     }
     return nouns;
@@ -165,8 +135,9 @@ static bool searches(struct words words)
 {
     for (size_t i = 0; i < words.count; i++) {
         const char *word = words.items[i], *next = i + 1 < words.count ? words.items[i + 1] : "";
-        if (among(word, "list search browse count all listar lista") ||
-            (is_plural(word) && !verb_type(word)) || (among(word, "by for") && !among(next, "id")))
+        if (word_among(word, "list search browse count all listar lista") ||
+            (is_plural(word) && !verb_type(word)) ||
+            (word_among(word, "by for") && !word_among(next, "id")))
             return true;
     }
     return false;
@@ -182,13 +153,14 @@ static bool signs_in(struct arena *arena, struct words words)
 struct name_meaning name_meaning(struct arena *arena, const char *name)
 {
     struct name_meaning meaning = {0};
-    struct words words = without_wrapping(split(arena, name));
+    struct words words = without_wrapping(words_of_name(arena, name));
     if (words.count == 0)
         return meaning;
     size_t verb = find_verb(words);
     if (verb < words.count)
-        meaning.type =
-            among(words.items[verb], "inquiry enquiry") ? TYPE_QUERY : verb_type(words.items[verb]);
+        meaning.type = word_among(words.items[verb], "inquiry enquiry")
+                           ? TYPE_QUERY
+                           : verb_type(words.items[verb]);
     if (meaning.type == TYPE_QUERY && casts_doubt_on_read(words, verb))
         meaning.type = TYPE_UNDEFINED;
     meaning.signs_in = meaning.type == TYPE_UNDEFINED && signs_in(arena, words);
@@ -197,17 +169,9 @@ struct name_meaning name_meaning(struct arena *arena, const char *name)
     return meaning;
 }
 
-const char *words_joined(struct arena *arena, struct words words)
-{
-    struct buf joined = {0};
-    for (size_t i = 0; i < words.count; i++)
-        buf_add_text(&joined, words.items[i]);
-    return arena_adopt(arena, &joined).ptr;
-}
-
 const char *name_as_entity(struct arena *arena, const char *name)
 {
-    struct words words = split(arena, name);
+    struct words words = words_of_name(arena, name);
     struct words nouns = nouns_of(arena, words, words.count);
     return nouns.count ? words_joined(arena, nouns) : text_lower(arena, str_of(name));
 }

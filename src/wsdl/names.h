@@ -3,7 +3,7 @@
 #ifndef WSDL_NAMES_H
 #define WSDL_NAMES_H
 
-#include "base/arena.h"
+#include "wsdl/words.h"
 
 enum operation_type {
     TYPE_UNDEFINED,
@@ -27,6 +27,5 @@ struct name_meaning name_meaning(struct arena *arena, const char *name);
 
 /* A name that is all nouns, reduced as above and run together. */
 const char *name_as_entity(struct arena *arena, const char *name);
-const char *words_joined(struct arena *arena, struct words words);
 
 #endif

@@ -1,81 +1,76 @@
 #include "wsdl/policy.h"
 
-#include "base/file.h"
-#include "base/log.h"
 #include "base/text.h"
-#include "wsdl/documents.h"
-
-#include <fcntl.h>
-#include <string.h>
+#include "wsdl/reply_template.h"
 
 static const char vocabulary[] = "type cacheable playback generateResponse identifier entity "
                                  "record invalidates lifetime ignore idempotent response template "
                                  "generated";
 
+static enum response_kind usual_response(enum operation_type type)
+{
+    return type == TYPE_QUERY ? RESPONSE_RELATED : RESPONSE_REQUEST;
+}
+
 struct policy policy_unannotated(enum unannotated mode, enum operation_type type)
 {
-    struct policy policy = {.type = type, .lifetime = -1, .echoes_request = true};
+    struct policy policy = {.type = type, .lifetime = -1, .response = usual_response(type)};
     bool all = mode == UNANNOTATED_ALL;
-    policy.cacheable = all || (mode == UNANNOTATED_READS && type == TYPE_QUERY);
-    policy.playback = all;
-    policy.generate_response = all && type != TYPE_QUERY;
+    policy.cacheable = all || (mode != UNANNOTATED_TUNNEL && type == TYPE_QUERY);
+    policy.playback = all || (mode == UNANNOTATED_INFER && operation_type_writes(type));
+    policy.generate_response = policy.playback && type != TYPE_QUERY;
     return policy;
 }
 
-/* The parser knows only where a start tag ends, and annotated ones often span lines. */
-const char *policy_locate(struct arena *arena, const xmlNode *element, const char *name)
+bool is_annotation(const xmlAttr *attribute)
 {
-    const char *path = document_path(element);
-    long found = xml_line(element);
-    struct str rest = {0};
-    file_read(arena, AT_FDCWD, path, &rest, NULL);
-    const char *tight = arena_printf(arena, ":%s=", name),
-               *loose = arena_printf(arena, ":%s =", name);
-    for (long number = 1; rest.len && number <= xml_line(element); number++) {
-        struct str line = str_cut(&rest, "\n");
-        if (str_find(line, tight) < line.len || str_find(line, loose) < line.len)
-            found = number;
-    }
-    return arena_printf(arena, "%s:%ld", path, found);
+    return text_equal(xml_ns((const xmlNode *)attribute), NS_ANNOTATIONS);
 }
 
-/* Reads annotations in turn, and remembers the first that is faulty. */
+static const xmlNode *attribute_on(const xmlNode *element, const char *name)
+{
+    for (const xmlAttr *attribute = element ? element->properties : NULL; attribute;
+         attribute = attribute->next)
+        if (xml_is((const xmlNode *)attribute, NS_ANNOTATIONS, name))
+            return (const xmlNode *)attribute;
+    return NULL;
+}
+
+const xmlNode *policy_attribute(const xmlNode *abstract, const xmlNode *concrete, const char *name)
+{
+    const xmlNode *attribute = attribute_on(concrete, name);
+    return attribute ? attribute : attribute_on(abstract, name);
+}
+
+/* Reading */
+
 struct reader {
+    const struct policy_context *context;
     struct arena *arena;
-    const xmlNode *elements[2]; /* in order of precedence */
-    const xmlNode *found_on;
-    const char *name;
-    bool failed;
-    struct error *err;
+    const xmlNode *abstract, *concrete;
+    const xmlNode *attribute; /* the one last read */
+    struct error err;         /* what is wrong with it */
 };
 
 static const char *value_of(struct reader *reader, const char *name)
 {
-    reader->name = name;
-    for (size_t i = 0; i < COUNT(reader->elements) && !reader->failed; i++) {
-        reader->found_on = reader->elements[i];
-        const char *value = xml_attr_ns(reader->arena, reader->found_on, NS_ANNOTATIONS, name);
-        if (value)
-            return arena_text(reader->arena, str_trim(str_of(value)));
-    }
-    return NULL;
+    reader->attribute = policy_attribute(reader->abstract, reader->concrete, name);
+    struct str text = str_trim(str_of(xml_text(reader->arena, reader->attribute)));
+    return reader->attribute ? arena_text(reader->arena, text) : NULL;
 }
 
-/* For the annotation last read. */
-static void require(struct reader *reader, bool valid)
+static void complain(const struct reader *reader)
 {
-    if (valid)
-        return;
-    reader->failed = true;
-    error_prefix(reader->err, "%s: sd:%s",
-                 policy_locate(reader->arena, reader->found_on, reader->name), reader->name);
+    problems_add(reader->context->problems, MISTAKE, "%s: sd:%s: %s",
+                 document_place(reader->arena, reader->attribute), xml_name(reader->attribute),
+                 reader->err.text);
 }
 
 static bool read_flag(struct reader *reader, const char *name, bool otherwise)
 {
     const char *text = value_of(reader, name);
-    if (text)
-        require(reader, text_to_bool(text, &otherwise, reader->err));
+    if (text && !text_to_bool(text, &otherwise, &reader->err))
+        complain(reader);
     return otherwise;
 }
 
@@ -84,9 +79,10 @@ static int read_choice(struct reader *reader, const char *name, const char *choi
 {
     const char *text = value_of(reader, name);
     int index = -1;
-    if (text)
-        require(reader, text_to_choice(text, choices, &index, reader->err));
-    return reader->failed ? -1 : index;
+    if (!text || text_to_choice(text, choices, &index, &reader->err))
+        return index;
+    complain(reader);
+    return -1;
 }
 
 static const struct xpath *read_xpath(struct reader *reader, const char *name)
@@ -94,28 +90,47 @@ static const struct xpath *read_xpath(struct reader *reader, const char *name)
     const char *text = value_of(reader, name);
     if (!text)
         return NULL;
-    const struct xpath *xpath = xpath_compile(reader->arena, text, reader->found_on, reader->err);
-    require(reader, xpath != NULL);
+    const struct xpath *xpath =
+        xpath_compile(reader->arena, text, reader->attribute->parent, &reader->err);
+    if (!xpath)
+        complain(reader);
     return xpath;
 }
 
-static struct words read_names(struct reader *reader, const char *name)
+static bool has_operation(const struct documents *documents, const char *name)
 {
-    struct words words = {0};
-    for (struct str rest = str_of(value_of(reader, name)); rest.len;) {
-        struct str word = str_cut(&rest, " ,\t\n");
-        if (word.len)
-            words_add(reader->arena, &words, arena_text(reader->arena, word));
-    }
-    return words;
+    for (size_t i = 0; i < documents->wsdls.count; i++)
+        XML_EACH (holder, documents->wsdls.items[i].node)
+            XML_EACH (child, holder)
+                if (is_wsdl_element(child, "operation") && xml_attr_is(child, "name", name))
+                    return true;
+    return false;
 }
 
-static void read_handling(struct reader *reader, const char *operation, struct policy *policy)
+/* A misspelt name would leave outdated replies in the cache, with nothing to show for it. */
+static struct words read_operation_names(struct reader *reader, const char *name)
+{
+    struct words names = {0};
+    for (struct str rest = str_of(value_of(reader, name)); rest.len;) {
+        const char *word = arena_text(reader->arena, str_cut(&rest, " ,\t\n"));
+        if (!*word)
+            continue;
+        words_add(reader->arena, &names, word);
+        if (!has_operation(reader->context->documents, word)) {
+            error_set(&reader->err, "there is no operation '%s'", word);
+            complain(reader);
+        }
+    }
+    return names;
+}
+
+static void read_handling(struct reader *reader, struct policy *policy)
 {
     static const enum operation_type types[] = {TYPE_QUERY,   TYPE_SET,    TYPE_SET,
                                                 TYPE_REPLACE, TYPE_DELETE, TYPE_UNDEFINED};
+    const char *name = str_of(xml_attr(reader->arena, reader->abstract, "name")).ptr;
     int given = read_choice(reader, "type", "query|set|insert|replace|delete|undefined");
-    policy->type = given >= 0 ? types[given] : name_meaning(reader->arena, operation).type;
+    policy->type = given >= 0 ? types[given] : name_meaning(reader->arena, name).type;
     policy->playback =
         read_flag(reader, "playback", given >= 0 && operation_type_writes(policy->type));
     /* Whoever asks for playback knows better than the name does. */
@@ -124,30 +139,53 @@ static void read_handling(struct reader *reader, const char *operation, struct p
     policy->cacheable = read_flag(reader, "cacheable", policy->type == TYPE_QUERY);
     policy->generate_response = read_flag(reader, "generateResponse", policy->playback);
     policy->idempotent = read_flag(reader, "idempotent", false);
-    policy->echoes_request =
-        read_choice(reader, "response", "default|request|related|template") != 0;
 }
 
-bool policy_read(struct arena *arena, const xmlNode *in_port_type, const xmlNode *in_binding,
-                 struct policy *policy, struct error *err)
+static void read_response(struct reader *reader, struct policy *policy)
 {
-    struct reader reader = {.arena = arena, .elements = {in_binding, in_port_type}, .err = err};
-    const char *operation = xml_attr(arena, in_binding ? in_binding : in_port_type, "name");
-    *policy = (struct policy){.lifetime = -1};
-    read_handling(&reader, str_of(operation).ptr, policy);
-    const char *lifetime = value_of(&reader, "lifetime");
-    if (lifetime)
-        require(&reader, text_to_duration(lifetime, &policy->lifetime, err));
-    policy->identifier = read_xpath(&reader, "identifier");
-    policy->record = read_xpath(&reader, "record");
-    policy->ignore = read_xpath(&reader, "ignore");
-    read_xpath(&reader, "generated");
-    policy->entity = value_of(&reader, "entity");
-    policy->invalidates = read_names(&reader, "invalidates");
-    return !reader.failed;
+    const char *file = value_of(reader, "template");
+    if (file) {
+        policy->reply_template = reply_template_load(reader->arena, reader->context->source, file,
+                                                     reader->attribute->parent, &reader->err);
+        if (!policy->reply_template)
+            complain(reader);
+    }
+    int given = read_choice(reader, "response", "default|request|related|template");
+    policy->response = given >= 0 ? (enum response_kind)given
+                       : file     ? RESPONSE_TEMPLATE
+                                  : usual_response(policy->type);
+    if (policy->response != RESPONSE_TEMPLATE || policy->reply_template)
+        return;
+    policy->response = usual_response(policy->type);
+    /* Read alone, one of an operation's two elements may lack what the other has. */
+    if (!file && reader->abstract != reader->concrete) {
+        error_set(&reader->err, "'template' needs an sd:template that names the file");
+        complain(reader);
+    }
 }
 
-static bool is_known(const char *name)
+struct policy policy_read(const struct policy_context *context, const xmlNode *abstract,
+                          const xmlNode *concrete)
+{
+    struct reader reader = {context, context->documents->arena, abstract, concrete, NULL, {""}};
+    struct policy policy = {.lifetime = -1};
+    read_handling(&reader, &policy);
+    read_response(&reader, &policy);
+    const char *lifetime = value_of(&reader, "lifetime");
+    if (lifetime && !text_to_duration(lifetime, &policy.lifetime, &reader.err))
+        complain(&reader);
+    policy.identifier = read_xpath(&reader, "identifier");
+    policy.record = read_xpath(&reader, "record");
+    policy.ignore = read_xpath(&reader, "ignore");
+    policy.generated = read_xpath(&reader, "generated");
+    policy.entity = value_of(&reader, "entity");
+    policy.invalidates = read_operation_names(&reader, "invalidates");
+    return policy;
+}
+
+/* Checking */
+
+static bool is_in_vocabulary(const char *name)
 {
     for (struct str rest = str_of(vocabulary); rest.len;)
         if (str_is(str_cut(&rest, " "), name))
@@ -155,48 +193,51 @@ static bool is_known(const char *name)
     return false;
 }
 
-static bool check_attribute(struct arena *arena, const xmlNode *attribute, struct error *err)
+/* Also one whose namespace is mistyped or left out, which would otherwise do nothing. */
+static bool is_meant_as_annotation(const xmlNode *attribute)
 {
-    const xmlNode *element = attribute->parent;
+    if (attribute->ns)
+        return str_starts_nocase(str_of(xml_ns(attribute)), "urn:soapdish");
+    return is_wsdl_element(attribute->parent, "operation") && is_in_vocabulary(xml_name(attribute));
+}
+
+static bool check_attribute(const xmlNode *attribute, struct error *err)
+{
     const char *name = xml_name(attribute), *ns = xml_ns(attribute);
-    if (strcmp(ns, NS_ANNOTATIONS) != 0)
-        error_set(err, "the namespace '%s' should be " NS_ANNOTATIONS, ns);
-    else if (!xml_is(element, NS_WSDL, "operation"))
-        error_set(err, "sd:%s belongs on an operation of the portType or the binding", name);
-    else if (!is_known(name))
-        error_set(err, "there is no annotation sd:%s; there are: %s", name, vocabulary);
-    else
-        return true;
-    return FAIL_WITHIN(err, "%s", policy_locate(arena, element, name));
-}
-
-static void warn_if_unsupported(struct arena *arena, const xmlNode *attribute)
-{
-    const char *name = xml_name(attribute);
-    if (str_among(str_of(name), "template generated") ||
-        (str_is(str_of(name), "response") &&
-         str_among(str_of(xml_text(arena, attribute)), "related template")))
-        log_line(LOG_WARN, "%s: this version does not act on sd:%s=\"%s\"",
-                 policy_locate(arena, attribute->parent, name), name, xml_text(arena, attribute));
-}
-
-bool policy_check_document(struct arena *arena, xmlDoc *doc, struct error *err)
-{
-    xmlNode *root = xmlDocGetRootElement(doc);
-    for (xmlNode *node = root; node; node = xml_following(node, root)) {
-        bool annotated = false;
-        for (xmlAttr *attribute = node->properties; attribute; attribute = attribute->next) {
-            const xmlNode *as_node = (const xmlNode *)attribute;
-            if (!str_starts_nocase(str_of(xml_ns(as_node)), "urn:soapdish:annot"))
-                continue;
-            if (!check_attribute(arena, as_node, err))
-                return false;
-            warn_if_unsupported(arena, as_node);
-            annotated = true;
-        }
-        struct policy policy;
-        if (annotated && !policy_read(arena, node, NULL, &policy, err))
-            return false;
-    }
+    if (!*ns)
+        return FAIL(err, "'%s' lacks its prefix: write sd:%s", name, name);
+    if (!text_equal(ns, NS_ANNOTATIONS))
+        return FAIL(err, "the namespace '%s' should be " NS_ANNOTATIONS, ns);
+    if (!is_in_vocabulary(name))
+        return FAIL(err, "there is no annotation sd:%s; there are: %s", name, vocabulary);
+    if (!is_wsdl_element(attribute->parent, "operation"))
+        return FAIL(err, "sd:%s belongs on an operation of the portType or the binding", name);
     return true;
+}
+
+static void check_element(const struct policy_context *context, const xmlNode *element)
+{
+    bool annotated = false;
+    for (const xmlAttr *each = element->properties; each; each = each->next) {
+        const xmlNode *attribute = (const xmlNode *)each;
+        struct error err;
+        if (!is_meant_as_annotation(attribute))
+            continue;
+        if (check_attribute(attribute, &err))
+            annotated = true;
+        else
+            problems_add(context->problems, attribute->ns ? MISTAKE : FLAW, "%s: %s",
+                         document_place(context->documents->arena, attribute), err.text);
+    }
+    if (annotated)
+        policy_read(context, element, element);
+}
+
+void policy_check_documents(const struct policy_context *context)
+{
+    struct definitions roots = context->documents->wsdls;
+    for (size_t i = 0; i < roots.count; i++)
+        for (const xmlNode *node = roots.items[i].node; node;
+             node = xml_following(node, roots.items[i].node))
+            check_element(context, node);
 }

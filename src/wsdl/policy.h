@@ -4,17 +4,25 @@
 #define WSDL_POLICY_H
 
 #include "base/xpath.h"
+#include "wsdl/documents.h"
 #include "wsdl/names.h"
 
-#define NS_ANNOTATIONS "urn:soapdish:annotations:1"
+/* Where a fabricated reply's values come from. */
+enum response_kind {
+    RESPONSE_DEFAULT,
+    RESPONSE_REQUEST,
+    RESPONSE_RELATED,
+    RESPONSE_TEMPLATE,
+};
 
 struct policy {
     enum operation_type type;
     bool cacheable, playback, generate_response, idempotent;
-    bool echoes_request; /* a fabricated reply takes same-named values from the request */
-    int64_t lifetime;    /* negative if not given */
+    enum response_kind response;
+    int64_t lifetime; /* negative if not given */
     /* NULL if not given: */
-    const struct xpath *identifier, *record, *ignore;
+    const struct xpath *identifier, *record, *ignore, *generated;
+    const struct reply_template *reply_template;
     const char *entity;
     struct words invalidates;
 };
@@ -24,19 +32,28 @@ enum unannotated {
     UNANNOTATED_READS,
     UNANNOTATED_ALL,
     UNANNOTATED_TUNNEL,
+    UNANNOTATED_INFER,
 };
 
 struct policy policy_unannotated(enum unannotated mode, enum operation_type type);
 
+/* Results live in the documents' arena. */
+struct policy_context {
+    const struct documents *documents;
+    const struct source *source; /* of templates */
+    struct problems *problems;
+};
+
 /* Reads the annotations on an operation's two elements, either of which may be NULL; the
- * binding's prevail. An error names the file and line. */
-bool policy_read(struct arena *arena, const xmlNode *in_port_type, const xmlNode *in_binding,
-                 struct policy *policy, struct error *err);
+ * binding's prevail. A faulty one is recorded as a problem, and counts as not given. */
+struct policy policy_read(const struct policy_context *context, const xmlNode *abstract,
+                          const xmlNode *concrete);
 
-/* Checks every annotation in a document: that it is known, valid and in its place. */
-bool policy_check_document(struct arena *arena, xmlDoc *doc, struct error *err);
+/* Checks that every annotation, used or not, is known, valid and in its place. */
+void policy_check_documents(const struct policy_context *context);
 
-/* "file:line" of an annotation on `element`. */
-const char *policy_locate(struct arena *arena, const xmlNode *element, const char *name);
+/* The attribute that policy_read() would take for an annotation, or NULL. */
+const xmlNode *policy_attribute(const xmlNode *abstract, const xmlNode *concrete, const char *name);
+bool is_annotation(const xmlAttr *attribute);
 
 #endif

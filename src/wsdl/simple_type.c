@@ -1,185 +1,263 @@
 #include "wsdl/simple_type.h"
 
-#include <math.h>
+#include "wsdl/regex.h"
+
+#include <ctype.h>
+#include <libxml/xmlschemastypes.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define DEEPEST_DERIVATION 32
-#define LONGEST_PADDING 4096
+/* Ends the reading of a type that is derived from itself. */
+#define MOST_STEPS 512
 
-static const char integers[] = "integer int long short byte nonNegativeInteger positiveInteger "
-                               "nonPositiveInteger negativeInteger unsignedLong unsignedInt "
-                               "unsignedShort unsignedByte";
-static const char fractions[] = "decimal float double";
+#define SPACES " \t\r\n"
+
+bool simple_type_is(const struct simple_type *type, const char *builtins)
+{
+    return str_among(str_of(type->builtin), builtins);
+}
+
+bool simple_type_is_integer(const struct simple_type *type)
+{
+    return str_has_any(str_of(type->builtin), "int long short byte");
+}
+
+bool simple_type_is_number(const struct simple_type *type)
+{
+    return simple_type_is_integer(type) || simple_type_is(type, "decimal float double");
+}
+
+/* Reading */
+
+struct reader {
+    struct schema schema;
+    int steps;
+};
+
+static const struct simple_type unrestricted = {
+    .builtin = "string",
+    .max_length = UNBOUNDED,
+    .total_digits = UNBOUNDED,
+    .fraction_digits = UNBOUNDED,
+};
+
+static void read_step(struct reader *reader, struct definition at, struct simple_type *type);
+
+static void lower(size_t *limit, size_t to)
+{
+    *limit = to < *limit ? to : *limit;
+}
+
+static void read_limit(struct str facet, const char *value, struct simple_type *type)
+{
+    size_t count = strtoul(value, NULL, 10);
+    if (str_among(facet, "length minLength") && count > type->min_length)
+        type->min_length = count;
+    if (str_among(facet, "length maxLength"))
+        lower(&type->max_length, count);
+    if (str_is(facet, "totalDigits"))
+        lower(&type->total_digits, count);
+    if (str_is(facet, "fractionDigits"))
+        lower(&type->fraction_digits, count);
+    if (str_among(facet, "minInclusive minExclusive") && !type->minimum.value)
+        type->minimum = (struct bound){value, str_is(facet, "minExclusive")};
+    if (str_among(facet, "maxInclusive maxExclusive") && !type->maximum.value)
+        type->maximum = (struct bound){value, str_is(facet, "maxExclusive")};
+}
 
 /* Restrictions are met from the most derived, whose facets are the narrowest. */
 static void read_facets(struct arena *arena, const xmlNode *restriction, struct simple_type *type)
 {
     bool enumerated = type->enumeration.count > 0;
+    const char *alternatives = NULL;
     XML_EACH (facet, restriction) {
-        struct str name = str_of(xml_name(facet));
         const char *value = xml_attr(arena, facet, "value");
         if (!value)
             continue;
-        size_t length = strtoul(value, NULL, 10);
-        if (str_is(name, "enumeration") && !enumerated)
+        if (xml_is(facet, NULL, "pattern")) {
+            alternatives = alternatives ? arena_printf(arena, "%s|%s", alternatives, value) : value;
+        } else if (!xml_is(facet, NULL, "enumeration")) {
+            read_limit(str_of(xml_name(facet)), value, type);
+        } else if (!enumerated) {
             words_add(arena, &type->enumeration, value);
-        if (str_among(name, "length minLength") && length > type->min_length)
-            type->min_length = length;
-        if (str_among(name, "length maxLength") && length < type->max_length)
-            type->max_length = length;
-        if (str_among(name, "minInclusive minExclusive") && !type->minimum) {
-            type->minimum = value;
-            type->minimum_excluded = str_is(name, "minExclusive");
-        }
-        if (str_among(name, "maxInclusive maxExclusive") && !type->maximum) {
-            type->maximum = value;
-            type->maximum_excluded = str_is(name, "maxExclusive");
+            type->enumerated_in = restriction;
         }
     }
+    if (alternatives)
+        words_add(arena, &type->patterns, alternatives);
 }
 
-/* The qualified name that `node` derives from; for a union, that of its first member. */
-static const char *base_name(struct arena *arena, const xmlNode *node)
+/* The SOAP encoding and the drafts of XML Schema have other names for a few. */
+static void set_builtin(struct simple_type *type, struct qname name)
 {
-    static const char *const attributes[] = {"type", "base", "memberTypes", "itemType"};
-    for (size_t i = 0; i < COUNT(attributes); i++) {
-        struct str names = str_trim(str_of(xml_attr(arena, node, attributes[i])));
-        if (names.len)
-            return arena_text(arena, str_cut(&names, " "));
+    if (namespace_is_built_in(name.ns))
+        type->builtin = strcmp(name.name, "base64") == 0        ? "base64Binary"
+                        : strcmp(name.name, "timeInstant") == 0 ? "dateTime"
+                                                                : name.name;
+}
+
+static void read_named(struct reader *reader, struct definition from, const char *text,
+                       struct simple_type *type)
+{
+    struct schema schema = reader->schema;
+    struct definition named = documents_lookup(schema.documents, schema.arena, "type", from, text);
+    if (named.node)
+        read_step(reader, named, type);
+    else
+        set_builtin(type, definition_resolve(schema.arena, from, text));
+}
+
+static struct simple_type *add_member(struct arena *arena, struct simple_type *type)
+{
+    type->members = arena_extend(arena, type->members, type->member_count, sizeof *type);
+    type->members[type->member_count] = unrestricted;
+    return &type->members[type->member_count++];
+}
+
+static void read_members(struct reader *reader, struct definition at, struct simple_type *type)
+{
+    struct arena *arena = reader->schema.arena;
+    type->is_list = xml_is(at.node, NULL, "list");
+    struct str names = str_of(xml_attr(arena, at.node, type->is_list ? "itemType" : "memberTypes"));
+    while ((names = str_trim(names)).len)
+        read_named(reader, at, arena_text(arena, str_cut(&names, SPACES)), add_member(arena, type));
+    XML_EACH (child, at.node)
+        if (xml_is(child, NULL, "simpleType"))
+            read_step(reader, (struct definition){child, at.ns}, add_member(arena, type));
+}
+
+static void read_step(struct reader *reader, struct definition at, struct simple_type *type)
+{
+    struct arena *arena = reader->schema.arena;
+    if (reader->steps++ > MOST_STEPS)
+        return;
+    if (xml_is(at.node, NULL, "list") || xml_is(at.node, NULL, "union")) {
+        read_members(reader, at, type);
+        return;
     }
-    return NULL;
-}
-
-static const xmlNode *inner_step(const xmlNode *node)
-{
-    XML_EACH (child, node)
+    if (xml_is(at.node, NULL, "restriction"))
+        read_facets(arena, at.node, type);
+    XML_EACH (child, at.node) {
         if (str_among(str_of(xml_name(child)),
-                      "simpleType complexType simpleContent restriction extension union list"))
-            return child;
-    return NULL;
+                      "simpleType simpleContent restriction extension union list")) {
+            read_step(reader, (struct definition){child, at.ns}, type);
+            return;
+        }
+    }
+    read_named(reader, at, xml_attr(arena, at.node, "base"), type);
 }
 
-struct simple_type simple_type_of(const struct documents *documents, struct arena *arena,
-                                  struct definition at)
+struct simple_type simple_type_of(struct schema schema, const struct declaration *declaration)
 {
-    struct simple_type type = {.builtin = "string", .max_length = SIZE_MAX};
-    for (int steps = 0; at.node && steps < 4 * DEEPEST_DERIVATION; steps++) {
-        struct qname name;
-        if (xml_is(at.node, NULL, "restriction"))
-            read_facets(arena, at.node, &type);
-        if (!xml_resolve(arena, at.node, base_name(arena, at.node), &name)) {
-            at.node = inner_step(at.node);
-            continue;
-        }
-        at = documents_find(documents, arena, "type",
-                            *name.ns ? name : (struct qname){at.ns, name.name});
-        if (!at.node && str_has_any(str_of(name.ns), "/XMLSchema /soap/encoding /soap-encoding"))
-            type.builtin = name.name;
-    }
+    struct simple_type type = unrestricted;
+    struct reader reader = {schema, 0};
+    if (declaration->type.node)
+        read_step(&reader, declaration->type, &type);
+    else
+        set_builtin(&type, declaration->type_name);
     return type;
 }
 
-static const char *choose(struct words values, bool as_success)
+/* Validating */
+
+static void init_builtins(void)
 {
-    static const char successes[] = "success ok succeeded successful noerror accepted confirmed "
-                                    "completed complete done approved created valid true none";
-    for (struct str rest = str_of(successes); as_success && rest.len;) {
-        struct str wanted = str_cut(&rest, " ");
-        for (size_t i = 0; i < values.count; i++)
-            if (str_is_nocase(wanted, values.items[i]))
-                return values.items[i];
-    }
-    for (size_t i = 0; as_success && i < values.count; i++)
-        if (!str_has_any(str_of(values.items[i]),
-                         "err fail fault reject denied invalid declin not"))
-            return values.items[i];
-    return values.items[0];
+    xmlSchemaInitTypes();
 }
 
-static const char *number(struct arena *arena, const struct simple_type *type)
+/* `parsed` may stay NULL even so. */
+static bool parse(const struct simple_type *type, const char *text, xmlSchemaVal **parsed)
 {
-    struct str builtin = str_of(type->builtin);
-    double low = type->minimum ? strtod(type->minimum, NULL) : -HUGE_VAL;
-    double high = type->maximum ? strtod(type->maximum, NULL) : HUGE_VAL;
-    double usual = str_is(builtin, "positiveInteger") - str_is(builtin, "negativeInteger");
-    bool too_low = usual < low || (usual == low && type->minimum_excluded);
-    bool too_high = usual > high || (usual == high && type->maximum_excluded);
-    if (too_low && !type->minimum_excluded)
-        return type->minimum;
-    if (too_high && !type->maximum_excluded)
-        return type->maximum;
-    double step = high - low > 1 || str_among(builtin, integers) ? 1 : (high - low) / 2;
-    return arena_printf(arena, "%.15g", too_low ? low + step : too_high ? high - step : usual);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, init_builtins);
+    xmlSchemaType *builtin = xmlSchemaGetPredefinedType(BAD_CAST type->builtin, BAD_CAST NS_XSD);
+    return !builtin || xmlSchemaValidatePredefinedType(builtin, BAD_CAST text, parsed) == 0;
 }
 
-static const char *repeated(struct arena *arena, const char *unit, size_t times)
+/* `side` is 1 for a lower bound and -1 for an upper. */
+static bool is_within(const struct simple_type *type, xmlSchemaVal *value, struct bound bound,
+                      int side)
 {
-    struct buf text = {0};
-    for (size_t i = 0; i < times && i < LONGEST_PADDING; i++)
-        buf_add_text(&text, unit);
-    return arena_adopt(arena, &text).ptr;
+    xmlSchemaVal *limit = NULL;
+    if (!value || !bound.value || !parse(type, bound.value, &limit) || !limit)
+        return true;
+    int order = xmlSchemaCompareValues(value, limit);
+    xmlSchemaFreeValue(limit);
+    return order == side || (order == 0 && !bound.excluded);
 }
 
-static const char *binary(struct arena *arena, const char *builtin, size_t length)
+static bool fits_digits(const struct simple_type *type, const char *text)
 {
-    static const char *const endings[] = {"", "AA==", "AAA="};
-    if (strcmp(builtin, "hexBinary") == 0)
-        return repeated(arena, "00", length);
-    return arena_printf(arena, "%s%s", repeated(arena, "AAAA", length / 3), endings[length % 3]);
+    text += strspn(text, "+-0");
+    size_t whole = strspn(text, "0123456789");
+    size_t fraction = text[whole] == '.' ? strlen(text + whole + 1) : 0;
+    while (fraction && text[whole + fraction] == '0')
+        fraction--;
+    return fraction <= type->fraction_digits && whole + fraction <= type->total_digits;
 }
 
-const char *simple_type_value(struct arena *arena, const struct simple_type *type, bool as_success)
+static bool fits_builtin(const struct simple_type *type, const char *text)
 {
-    static const struct {
-        const char *builtins, *value;
-    } fixed[] = {
-        {"dateTime", "1970-01-01T00:00:00Z"},
-        {"date", "1970-01-01"},
-        {"time", "00:00:00"},
-        {"duration", "PT0S"},
-        {"gYear", "1970"},
-        {"gYearMonth", "1970-01"},
-        {"gMonth", "--01"},
-        {"gMonthDay", "--01-01"},
-        {"gDay", "---01"},
-        {"language", "en"},
-        {"Name NCName QName NMTOKEN NMTOKENS ID IDREF IDREFS", "none"},
-    };
-    struct str builtin = str_of(type->builtin);
-    if (type->enumeration.count)
-        return choose(type->enumeration, as_success);
-    if (str_is(builtin, "boolean"))
-        return as_success ? "true" : "false";
-    if (str_among(builtin, integers) || str_among(builtin, fractions))
-        return number(arena, type);
-    if (str_among(builtin, "hexBinary base64Binary"))
-        return binary(arena, type->builtin, type->min_length);
-    for (size_t i = 0; i < COUNT(fixed); i++)
-        if (str_among(builtin, fixed[i].builtins))
-            return type->minimum && !type->minimum_excluded ? type->minimum : fixed[i].value;
-    if (as_success && simple_type_accepts(type, "OK"))
-        return "OK";
-    return repeated(arena, "0", type->min_length);
+    xmlSchemaVal *value = NULL;
+    bool fits = parse(type, text, &value) && is_within(type, value, type->minimum, 1) &&
+                is_within(type, value, type->maximum, -1);
+    xmlSchemaFreeValue(value);
+    return fits && (!simple_type_is_number(type) || fits_digits(type, text));
 }
 
-bool simple_type_accepts(const struct simple_type *type, const char *value)
+static bool fits_length(const struct simple_type *type, size_t length)
 {
-    struct str builtin = str_of(type->builtin), text = str_trim(str_of(value));
-    for (size_t i = 0; i < type->enumeration.count; i++)
-        if (strcmp(type->enumeration.items[i], value) == 0)
-            return true;
-    if (type->enumeration.count)
-        return false;
-    if (str_is(builtin, "boolean"))
-        return str_among(text, "true false 0 1");
-    if (str_among(builtin, integers))
-        return text.len && strspn(text.ptr, "+-0123456789") == text.len;
-    if (str_among(builtin, fractions))
-        return text.len && strspn(text.ptr, "+-0123456789.eE") == text.len;
-    if (str_among(builtin, "date dateTime"))
-        return text.len >= 10 && text.ptr[4] == '-' &&
-               (str_find(text, "T") < text.len) == str_is(builtin, "dateTime");
-    size_t length = (size_t)xmlUTF8Strlen(BAD_CAST value);
     return length >= type->min_length && length <= type->max_length;
+}
+
+static size_t length_of(const struct simple_type *type, const char *text)
+{
+    if (simple_type_is(type, "hexBinary"))
+        return strlen(text) / 2;
+    if (!simple_type_is(type, "base64Binary"))
+        return (size_t)xmlUTF8Strlen(BAD_CAST text);
+    size_t digits = 0;
+    for (; *text; text++)
+        digits += *text != '=' && !isspace((unsigned char)*text);
+    return digits * 3 / 4;
+}
+
+static bool fits_list(struct arena *arena, const struct simple_type *type, const char *text)
+{
+    size_t count = 0;
+    for (struct str rest = str_of(text); (rest = str_trim(rest)).len; count++)
+        if (!simple_type_accepts(arena, type->members, arena_text(arena, str_cut(&rest, SPACES))))
+            return false;
+    return fits_length(type, count);
+}
+
+static bool fits_union(struct arena *arena, const struct simple_type *type, const char *text)
+{
+    for (size_t i = 0; i < type->member_count; i++)
+        if (simple_type_accepts(arena, &type->members[i], text))
+            return true;
+    return false;
+}
+
+static bool is_enumerated(const struct simple_type *type, const char *text)
+{
+    for (size_t i = 0; i < type->enumeration.count; i++)
+        if (strcmp(type->enumeration.items[i], text) == 0)
+            return true;
+    return type->enumeration.count == 0;
+}
+
+bool simple_type_accepts(struct arena *arena, const struct simple_type *type, const char *value)
+{
+    if (!simple_type_is(type, "string normalizedString"))
+        value = arena_text(arena, str_trim(str_of(value)));
+    if (!is_enumerated(type, value))
+        return false;
+    for (size_t i = 0; i < type->patterns.count; i++)
+        if (!regex_allows(type->patterns.items[i], value))
+            return false;
+    if (type->member_count)
+        return type->is_list ? fits_list(arena, type, value) : fits_union(arena, type, value);
+    return fits_length(type, length_of(type, value)) && fits_builtin(type, value);
 }

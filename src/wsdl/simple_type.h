@@ -1,28 +1,36 @@
-/* Values for XML Schema's simple types. Results live in `arena`. No shared state. */
+/* XML Schema's simple types, and which texts they accept. Results live in the arena passed in.
+ * Safe from any thread. */
 #ifndef WSDL_SIMPLE_TYPE_H
 #define WSDL_SIMPLE_TYPE_H
 
-#include "wsdl/documents.h"
-#include "wsdl/names.h"
+#include "wsdl/schema.h"
 
-/* A built-in type with the facets of all the restrictions that lead to it. */
-struct simple_type {
-    const char *builtin; /* such as "int"; "string" if it is unknown */
-    struct words enumeration;
-    const char *minimum, *maximum; /* or NULL */
-    bool minimum_excluded, maximum_excluded;
-    size_t min_length, max_length;
+struct bound {
+    const char *value; /* NULL if there is none */
+    bool excluded;
 };
 
-/* `holder` is an element, attribute or part, or the extension or restriction of simple content. */
-struct simple_type simple_type_of(const struct documents *documents, struct arena *arena,
-                                  struct definition holder);
+/* A built-in type, a list or a union, with the facets of all the restrictions that lead to it. */
+struct simple_type {
+    const char *builtin; /* such as "int"; "string" for a list, a union or an unknown type */
+    struct words enumeration;
+    const xmlNode *enumerated_in; /* for the prefixes of enumerated QNames */
+    struct words patterns;        /* all must match */
+    struct bound minimum, maximum;
+    size_t min_length, max_length, total_digits, fraction_digits;
+    bool is_list;
+    struct simple_type *members; /* a union's, or the one type of a list's items */
+    size_t member_count;
+};
 
-/* The least remarkable valid value: zero, false, empty. With `as_success`, for an element that
- * reports an outcome, one that reads as success if there is any. */
-const char *simple_type_value(struct arena *arena, const struct simple_type *type, bool as_success);
+/* The type of an attribute, or of an element's text. */
+struct simple_type simple_type_of(struct schema schema, const struct declaration *declaration);
 
-/* Whether a value from elsewhere looks valid for the type. */
-bool simple_type_accepts(const struct simple_type *type, const char *value);
+/* Whether it is built on one of the space-separated `builtins`. */
+bool simple_type_is(const struct simple_type *type, const char *builtins);
+bool simple_type_is_integer(const struct simple_type *type);
+bool simple_type_is_number(const struct simple_type *type);
+
+bool simple_type_accepts(struct arena *arena, const struct simple_type *type, const char *value);
 
 #endif

@@ -1,0 +1,199 @@
+#include "wsdl/outline.h"
+
+#include "wsdl/values.h"
+#include "wsdl/words.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* Types that contain each other have outlines without end. */
+#define MOST_PLACES 5000
+#define DEEPEST_PLACE 16
+
+#define BETWEEN_NAMES "/:@[]()='\"| "
+
+struct drawing {
+    struct schema schema;
+    const char *path;   /* only elements that it names are opened; NULL opens all */
+    struct nodes queue; /* elements to open, shallowest first */
+    size_t places;
+    bool partial;
+};
+
+const struct declaration *outline_declaration(const xmlNode *node)
+{
+    return node->_private;
+}
+
+static bool path_names(const char *path, const char *name)
+{
+    for (struct str rest = str_of(path); rest.len;)
+        if (str_is(str_cut(&rest, BETWEEN_NAMES), name))
+            return true;
+    return false;
+}
+
+/* Whether a path can pass through an element without naming it. */
+static bool passes_unnamed(const char *path)
+{
+    for (const char *star = path; (star = strchr(star, '*')); star++)
+        if (star[1] != '[')
+            return true;
+    return str_has_any(str_of(path), "// node( descendant");
+}
+
+static void add_place(struct drawing *drawing, xmlNode *parent, struct declaration declaration)
+{
+    struct qname name = declaration.name;
+    if (!*name.name || (!declaration.is_attribute && xml_child(parent, name.ns, name.name)))
+        return;
+    struct declaration *kept = ARENA_NEW(drawing->schema.arena, struct declaration);
+    *kept = declaration;
+    drawing->places++;
+    if (declaration.is_attribute) {
+        xml_set_attr(parent, name, "0");
+        const xmlChar *ns = *name.ns ? BAD_CAST name.ns : NULL;
+        xmlHasNsProp(parent, BAD_CAST name.name, ns)->_private = kept;
+        return;
+    }
+    xmlNode *node = xml_add(parent, name, NULL);
+    node->_private = kept;
+    if (!drawing->path || path_names(drawing->path, name.name) || !outline_declaration(parent))
+        nodes_add(drawing->schema.arena, &drawing->queue, node);
+}
+
+static void add_content(struct drawing *drawing, xmlNode *node, const struct declaration *element)
+{
+    struct content content = schema_content(drawing->schema, element);
+    /* The items of an encoded array may have any name. */
+    drawing->partial |=
+        content.open || content.kind == CONTENT_ANYTHING || content.kind == CONTENT_ARRAY;
+    for (size_t i = 0; i < content.attributes.count; i++)
+        add_place(drawing, node, content.attributes.items[i]);
+    for (size_t i = 0; i < content.children.count; i++)
+        add_place(drawing, node, content.children.items[i]);
+    if (content.kind == CONTENT_TEXT)
+        xml_set_text(node, "0");
+}
+
+static void open_place(struct drawing *drawing, xmlNode *node)
+{
+    const struct declaration *element = outline_declaration(node);
+    add_content(drawing, node, element);
+    if (!xml_is(element->type.node, NULL, "complexType"))
+        return;
+    struct definitions heirs = schema_heirs(drawing->schema, element->type);
+    for (size_t i = 0; i < heirs.count; i++) {
+        struct declaration heir = schema_retype(drawing->schema, *element, heirs.items[i]);
+        add_content(drawing, node, &heir);
+    }
+}
+
+static size_t depth_of(const xmlNode *node)
+{
+    return outline_declaration(node->parent) ? depth_of(node->parent) + 1 : 0;
+}
+
+static struct outline draw(struct drawing *drawing, const struct wsdl_operation *operation,
+                           const struct wsdl_message *message, size_t depth)
+{
+    struct envelope envelope;
+    envelope_create(drawing->schema.arena, operation->version, &envelope);
+    struct declarations body = wsdl_body(drawing->schema, message);
+    for (size_t i = 0; i < body.count; i++)
+        add_place(drawing, envelope.body, body.items[i]);
+    for (size_t i = 0; i < drawing->queue.count; i++) {
+        xmlNode *node = (xmlNode *)drawing->queue.items[i];
+        if (drawing->places < MOST_PLACES && depth_of(node) < depth)
+            open_place(drawing, node);
+        else
+            drawing->partial = true;
+    }
+    return (struct outline){xml_first(envelope.body), drawing->partial || message->flaw};
+}
+
+struct outline outline_to_depth(struct arena *arena, const struct wsdl_operation *operation,
+                                const struct wsdl_message *message, size_t depth)
+{
+    struct drawing drawing = {.schema = {arena, operation->documents}};
+    return draw(&drawing, operation, message, depth);
+}
+
+struct outline outline_for_path(struct arena *arena, const struct wsdl_operation *operation,
+                                const struct wsdl_message *message, const char *path)
+{
+    struct drawing drawing = {
+        .schema = {arena, operation->documents},
+        .path = passes_unnamed(path) ? NULL : path,
+        /* Clients send headers that no WSDL mentions, and xsi:type anywhere. */
+        .partial = path_names(path, "Header") || str_has_any(str_of(path), "@xsi:"),
+    };
+    return draw(&drawing, operation, message, DEEPEST_PLACE);
+}
+
+/* Taking an XPath apart. It has compiled, so its brackets and quotes are balanced. */
+
+/* The length of the literal, the predicate or the single character that `text` starts with. */
+static size_t token_length(const char *text)
+{
+    if (*text == '\'' || *text == '"')
+        return 2 + strcspn(text + 1, *text == '"' ? "\"" : "'");
+    size_t len = 1;
+    if (*text != '[')
+        return len;
+    while (text[len] && text[len] != ']')
+        len += token_length(text + len);
+    return len + (text[len] != 0);
+}
+
+static bool tests_name(struct str predicate)
+{
+    return str_starts(predicate, "[local-name()") && str_find(predicate, " and ") == predicate.len;
+}
+
+/* Takes a path, or else an operator, a literal or a function's name, off the front of `*text`. */
+static const char *cut_path(struct arena *arena, const char **text)
+{
+    struct buf path = {0};
+    const char *at = *text;
+    for (size_t len; *at && !strchr("|,()=!<>+'\"", *at); at += len) {
+        len = token_length(at);
+        struct str token = {at, len};
+        if (*at == ' ' && at[1] != '/' && !str_ends_nocase(buf_str(&path), "/"))
+            break;
+        if (str_starts(str_of(at), "text()") || str_starts(str_of(at), "node()"))
+            len = token.len = strlen("text()");
+        if (*at != ' ' && (*at != '[' || tests_name(token)))
+            buf_add_str(&path, token);
+    }
+    const char *found = arena_adopt(arena, &path).ptr;
+    bool is_call = at[strspn(at, " ")] == '(';
+    *text = at > *text ? at : at + token_length(at);
+    return is_call ? "" : found;
+}
+
+struct words outline_paths_in(struct arena *arena, const char *xpath)
+{
+    struct words paths = {0};
+    for (const char *rest = xpath; *rest;) {
+        bool continues_group = rest > xpath && rest[-1] == ')';
+        const char *path = cut_path(arena, &rest);
+        if (*path && !continues_group && !isdigit((unsigned char)*path) &&
+            !word_among(path, "and or div mod -"))
+            words_add(arena, &paths, path);
+    }
+    return paths;
+}
+
+const xmlNode *outline_find_generated(struct arena *arena, const struct wsdl_operation *operation)
+{
+    const struct xpath *xpath = operation->policy.generated;
+    if (!xpath)
+        return NULL;
+    struct outline outline =
+        outline_for_path(arena, operation, &operation->output, xpath_source(xpath));
+    struct selection found = xpath_select(arena, xpath, outline.payload);
+    const xmlNode *place = found.count ? found.nodes[0] : NULL;
+    place = place && place->type == XML_TEXT_NODE ? place->parent : place;
+    return place && outline_declaration(place) ? place : NULL;
+}

@@ -1,0 +1,29 @@
+/* Every place that a message may have, as a tree on which XPaths can be tried.
+ * An outline lives in its arena. No shared state. */
+#ifndef WSDL_OUTLINE_H
+#define WSDL_OUTLINE_H
+
+#include "wsdl/wsdl.h"
+
+struct outline {
+    xmlNode *payload; /* the Body's first child, or NULL */
+    bool partial;     /* a real message may have places that this lacks */
+};
+
+/* The places to a depth of `depth` below the payload. */
+struct outline outline_to_depth(struct arena *arena, const struct wsdl_operation *operation,
+                                const struct wsdl_message *message, size_t depth);
+/* The places that the XPath `path` could visit. */
+struct outline outline_for_path(struct arena *arena, const struct wsdl_operation *operation,
+                                const struct wsdl_message *message, const char *path);
+
+/* Of an element or an attribute in an outline; NULL for any other node in it. */
+const struct declaration *outline_declaration(const xmlNode *node);
+
+/* The location paths in an XPath, without the predicates that depend on values. */
+struct words outline_paths_in(struct arena *arena, const char *xpath);
+
+/* The first place in the operation's reply that its sd:generated selects, or NULL. */
+const xmlNode *outline_find_generated(struct arena *arena, const struct wsdl_operation *operation);
+
+#endif

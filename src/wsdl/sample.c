@@ -1,0 +1,222 @@
+/* Each function lists likely values, best first, and takes the first that the type accepts. */
+#include "wsdl/sample.h"
+
+#include "wsdl/outcome.h"
+#include "wsdl/regex.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define LONGEST_PADDING 8192
+#define ALTERNATIVES_TRIED 8
+#define LENGTHS_TRIED 4
+/* Repetitions that give a pattern room for 64 bits, even in decimal digits. */
+#define ROOMY 20
+/* Clients that hold numbers as doubles are exact up to here. */
+#define LARGEST_ID 9000000000000000
+
+struct search {
+    struct arena *arena;
+    const struct simple_type *type;
+    const char *found;
+};
+
+static void offer(struct search *search, const char *value)
+{
+    if (!search->found && value && simple_type_accepts(search->arena, search->type, value))
+        search->found = value;
+}
+
+static const char *repeated(struct arena *arena, const char *unit, size_t times)
+{
+    struct buf text = {0};
+    for (size_t i = 0; i < times && i < LONGEST_PADDING; i++)
+        buf_add_text(&text, unit);
+    return arena_adopt(arena, &text).ptr;
+}
+
+/* Tries texts of growing length, in each alternative of each pattern. */
+static void offer_matches(struct search *search, struct regex_wish wish)
+{
+    const struct simple_type *type = search->type;
+    size_t least_extra = wish.extra;
+    for (size_t i = 0; i < type->patterns.count * ALTERNATIVES_TRIED && !search->found; i++) {
+        const char *pattern = type->patterns.items[i / ALTERNATIVES_TRIED];
+        wish.alternative = i % ALTERNATIVES_TRIED;
+        wish.extra = least_extra;
+        for (int long_enough = 0, tries = 0;
+             long_enough < LENGTHS_TRIED && tries < 64 && !search->found; tries++) {
+            const char *text = regex_sample(search->arena, pattern, wish);
+            size_t length = (size_t)xmlUTF8Strlen(BAD_CAST text);
+            offer(search, text);
+            long_enough += length >= type->min_length;
+            wish.extra += length < type->min_length ? (type->min_length - length + 3) / 4 : 1;
+        }
+    }
+}
+
+/* Plain values */
+
+static void offer_number(struct search *search, long double number)
+{
+    for (int decimals = 0; decimals <= 9; decimals++)
+        offer(search, arena_printf(search->arena, "%.*Lf", decimals, number));
+}
+
+static void offer_numbers(struct search *search)
+{
+    const struct simple_type *type = search->type;
+    long double low = type->minimum.value ? strtold(type->minimum.value, NULL) : 0;
+    long double high = type->maximum.value ? strtold(type->maximum.value, NULL) : 0;
+    const long double numbers[] = {0, 1, low, low + 1, -1, high, high - 1, (low + high) / 2};
+    for (size_t i = 0; i < COUNT(numbers) && !search->found; i++)
+        offer_number(search, numbers[i]);
+}
+
+/* A date or time just inside a bound that is itself excluded: one of its digits is off by one. */
+static void offer_neighbours(struct search *search, const char *bound, int step)
+{
+    offer(search, bound);
+    for (size_t i = str_of(bound).len; i-- > 0 && !search->found;) {
+        char *text = arena_text(search->arena, str_of(bound));
+        text[i] = (char)(text[i] + step);
+        if (isdigit((unsigned char)bound[i]))
+            offer(search, text);
+    }
+}
+
+static const char *usual_text(struct arena *arena, const struct simple_type *type)
+{
+    static const struct {
+        const char *builtins, *value;
+    } usual[] = {
+        {"boolean", "false"},      {"dateTime", "1970-01-01T00:00:00Z"},
+        {"date", "1970-01-01"},    {"time", "00:00:00"},
+        {"duration", "PT0S"},      {"gYear", "1970"},
+        {"gYearMonth", "1970-01"}, {"gMonth", "--01"},
+        {"gMonthDay", "--01-01"},  {"gDay", "---01"},
+        {"language", "en"},        {"Name NCName QName NMTOKEN NMTOKENS ID IDREF IDREFS", "none"},
+    };
+    static const char *const base64_endings[] = {"", "AA==", "AAA="};
+    for (size_t i = 0; i < COUNT(usual); i++)
+        if (simple_type_is(type, usual[i].builtins))
+            return usual[i].value;
+    if (simple_type_is(type, "base64Binary"))
+        return arena_printf(arena, "%s%s", repeated(arena, "AAAA", type->min_length / 3),
+                            base64_endings[type->min_length % 3]);
+    return repeated(arena, simple_type_is(type, "hexBinary") ? "00" : "0", type->min_length);
+}
+
+static void offer_members(struct search *search)
+{
+    const struct simple_type *type = search->type;
+    for (size_t i = 0; i < type->member_count; i++) {
+        const char *value = sample_plain(search->arena, &type->members[i]);
+        if (type->is_list) {
+            const char *spaced = arena_printf(search->arena, " %s", *value ? value : "0");
+            value = repeated(search->arena, spaced, type->min_length);
+            value += *value == ' ';
+        }
+        offer(search, value);
+    }
+}
+
+const char *sample_plain(struct arena *arena, const struct simple_type *type)
+{
+    struct search search = {arena, type, NULL};
+    const char *usual =
+        type->enumeration.count ? type->enumeration.items[0] : usual_text(arena, type);
+    for (size_t i = 0; i < type->enumeration.count && !search.found; i++)
+        if (!outcome_is_bad_value(arena, type->enumeration.items[i]))
+            offer(&search, type->enumeration.items[i]);
+    offer_members(&search);
+    if (simple_type_is_number(type))
+        offer_numbers(&search);
+    offer(&search, usual);
+    /* A pattern may forbid a date's time zone, or ask for one, or for fractions of a second. */
+    static const char *const endings[] = {"", "Z", "+00:00", ".000", ".000Z", ".000+00:00"};
+    for (size_t i = 0; i < COUNT(endings) && simple_type_is(type, "dateTime date time"); i++)
+        offer(&search, arena_printf(arena, "%.*s%s", (int)strcspn(usual, "Z"), usual, endings[i]));
+    offer_neighbours(&search, type->minimum.value, 1);
+    offer_neighbours(&search, type->maximum.value, -1);
+    offer_matches(&search, (struct regex_wish){0});
+    offer_matches(&search, (struct regex_wish){.distinct = true});
+    if (!search.found)
+        offer(&search, repeated(arena, "a", type->min_length ? type->min_length : 1));
+    return search.found ? search.found : usual;
+}
+
+const char *sample_success(struct arena *arena, const struct simple_type *type)
+{
+    struct search search = {arena, type, NULL};
+    offer(&search, outcome_best_value(arena, type->enumeration));
+    for (size_t i = 0; i < type->member_count; i++)
+        offer(&search, sample_success(arena, &type->members[i]));
+    if (simple_type_is(type, "boolean")) {
+        offer(&search, "true");
+        offer(&search, "1");
+    }
+    if (simple_type_is(type, "string normalizedString token"))
+        offer(&search, "OK");
+    return search.found;
+}
+
+/* Unique values */
+
+static int64_t largest_allowed(const struct simple_type *type)
+{
+    struct str builtin = str_of(type->builtin);
+    int64_t largest = str_has_any(builtin, "byte")    ? INT8_MAX
+                      : str_has_any(builtin, "short") ? INT16_MAX
+                      : simple_type_is(type, "float") ? 1 << 24
+                      : simple_type_is(type, "long unsignedLong decimal double")
+                          ? LARGEST_ID
+                          : INT32_MAX; /* also for xs:integer, which many clients hold in an int */
+    size_t digits = type->total_digits;
+    if (type->fraction_digits < digits)
+        digits -= type->fraction_digits;
+    int64_t nines = 0;
+    for (size_t i = 0; i < digits && nines < largest; i++)
+        nines = nines * 10 + 9;
+    long double stated = type->maximum.value ? strtold(type->maximum.value, NULL) : LARGEST_ID;
+    stated -= type->maximum.excluded;
+    largest = nines < largest ? nines : largest;
+    return stated < largest && stated > -LARGEST_ID ? (int64_t)stated : largest;
+}
+
+/* Servers count up from the bottom of the range, so this counts down through its top quarter. */
+static const char *unique_number(struct arena *arena, const struct simple_type *type, uint64_t seed)
+{
+    int64_t high = largest_allowed(type);
+    long double stated = type->minimum.value ? strtold(type->minimum.value, NULL) : 0;
+    int64_t low = stated > -LARGEST_ID && stated < high ? (int64_t)stated : 0;
+    uint64_t room = high > low ? (uint64_t)(high - low) / 4 + 1 : 1;
+    return arena_printf(arena, "%" PRId64, high - (int64_t)(seed % room));
+}
+
+static const char *unique_text(struct arena *arena, const struct simple_type *type, uint64_t seed)
+{
+    const char *hex = arena_printf(arena, "%016" PRIx64, seed);
+    if (simple_type_is(type, "hexBinary base64Binary"))
+        return hex;
+    size_t padding = type->min_length > 20 ? type->min_length - 20 : 0;
+    if (type->max_length >= 20)
+        return arena_printf(arena, "tmp-%s%s", repeated(arena, "0", padding), hex);
+    const char *pattern = arena_printf(arena, "Z[0-9A-Z]{%zu}", type->max_length - 1);
+    return regex_sample(arena, pattern, (struct regex_wish){.distinct = true, .number = seed});
+}
+
+const char *sample_unique(struct arena *arena, const struct simple_type *type, uint64_t seed)
+{
+    struct search search = {arena, type, NULL};
+    for (size_t i = 0; i < type->member_count; i++)
+        offer(&search, sample_unique(arena, &type->members[i], seed));
+    offer(&search, simple_type_is_number(type) ? unique_number(arena, type, seed)
+                                               : unique_text(arena, type, seed));
+    for (size_t extra = ROOMY + 1; extra-- > 0 && !search.found;)
+        offer_matches(&search,
+                      (struct regex_wish){.extra = extra, .distinct = true, .number = seed});
+    return search.found ? search.found : sample_plain(arena, type);
+}
