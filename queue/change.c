@@ -34,21 +34,32 @@ static struct slot *find(struct queue *queue, uint64_t id, struct error *err)
     return slot;
 }
 
-/* The item, if it is in a state in which it may be changed. */
-static struct slot *find_at_rest(struct queue *queue, uint64_t id, struct error *err)
+static struct slot *find_unfinished(struct queue *queue, uint64_t id, struct error *err)
 {
     struct slot *slot = find(queue, id, err);
     if (!slot)
         return NULL;
     if (queue->options.read_only)
         error_set(err, "the queue is open for reading only");
-    else if (slot->item.state == QUEUE_SENDING)
-        error_set(err, "write %" PRIu64 " is being sent; try again when that has ended", id);
     else if (slot->item.state == QUEUE_DELIVERED)
         error_set(err, "write %" PRIu64 " has been delivered", id);
     else
         return slot;
     return NULL;
+}
+
+static struct slot *find_at_rest(struct queue *queue, uint64_t id, struct error *err)
+{
+    struct slot *slot = find_unfinished(queue, id, err);
+    if (!slot || slot->item.state != QUEUE_SENDING)
+        return slot;
+    error_set(err, "write %" PRIu64 " is being sent; try again when that has ended", id);
+    return NULL;
+}
+
+static bool sync_names(const struct queue *queue, struct error *err)
+{
+    return fsync(queue->dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", queue->path);
 }
 
 static bool rename_to(struct queue *queue, struct slot *slot, enum queue_state state,
@@ -59,7 +70,7 @@ static bool rename_to(struct queue *queue, struct slot *slot, enum queue_state s
     if (renameat(queue->dir, from.text, queue->dir, to.text) != 0)
         return FAIL_ERRNO(err, "cannot rename %s/%s", queue->path, from.text);
     slot->file_state = state;
-    return fsync(queue->dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", queue->path);
+    return sync_names(queue, err);
 }
 
 /* As rename_to(), for a change that is called off if it cannot be made to last. */
@@ -81,6 +92,7 @@ static bool rewrite(struct queue *queue, const struct slot *slot, const struct q
 {
     struct arena arena = {0};
     bool ok =
+        item_file_fits(item_file_size(item), err) &&
         file_replace(queue->dir, name_of(slot).text, item_file_encode(&arena, item), sync, err);
     arena_free(&arena);
     return ok;
@@ -131,14 +143,14 @@ bool queue_begin(struct queue *queue, const struct queue_item *item, struct erro
     return ok;
 }
 
-/* Forgets the oldest finished items; but never the one with the last id, whose file is what keeps
- * that id from being used again after a restart. */
+/* Forgets the oldest finished items; but never the one with the highest id, whose file is what
+ * keeps that id from being used again after a restart. */
 static void trim_history(struct queue *queue)
 {
     while (queue->index.finished_count > QUEUE_HISTORY) {
         pthread_mutex_lock(&queue->lock);
         struct slot *oldest = CONTAINER(queue->index.finished.next, struct slot, in_order);
-        if (oldest->item.id == queue->last_id)
+        if (oldest->item.id == queue->index.highest_finished)
             oldest = CONTAINER(oldest->in_order.next, struct slot, in_order);
         struct item_name name = name_of(oldest);
         index_remove(&queue->index, oldest);
@@ -165,8 +177,11 @@ static bool settle(struct queue *queue, struct slot *slot, const struct queue_it
 bool queue_settle(struct queue *queue, const struct queue_item *item, struct error *err)
 {
     pthread_mutex_lock(&queue->files);
-    struct slot *slot = find(queue, item->id, err);
-    bool ok = slot && settle(queue, slot, item, err);
+    struct slot *slot = find_unfinished(queue, item->id, err);
+    bool ok = slot != NULL;
+    if (ok && slot->item.revision != item->revision)
+        ok = FAIL(err, "write %" PRIu64 " has changed since it was read", item->id);
+    ok = ok && settle(queue, slot, item, err);
     pthread_mutex_unlock(&queue->files);
     return ok;
 }
@@ -178,13 +193,16 @@ static bool replace_payload(struct queue *queue, struct slot *slot, struct str p
     struct queue_item item;
     bool ok = load(queue, &arena, slot, &item, err);
     item.payload = payload;
-    ok = ok && rewrite(queue, slot, &item, true, err) &&
-         (fsync(queue->dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", queue->path));
+    ok = ok && rewrite(queue, slot, &item, true, err);
+    if (ok) {
+        uint64_t size = item_file_size(&item);
+        pthread_mutex_lock(&queue->lock);
+        slot->item.revision++;
+        index_set_size(&queue->index, slot, size);
+        pthread_mutex_unlock(&queue->lock);
+    }
     arena_free(&arena);
-    pthread_mutex_lock(&queue->lock);
-    slot->item.revision++;
-    pthread_mutex_unlock(&queue->lock);
-    return ok;
+    return ok && sync_names(queue, err);
 }
 
 bool queue_replace_payload(struct queue *queue, uint64_t id, struct str payload, struct error *err)

@@ -61,6 +61,8 @@ static void join(struct index *index, struct slot *slot)
     if (state_is_finished(slot->item.state)) {
         list_append(&index->finished, &slot->in_order);
         index->finished_count++;
+        if (slot->item.id > index->highest_finished)
+            index->highest_finished = slot->item.id;
         return;
     }
     struct lane *lane = map_get(&index->lanes, MAP_KEY(slot->item.lane));
@@ -128,6 +130,10 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
     free((char *)slot->item.reason);
     slot->item.reason = copy;
 
+    struct lane *lane = map_get(&index->lanes, MAP_KEY(slot->item.lane));
+    if (state == QUEUE_SENDING || lane->sending == slot)
+        lane->sending = state == QUEUE_SENDING ? slot : NULL;
+
     count_labels(index, slot, -1);
     slot->item.state = state;
     count_labels(index, slot, +1);
@@ -135,6 +141,12 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
         leave(index, slot);
         join(index, slot);
     }
+}
+
+void index_set_size(struct index *index, struct slot *slot, uint64_t size)
+{
+    index->waiting_bytes = index->waiting_bytes - slot->size + size;
+    slot->size = size;
 }
 
 /* Order */
@@ -181,6 +193,8 @@ static struct front survey(const struct index *index, uint64_t id)
         if (front.holds_all)
             break;
     }
+    if (lane->sending)
+        front.next = NULL;
     return front;
 }
 

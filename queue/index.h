@@ -19,12 +19,13 @@ struct slot {
 struct lane {
     uint64_t id;
     struct list slots;
+    const struct slot *sending; /* or NULL. A retried item can come to stand ahead of it */
 };
 
 struct index {
     struct list waiting, finished; /* of slots, by in_order */
     size_t waiting_count, finished_count;
-    uint64_t waiting_bytes;
+    uint64_t waiting_bytes, highest_finished;
     struct map slots;  /* by id */
     struct map lanes;  /* by lane, to struct lane */
     struct map labels; /* by label, to a count */
@@ -40,6 +41,8 @@ struct slot *index_find(const struct index *index, uint64_t id);
 /* A finished slot cannot be set to another state. */
 void index_set_state(struct index *index, struct slot *slot, enum queue_state state,
                      const char *reason);
+/* For a slot that is not finished. */
+void index_set_size(struct index *index, struct slot *slot, uint64_t size);
 
 bool state_is_finished(enum queue_state state);
 

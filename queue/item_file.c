@@ -9,6 +9,7 @@
 
 #define MAGIC "soapdish-queue\n"
 #define FORMAT_VERSION 1
+#define SIZE_LIMIT (BUF_DEFAULT_LIMIT / 2)
 
 const char *queue_state_name(enum queue_state state)
 {
@@ -76,10 +77,16 @@ uint64_t item_file_size(const struct queue_item *item)
 {
     struct arena arena = {0};
     struct queue_item empty = *item;
-    empty.payload = str_of("");
-    uint64_t size = item_file_encode(&arena, &empty).len + item->payload.len;
+    empty.payload = empty.result = str_of("");
+    uint64_t size = item_file_encode(&arena, &empty).len + item->payload.len + item->result.len;
     arena_free(&arena);
     return size;
+}
+
+bool item_file_fits(uint64_t size, struct error *err)
+{
+    return size <= SIZE_LIMIT ||
+           FAIL(err, "it is over the limit of %zu MiB for one write", SIZE_LIMIT >> 20);
 }
 
 /* A reader for the next section, which has failed already if the checksum is wrong. */

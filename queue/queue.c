@@ -51,6 +51,8 @@ static struct slot *reserve(struct queue *queue, struct queue_item *item, struct
 {
     const struct queue_options *limits = &queue->options;
     uint64_t size = item_file_size(item);
+    if (!item_file_fits(size, err))
+        return NULL;
     struct slot *slot = NULL;
     pthread_mutex_lock(&queue->lock);
     if (queue->index.waiting_count >= limits->most_items) {

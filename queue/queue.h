@@ -1,7 +1,7 @@
 /* A durable FIFO, with one file for each item. It knows nothing of what the items mean.
  *
  * Items are ordered within a lane. A pending item may be sent when it is the first in its lane
- * that nothing holds back:
+ * that nothing holds back, and no other in the lane is being sent:
  *   - one that is being stored or sent, or needs authorisation, holds all behind it;
  *   - a failed or in-doubt one holds those that share a record with it, or all if it has none;
  *   - one that is held holds others in the same way.
@@ -81,7 +81,8 @@ bool queue_load(struct queue *queue, struct arena *arena, uint64_t id, struct qu
 bool queue_begin(struct queue *queue, const struct queue_item *item, struct error *err);
 
 /* Blocks. Records the outcome for a loaded item: its state, reason and result. If the disk fails,
- * the outcome still holds until the process ends, and after that the item is in doubt. */
+ * the outcome still holds until the process ends, and after that the item is in doubt. Refuses an
+ * item that has finished or changed since it was loaded, which one that has begun cannot have. */
 bool queue_settle(struct queue *queue, const struct queue_item *item, struct error *err);
 
 /* Says why a pending item still waits. Kept in memory only. */
