@@ -38,7 +38,7 @@ void index_clear(struct index *index)
 {
     map_clear(&index->slots, free_slot);
     map_clear(&index->lanes, free);
-    map_clear(&index->labels, NULL);
+    map_clear(&index->labels, free);
 }
 
 /* Adds `change` to the count of each label, if the slot is in a state in which labels count. */
@@ -48,11 +48,14 @@ static void count_labels(struct index *index, const struct slot *slot, int chang
         return;
     for (size_t i = 0; i < slot->item.labels.count; i++) {
         struct str label = MAP_KEY(slot->item.labels.items[i]);
-        intptr_t count = (intptr_t)map_get(&index->labels, label) + change;
-        if (count > 0)
-            map_put(&index->labels, label, (void *)count);
-        else
-            map_remove(&index->labels, label);
+        int64_t *count = map_get(&index->labels, label);
+        if (!count) {
+            count = xalloc(sizeof *count);
+            map_put(&index->labels, label, count);
+        }
+        *count += change;
+        if (*count == 0)
+            free(map_remove(&index->labels, label));
     }
 }
 

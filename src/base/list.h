@@ -11,9 +11,11 @@ struct list {
 };
 
 /* The body may remove or free `link`, but no other member. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define LIST_EACH(link, head)                                                                      \
     for (struct list *link = (head)->next, *link##_next = link->next; link != (head);              \
          link = link##_next, link##_next = link->next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline void list_init(struct list *head)
 {

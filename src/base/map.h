@@ -22,9 +22,11 @@ struct map {
 #define MAP_KEY(object) ((struct str){(const char *)&(object), sizeof(object)})
 
 /* In no particular order. The body may remove `node`, but not otherwise change the map. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define MAP_EACH(node, map)                                                                        \
     for (struct map_node *node = map_after(map, NULL), *node##_next;                               \
          node && (node##_next = map_after(map, node), true); node = node##_next)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* NULL if the key is absent. */
 void *map_get(const struct map *map, struct str key);

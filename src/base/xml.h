@@ -16,8 +16,10 @@
 #define NS_XSI "http://www.w3.org/2001/XMLSchema-instance"
 
 /* The child elements of `parent`, which may be NULL. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define XML_EACH(child, parent)                                                                    \
     for (xmlNode *child = xml_first(parent); child; child = xml_next(child))
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 struct qname {
     const char *ns; /* "" for none */

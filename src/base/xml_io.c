@@ -148,8 +148,9 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
                           default_count, attributes);
     /* A node's own line field stops at 65535. */
+    intptr_t line = xmlSAX2GetLineNumber(arg) + parse->skipped_lines;
     if (context->node)
-        context->node->psvi = (void *)(intptr_t)(xmlSAX2GetLineNumber(arg) + parse->skipped_lines);
+        context->node->psvi = (void *)line; /* NOLINT(performance-no-int-to-ptr): never followed */
 }
 
 static void on_end(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)

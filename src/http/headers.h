@@ -22,9 +22,11 @@ struct headers {
     size_t count;
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define HEADERS_EACH(field, headers)                                                               \
     for (struct header *field = (headers)->items;                                                  \
          field && field < (headers)->items + (headers)->count; field++)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 bool header_is(const struct header *field, const char *name);
 /* Whether the name is a token, and the value free of line breaks. */

@@ -105,12 +105,12 @@ void reach_note_portal(struct reach *reach, const char *origin)
     set_state(reach, origin, "a captive portal answers in its place", false, 0);
 }
 
-const char *reach_skip(struct reach *reach, struct arena *arena, const char *name)
+const char *reach_skip(struct reach *reach, struct arena *arena, const char *origin_name)
 {
     if (reach_forced_offline(reach))
         return "soapdish is set to offline; `soapdish online` ends that";
     pthread_mutex_lock(&reach->lock);
-    struct origin *origin = map_get(&reach->origins, str_of(name));
+    struct origin *origin = map_get(&reach->origins, str_of(origin_name));
     const char *trouble =
         origin && origin->skipped ? arena_text(arena, str_of(origin->trouble)) : NULL;
     if (origin)
@@ -129,10 +129,10 @@ bool reach_forced_offline(struct reach *reach)
     return atomic_load(&reach->forced);
 }
 
-void reach_note_stall(struct reach *reach, const char *name, const struct digest *key)
+void reach_note_stall(struct reach *reach, const char *origin_name, const struct digest *key)
 {
     pthread_mutex_lock(&reach->lock);
-    struct origin *origin = origin_named(reach, name);
+    struct origin *origin = origin_named(reach, origin_name);
     if (origin)
         origin->next_probe = clock_steady();
     if (reach->stalls.count < MOST_ENTRIES) {

@@ -31,6 +31,7 @@ struct job {
 
 /* libcurl calls this before each attempt. A second call means that a kept-alive connection closed
  * without a reply, and that it is about to send the request again. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): libcurl sets the signature */
 static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote_port,
                           int local_port)
 {
@@ -110,6 +111,7 @@ static void add_field(struct job *job, struct str line)
     }
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): libcurl sets the signature */
 static size_t on_head_line(char *bytes, size_t size, size_t count, void *arg)
 {
     struct job *job = arg;
@@ -127,6 +129,7 @@ static size_t on_head_line(char *bytes, size_t size, size_t count, void *arg)
     return line.len;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): libcurl sets the signature */
 static size_t on_body(char *bytes, size_t size, size_t count, void *arg)
 {
     struct job *job = arg;

@@ -16,6 +16,11 @@
 #define TEST(name) static void name(void **state __attribute__((unused)))
 #define CASE(name) cmocka_unit_test_setup_teardown(name, test_begin, test_end)
 
+/* Follow the declaration of a function that the linker's --wrap puts in the place of `name`, and
+ * of one that reaches the original. */
+#define INSTEAD_OF(name) __asm__("__wrap_" #name)
+#define ORIGINAL(name) __asm__("__real_" #name)
+
 int test_begin(void **state);
 int test_end(void **state);
 

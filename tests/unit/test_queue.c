@@ -7,8 +7,8 @@
 #define OTHER_LANE 2
 
 /* Waiting for the disk would prove nothing here. */
-int __wrap_fsync(int fd);
-int __wrap_fsync(int fd)
+int skip_sync(int fd) INSTEAD_OF(fsync);
+int skip_sync(int fd)
 {
     (void)fd;
     return 0;

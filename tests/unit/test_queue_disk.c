@@ -37,16 +37,16 @@ static const char *steps_taken(void)
     return taken;
 }
 
-int __real_renameat(int from_dir, const char *from, int to_dir, const char *to);
-int __wrap_renameat(int from_dir, const char *from, int to_dir, const char *to);
-int __wrap_fsync(int fd);
+int real_rename(int from_dir, const char *from, int to_dir, const char *to) ORIGINAL(renameat);
+int note_rename(int from_dir, const char *from, int to_dir, const char *to) INSTEAD_OF(renameat);
+int note_sync(int fd) INSTEAD_OF(fsync);
 
-int __wrap_renameat(int from_dir, const char *from, int to_dir, const char *to)
+int note_rename(int from_dir, const char *from, int to_dir, const char *to)
 {
-    return take_step('r') ? __real_renameat(from_dir, from, to_dir, to) : -1;
+    return take_step('r') ? real_rename(from_dir, from, to_dir, to) : -1;
 }
 
-int __wrap_fsync(int fd)
+int note_sync(int fd)
 {
     struct stat info;
     return fstat(fd, &info) == 0 && take_step(S_ISDIR(info.st_mode) ? 'd' : 'f') ? 0 : -1;

@@ -21,8 +21,8 @@ static struct modelled model[STEPS + 1]; /* by id */
 static uint64_t last_id;
 
 /* Waiting for the disk would prove nothing here. */
-int __wrap_fsync(int fd);
-int __wrap_fsync(int fd)
+int skip_sync(int fd) INSTEAD_OF(fsync);
+int skip_sync(int fd)
 {
     (void)fd;
     return 0;
