@@ -28,7 +28,8 @@ libsoapdish_a_SOURCES = \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
-    src/soap/normalise.c src/soap/normalise.h src/soap/security.c src/soap/security.h \
+    src/soap/multiref.c src/soap/multiref.h src/soap/normalise.c src/soap/normalise.h \
+    src/soap/security.c src/soap/security.h \
     src/wsdl/documents.c src/wsdl/documents.h src/wsdl/fabricate.c src/wsdl/fabricate.h \
     src/wsdl/instance.c src/wsdl/instance.h src/wsdl/library.c src/wsdl/library.h \
     src/wsdl/names.c src/wsdl/names.h src/wsdl/policy.c src/wsdl/policy.h src/wsdl/simple_type.c \

@@ -5,6 +5,8 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#define BLOCK_SIZE 4096
+
 enum {
     WINDOW_ZLIB = MAX_WBITS,
     WINDOW_GZIP = MAX_WBITS + 16,
@@ -12,14 +14,26 @@ enum {
     WINDOW_RAW = -MAX_WBITS,
 };
 
-enum coding coding_of(const struct headers *headers)
+static enum coding coding_named(struct str name)
 {
-    struct str name = str_of(headers_get(headers, "Content-Encoding"));
     if (name.len == 0 || str_among(name, "identity none utf-8")) /* the last two are mistakes */
         return CODING_IDENTITY;
     if (str_among(name, "gzip x-gzip"))
         return CODING_GZIP;
     return str_is_nocase(name, "deflate") ? CODING_DEFLATE : CODING_OTHER;
+}
+
+enum coding coding_of(const struct headers *headers)
+{
+    enum coding coding = CODING_IDENTITY;
+    HEADERS_EACH (field, headers) {
+        if (!header_is(field, "Content-Encoding"))
+            continue;
+        enum coding layer = coding_named(str_of(field->value));
+        if (layer != CODING_IDENTITY)
+            coding = coding == CODING_IDENTITY ? layer : CODING_OTHER;
+    }
+    return coding;
 }
 
 /* True if all of the input was sound and fitted. Otherwise `out` has what could be read. */
@@ -28,7 +42,7 @@ static bool inflate_as(int window, struct str input, struct buf *out)
     z_stream stream = {.next_in = (const Bytef *)input.ptr, .avail_in = (uInt)input.len};
     int status = inflateInit2(&stream, window);
     while (status == Z_OK && !out->overflow) {
-        Bytef block[4096];
+        Bytef block[BLOCK_SIZE];
         stream.next_out = block;
         stream.avail_out = sizeof block;
         status = inflate(&stream, Z_NO_FLUSH);
@@ -71,10 +85,10 @@ struct str coding_peek(struct arena *arena, enum coding coding, struct str start
 {
     if (coding == CODING_IDENTITY)
         return str_upto(start, limit);
-    struct buf out = {.limit = limit};
+    struct buf out = {.limit = limit + BLOCK_SIZE}; /* it takes a block whole or not at all */
     if (coding != CODING_OTHER)
         decompress(coding, start, &out);
-    return arena_adopt(arena, &out);
+    return str_upto(arena_adopt(arena, &out), limit);
 }
 
 struct str coding_encode(struct arena *arena, enum coding coding, struct str plain)

@@ -27,10 +27,12 @@ void hash_resource(struct hasher *hasher, const struct request *request, const s
 bool header_is_credential(const struct header *field)
 {
     struct str name = str_of(field->name);
-    if (str_has_any(name, "agent idempotency proxy- websocket"))
+    if (str_is_nocase(name, "User-Agent") || str_starts_nocase(name, "Proxy-") ||
+        str_starts_nocase(name, "Sec-") || str_has_any(name, "idempotency"))
         return false;
     return secret_name(name) ||
-           str_has_any(name, "user login tenant account customer client-id clientid impersonat");
+           str_has_any(name, "auth user login email tenant account customer impersonat apikey "
+                             "api-key client-id clientid client-cert");
 }
 
 void identity_name_source(struct identity *identity, const char *source)
@@ -45,6 +47,7 @@ static const char *lasting_part(struct identity *identity, const char *credentia
 {
     struct arena *arena = identity->arena;
     const char *user = header_parameter(arena, credentials, "username");
+    identity->unproven |= credentials_bind_connection(credentials);
     if (!str_starts_nocase(str_of(credentials), "Digest ") || !user)
         return credentials;
     identity->unproven = true;

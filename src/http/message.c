@@ -15,10 +15,15 @@ bool request_is_safe(const struct request *request)
            request_is(request, "OPTIONS") || request_is(request, "TRACE");
 }
 
+bool credentials_bind_connection(const char *credentials)
+{
+    struct str rest = str_of(credentials);
+    return str_among(str_cut(&rest, " "), "NTLM Negotiate Kerberos");
+}
+
 bool request_authenticates_connection(const struct request *request)
 {
-    struct str credentials = str_of(headers_get(&request->headers, "Authorization"));
-    return str_among(str_cut(&credentials, " "), "NTLM Negotiate Kerberos");
+    return credentials_bind_connection(headers_get(&request->headers, "Authorization"));
 }
 
 struct response response_make(struct arena *arena, unsigned status, const char *content_type,

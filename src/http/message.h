@@ -26,6 +26,8 @@ bool request_is(const struct request *request, const char *method);
 bool request_is_safe(const struct request *request);
 /* Whether it carries NTLM or Negotiate, which authenticate the connection and not the request. */
 bool request_authenticates_connection(const struct request *request);
+/* The same for the value of an Authorization header, which may be NULL. */
+bool credentials_bind_connection(const char *credentials);
 
 /* A response of our own making, with a Date. `content_type` may be NULL. */
 struct response response_make(struct arena *arena, unsigned status, const char *content_type,

@@ -1,5 +1,7 @@
 #include "soap/addressing.h"
 
+#include "soap/security.h"
+
 #include <string.h>
 
 #define NS_ADDRESSING "http://www.w3.org/2005/08/addressing"
@@ -43,20 +45,32 @@ const char *soap_action(const struct envelope *envelope, const struct headers *h
     return trimmed_text(arena, addressing_header(envelope, "Action"));
 }
 
+/* A RelatesTo of another type names some earlier message, not the request. */
+static xmlNode *reply_relation(const struct envelope *reply)
+{
+    XML_EACH (block, reply->header) {
+        const char *kind = xml_attr(reply->arena, block, "RelationshipType");
+        if (addressing_is(block, "RelatesTo") && (!kind || str_ends_nocase(str_of(kind), "reply")))
+            return block;
+    }
+    return NULL;
+}
+
 bool addressing_relate(struct envelope *reply, const struct envelope *request)
 {
     const xmlNode *id = addressing_header(request, "MessageID");
-    XML_EACH (block, reply->header) {
-        const char *kind = xml_attr(reply->arena, block, "RelationshipType");
-        if (!addressing_is(block, "RelatesTo") || (kind && !str_ends_nocase(str_of(kind), "reply")))
-            continue;
-        if (id)
-            xml_set_text(block, trimmed_text(reply->arena, id));
-        else
-            xml_remove(block);
-        return true;
-    }
-    return false;
+    xmlNode *relation = reply_relation(reply);
+    /* The stored reply has none if the request that it answered had no MessageID. */
+    bool missing = id && !relation && addressing_header(reply, "Action");
+    if ((!relation && !missing) || security_is_signed(reply))
+        return false;
+    if (missing)
+        relation = xml_add(reply->header, (struct qname){xml_ns(id), "RelatesTo"}, NULL);
+    if (id)
+        xml_set_text(relation, trimmed_text(reply->arena, id));
+    else
+        xml_remove(relation);
+    return true;
 }
 
 void addressing_answer(struct envelope *reply, const struct envelope *request, const char *action)

@@ -12,7 +12,8 @@ xmlNode *addressing_header(const struct envelope *envelope, const char *name);
 /* From SOAPAction, Content-Type or wsa:Action, without quotes; "" if there is none. */
 const char *soap_action(const struct envelope *envelope, const struct headers *headers);
 
-/* Makes a stored reply's RelatesTo name this request. Returns whether it changed anything. */
+/* Makes a stored reply's RelatesTo name this request, unless the reply is signed. Returns whether
+ * it changed anything. */
 bool addressing_relate(struct envelope *reply, const struct envelope *request);
 
 /* Gives a new reply the headers that a request with WS-Addressing expects. A NULL `action` is

@@ -13,8 +13,9 @@ static void add_username_token(struct identity *identity, const xmlNode *token)
     identity_name_source(identity, plain ? "WS-Security user and password" : "WS-Security user");
     XML_EACH (part, token) {
         if (xml_is(part, NULL, "Password")) {
-            if (plain)
-                hasher_add_text(&identity->hasher, 'P', xml_text(identity->arena, part));
+            if (!security_is_digest(identity->arena, part))
+                hasher_add_text(&identity->hasher, plain ? 'P' : 'p',
+                                xml_text(identity->arena, part));
         } else if (!xml_is(part, NULL, "Nonce") && !xml_is(part, NULL, "Created")) {
             canonical_add(&identity->hasher, identity->arena, part);
         }
@@ -98,15 +99,20 @@ static void add_content(struct hasher *hasher, const struct envelope *envelope,
 {
     struct arena *arena = envelope->arena;
     canonical_add_attributes(hasher, arena, envelope->root);
+    hasher_add_text(hasher, 'H', "");
+    if (envelope->header)
+        canonical_add_attributes(hasher, arena, envelope->header);
     XML_EACH (block, envelope->header)
         if (soap_key_has_header(block))
             canonical_add(hasher, arena, block);
+    hasher_add_text(hasher, 'E', "");
     XML_EACH (extra, envelope->root)
         if (extra != envelope->header && extra != envelope->body)
             canonical_add(hasher, arena, extra);
 
     hasher_add_text(hasher, 'B', xml_name(envelope->payload));
     hasher_add_text(hasher, 'N', xml_ns(envelope->payload));
+    canonical_add_attributes(hasher, arena, envelope->body);
     if (identifiers->count || identifiers->value)
         add_identifiers(hasher, arena, identifiers, input->identifier);
     else if (xml_first(envelope->body) || str_trim(str_of(xml_text(arena, envelope->body))).len)

@@ -10,8 +10,8 @@
 
 struct normalised {
     struct digest unreferenced; /* of the attachments that nothing refers to, in order */
-    /* References remain, being cyclic or too many to copy. A part of the Body then does not stand
-     * for its own value, and only the whole may be keyed. */
+    /* References remain; see multiref_inline(). A part of the Body then does not stand for its own
+     * value, and only the whole may be keyed. */
     bool tangled;
 };
 

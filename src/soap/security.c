@@ -28,21 +28,40 @@ bool utility_is(const xmlNode *node, const char *name)
     return xml_is(node, NULL, name) && utility_namespace(xml_ns(node));
 }
 
+/* Some stacks put the Type attribute in a namespace. */
+static struct str password_type(struct arena *arena, const xmlNode *password)
+{
+    for (const xmlAttr *attribute = password->properties; attribute; attribute = attribute->next)
+        if (xml_is((const xmlNode *)attribute, NULL, "Type"))
+            return str_trim(str_of(xml_text(arena, (const xmlNode *)attribute)));
+    return str_of("PasswordText");
+}
+
 bool security_has_plain_password(struct arena *arena, const xmlNode *token)
 {
     const xmlNode *password = xml_child(token, NULL, "Password");
-    return password &&
-           !str_ends_nocase(str_of(xml_attr(arena, password, "Type")), "PasswordDigest");
+    return password && str_ends_nocase(password_type(arena, password), "PasswordText");
 }
 
-/* A SAML assertion's own signature covers only the assertion, so it does not count. */
-static bool is_signed(const struct envelope *envelope)
+bool security_is_digest(struct arena *arena, const xmlNode *password)
 {
-    XML_EACH (block, envelope->header) {
-        if (xml_is(block, NS_XMLDSIG, "Signature") || xml_child(block, NS_XMLDSIG, "Signature") ||
-            (security_is(block, "Security") && xml_child(block, NULL, "EncryptedData")))
+    return str_ends_nocase(password_type(arena, password), "PasswordDigest");
+}
+
+static bool signs_message(const xmlNode *node)
+{
+    /* A SAML assertion's own signature covers only the assertion. */
+    if (xml_is(node, NS_XMLDSIG, "Signature"))
+        return !xml_is(node->parent, NULL, "Assertion");
+    /* This is how a signature travels when it is encrypted. */
+    return xml_is(node, NULL, "EncryptedData") && security_is(node->parent, "Security");
+}
+
+bool security_is_signed(const struct envelope *envelope)
+{
+    for (const xmlNode *node = envelope->root; node; node = xml_following(node, envelope->root))
+        if (signs_message(node))
             return true;
-    }
     return false;
 }
 
@@ -64,7 +83,7 @@ bool security_renew(struct envelope *envelope, int64_t now)
 {
     struct arena *arena = envelope->arena;
     bool changed = false;
-    if (is_signed(envelope))
+    if (!envelope->header || security_is_signed(envelope))
         return false;
     XML_EACH (block, envelope->header) {
         if (utility_is(block, "Timestamp"))

@@ -13,6 +13,11 @@ bool utility_namespace(const char *ns);
 
 /* Whether a UsernameToken has a password in the clear. */
 bool security_has_plain_password(struct arena *arena, const xmlNode *token);
+/* Whether a Password element holds a digest, which differs with each message. */
+bool security_is_digest(struct arena *arena, const xmlNode *password);
+
+/* Whether it holds a signature, in the Header or the Body, and so must not be changed. */
+bool security_is_signed(const struct envelope *envelope);
 
 /* Moves timestamps forward to `now`, keeping their span, unless the message is signed. Returns
  * whether it changed anything. */
