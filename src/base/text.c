@@ -93,6 +93,9 @@ const char *text_scrub(struct arena *arena, struct str bytes)
     for (size_t at = 0; at < bytes.len;) {
         size_t len = character_length(str_from(bytes, at));
         char c = copy[at];
+        struct str character = {bytes.ptr + at, len};
+        if (str_is(character, "\xef\xbf\xbe") || str_is(character, "\xef\xbf\xbf"))
+            len = 0; /* U+FFFE and U+FFFF */
         if (len == 0 || ((uint8_t)c < 0x20 && c != '\t' && c != '\n' && c != '\r'))
             copy[at] = '?';
         at += len ? len : 1;

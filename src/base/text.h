@@ -19,7 +19,7 @@ size_t text_valid_utf8(struct str bytes);
 /* A copy with ASCII letters in lower case. */
 const char *text_lower(struct arena *arena, struct str text);
 
-/* A copy in which whatever is not UTF-8, or is a control character that XML forbids, is '?'. */
+/* A copy in which whatever is not UTF-8, or is a character that XML forbids, is '?'. */
 const char *text_scrub(struct arena *arena, struct str bytes);
 
 /* "90", "250ms", "1.5s", "10m", "2h", "30d". A bare number is in seconds. */

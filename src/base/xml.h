@@ -11,6 +11,7 @@
 #include <libxml/tree.h>
 
 #define XML_MAX_DEPTH 256
+#define XML_MAX_NAME 2048
 
 #define NS_XSD "http://www.w3.org/2001/XMLSchema"
 #define NS_XSI "http://www.w3.org/2001/XMLSchema-instance"
@@ -38,7 +39,7 @@ void xml_init(void);
 xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err);
 /* The line on which a parsed element's start tag ends. */
 long xml_line(const xmlNode *element);
-/* Writes a parsed document out again in the encoding that it came in. */
+/* Writes a parsed document out again in the encoding that it came in; a new one, in UTF-8. */
 struct str xml_rewrite(struct arena *arena, xmlDoc *doc);
 
 /* A document with only a root, whose namespace has the given prefix. Returns the root. */

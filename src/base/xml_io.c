@@ -135,6 +135,15 @@ static void on_doctype(void *context, const xmlChar *name, const xmlChar *id, co
     stop(context, "a SOAP message may not have a DOCTYPE");
 }
 
+/* Whoever reads the tree meets a namespace once for each use, so a huge one would multiply. */
+static bool has_long_name(const xmlChar *name, int ns_count, const xmlChar **namespaces)
+{
+    for (int i = 0; i < 2 * ns_count; i++)
+        if (xmlStrlen(namespaces[i]) > XML_MAX_NAME)
+            return true;
+    return xmlStrlen(name) > XML_MAX_NAME;
+}
+
 static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
                      const xmlChar **attributes)
@@ -143,6 +152,10 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
     struct parse *parse = context->_private;
     if (++parse->depth > XML_MAX_DEPTH) {
         stop(context, "elements nest deeper than the limit of 256");
+        return;
+    }
+    if (has_long_name(name, ns_count, namespaces)) {
+        stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
         return;
     }
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
@@ -310,6 +323,8 @@ struct str xml_write(struct arena *arena, xmlDoc *doc)
 struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
 {
     const struct encoding *encoding = doc->_private;
+    if (!encoding)
+        return xml_write(arena, doc);
     struct str text = serialise(arena, doc, encoding->declaration, "UTF-8"), bytes = text;
     /* What the encoding lacks came in as character references, and must leave that way. */
     if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))

@@ -71,16 +71,19 @@ static void make_room(struct cache *cache, uint64_t bytes)
     arena_free(&arena);
 }
 
-/* With `writing` held. For entries that would now be wrong answers. */
+/* With `writing` held. For entries that would now be wrong answers, and so must not come back with
+ * a restart, even one after a power cut. One that the LRU lacks may be on disk still. */
 static size_t discard(struct cache *cache, struct digests keys)
 {
     size_t found = 0;
+    if (keys.count == 0)
+        return 0;
     pthread_mutex_lock(&cache->lock);
     for (size_t i = 0; i < keys.count; i++)
         found += lru_remove(&cache->lru, &keys.items[i]);
     pthread_mutex_unlock(&cache->lock);
-    /* If they stay on disk, they must not come back with a restart. */
-    if (found && !note_result(cache, store_remove(cache->store, keys)))
+    int code = store_remove(cache->store, keys);
+    if (!note_result(cache, code ? code : store_sync(cache->store)))
         store_condemn(cache->store);
     return found;
 }
@@ -124,7 +127,7 @@ static bool look_up(struct cache *cache, struct arena *arena, const struct diges
 {
     pthread_mutex_lock(&cache->lock);
     struct resident *resident = lru_find(&cache->lru, key);
-    bool exists = resident && !too_old(cache, resident);
+    bool exists = resident && !resident->unwritten && !too_old(cache, resident);
     if (exists && counts)
         lru_touch(&cache->lru, resident);
     pthread_mutex_unlock(&cache->lock);
@@ -163,12 +166,20 @@ static bool overtaken(const struct cache *cache, struct hashes tags, uint64_t ti
     return false;
 }
 
-static bool is_resident(struct cache *cache, const struct digest *key)
+/* With `writing` held, under which no other thread adds or removes a resident. */
+static bool write_entry(struct cache *cache, const struct cache_entry *entry, struct str bytes,
+                        struct usage usage)
 {
-    pthread_mutex_lock(&cache->lock);
-    bool found = lru_find(&cache->lru, key) != NULL;
-    pthread_mutex_unlock(&cache->lock);
-    return found;
+    /* The database can fill before the limit does, when its free pages are too scattered. */
+    uint64_t room = cache->limits.bytes;
+    for (int attempt = 1;; attempt++, room = cache->lru.bytes / 4 * 3) {
+        make_room(cache, room);
+        if (!lru_find(&cache->lru, &entry->key))
+            return false;
+        int code = store_put(cache->store, &entry->key, bytes, usage, entry->tags);
+        if (!store_is_full(code) || attempt == ATTEMPTS_WHEN_FULL)
+            return note_result(cache, code);
+    }
 }
 
 static bool insert(struct cache *cache, const struct cache_entry *entry, struct str bytes)
@@ -181,19 +192,18 @@ static bool insert(struct cache *cache, const struct cache_entry *entry, struct 
     if (usage.size > cache->limits.bytes)
         return false;
     pthread_mutex_lock(&cache->lock);
-    usage = lru_add(&cache->lru, &entry->key, usage)->usage;
+    bool is_new = !lru_find(&cache->lru, &entry->key);
+    struct resident *resident = lru_add(&cache->lru, &entry->key, usage);
+    resident->unwritten = is_new;
+    usage = resident->usage;
     pthread_mutex_unlock(&cache->lock);
 
-    /* The database can fill before the limit does, when its free pages are too scattered. */
-    uint64_t room = cache->limits.bytes;
-    for (int attempt = 1;; attempt++, room = cache->lru.bytes / 4 * 3) {
-        make_room(cache, room);
-        if (!is_resident(cache, &entry->key))
-            return false;
-        int code = store_put(cache->store, &entry->key, bytes, usage, entry->tags);
-        if (!store_is_full(code) || attempt == ATTEMPTS_WHEN_FULL)
-            return note_result(cache, code);
-    }
+    if (!write_entry(cache, entry, bytes, usage))
+        return false;
+    pthread_mutex_lock(&cache->lock);
+    resident->unwritten = false;
+    pthread_mutex_unlock(&cache->lock);
+    return true;
 }
 
 bool cache_put(struct cache *cache, const struct cache_entry *entry, uint64_t ticket)
@@ -223,8 +233,10 @@ void cache_invalidate(struct cache *cache, struct hashes tags)
     uint64_t ticket = atomic_fetch_add(&cache->ticket, 1) + 1;
     for (size_t i = 0; i < tags.count; i++)
         cache->stamps[tags.items[i] % STAMP_COUNT] = ticket;
-    if (store_find_tagged(cache->store, &arena, tags, &keys) != 0)
-        keys.count = cache_keys(cache, &arena, &keys.items); /* any of them may be outdated */
+    if (store_find_tagged(cache->store, &arena, tags, &keys) != 0) { /* any may be outdated */
+        keys.count = cache_keys(cache, &arena, &keys.items);
+        store_condemn(cache->store);
+    }
     discard(cache, keys);
     pthread_mutex_unlock(&cache->writing);
     arena_free(&arena);

@@ -11,7 +11,7 @@
 struct cache_limits {
     uint64_t bytes;
     uint64_t entries; /* 0 for no limit */
-    int64_t retain;   /* how long after storing it an entry is kept */
+    int64_t retain;   /* how long after storing it an entry is kept; 0 keeps nothing */
 };
 
 struct cache;
@@ -21,7 +21,7 @@ struct cache *cache_open(const char *dir, struct cache_limits limits, struct err
 /* Blocks. Takes NULL. */
 void cache_close(struct cache *cache);
 
-/* Counts as a use. Tags are not filled in. */
+/* Counts as a use. `tags` and `evict_last` are not filled in. */
 bool cache_get(struct cache *cache, struct arena *arena, const struct digest *key,
                struct cache_entry *entry);
 /* The same, without counting as a use. */

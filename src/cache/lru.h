@@ -10,6 +10,7 @@
 struct resident {
     struct digest key;
     struct usage usage;
+    bool unwritten; /* what the store has under its key, if anything, is a removed entry */
     struct list by_use, by_age;
     struct list unsaved; /* linked while `usage.used` is newer than on disk */
 };

@@ -4,8 +4,10 @@
 #include "base/log.h"
 #include "base/pack.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <lmdb.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -259,9 +261,9 @@ int store_set_used(struct store *store, struct digests keys, const uint64_t *use
     return conclude(txn, code);
 }
 
-void store_sync(struct store *store)
+int store_sync(struct store *store)
 {
-    mdb_env_sync(store->env, 1);
+    return mdb_env_sync(store->env, 1);
 }
 
 void store_condemn(struct store *store)
@@ -279,22 +281,34 @@ static int check_version(struct store *store, MDB_txn *txn)
     int code = mdb_put(txn, store->meta, &name, &value, MDB_NOOVERWRITE);
     if (code == MDB_KEYEXIST) { /* and `value` is now the stored one */
         struct unpacker in = reader_of(NULL, value);
-        code = unpack_u64(&in) > FORMAT_VERSION ? TOO_NEW : 0;
+        uint64_t version = unpack_u64(&in);
+        code = version == FORMAT_VERSION  ? 0
+               : version > FORMAT_VERSION ? TOO_NEW
+                                          : MDB_INCOMPATIBLE;
     }
     buf_free(&ours);
     return code;
 }
 
+/* Leaves room for half-empty pages, and for those that a change keeps alive until it commits. Even
+ * a removal needs some, so a file that has outgrown a lowered limit gets them too. */
+static size_t map_size(const struct store *store, uint64_t capacity)
+{
+    struct stat info;
+    uint64_t size = 2 * capacity;
+    if (stat(store->file, &info) == 0 && (uint64_t)info.st_size > size)
+        size = (uint64_t)info.st_size;
+    size += (uint64_t)128 << 20;
+    return (size_t)(size < SIZE_MAX / 4 ? size : SIZE_MAX / 4) & ~(size_t)0xffff;
+}
+
 static int open_tables(struct store *store, const char *dir, uint64_t capacity)
 {
-    /* Room for half-empty pages, and for those that a change keeps alive until it commits. */
-    uint64_t wanted = (2 * capacity + ((uint64_t)128 << 20)) & ~(uint64_t)0xffff;
     MDB_txn *txn = NULL;
     int code = mdb_env_create(&store->env);
     code = code ? code : mdb_env_set_maxdbs(store->env, 8);
     code = code ? code : mdb_env_set_maxreaders(store->env, MOST_READERS);
-    code = code ? code
-                : mdb_env_set_mapsize(store->env, wanted < SIZE_MAX / 4 ? wanted : SIZE_MAX / 4);
+    code = code ? code : mdb_env_set_mapsize(store->env, map_size(store, capacity));
     code =
         code ? code : mdb_env_open(store->env, dir, MDB_NOSYNC | MDB_NOTLS | MDB_NORDAHEAD, 0600);
     code = code ? code : mdb_txn_begin(store->env, NULL, 0, &txn);
@@ -326,15 +340,29 @@ static int exercise(struct store *store, const char *dir, uint64_t capacity)
     return code ? code : store_remove(store, (struct digests){&unused, 1});
 }
 
+/* Whatever handlers the parent has, a crash or a hang must end the child, and quietly. */
+static void prepare_to_crash(void)
+{
+    static const int fatal[] = {SIGSEGV, SIGBUS, SIGABRT, SIGFPE, SIGILL, SIGALRM};
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; i < COUNT(fatal); i++) {
+        signal(fatal[i], SIG_DFL);
+        sigaddset(&set, fatal[i]);
+    }
+    sigprocmask(SIG_UNBLOCK, &set, NULL);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0});
+    dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    alarm(CHECK_LIMIT_S);
+}
+
 /* LMDB trusts its file, and crashes on a damaged one; so a child process tries it first. */
 static bool is_damaged(struct store *store, const char *dir, uint64_t capacity)
 {
     int status = 0;
     pid_t child = access(store->file, F_OK) == 0 ? fork() : -1;
     if (child == 0) {
-        setrlimit(RLIMIT_CORE, &(struct rlimit){0});
-        dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
-        alarm(CHECK_LIMIT_S);
+        prepare_to_crash();
         int code = exercise(store, dir, capacity);
         /* A positive code is the system's, such as a full disk, and no fault of the file. */
         _exit(code < 0 && code != TOO_NEW && code != MDB_MAP_FULL);
@@ -350,12 +378,13 @@ struct store *store_open(const char *dir, uint64_t capacity, struct error *err)
     store->file = arena_printf(&store->arena, "%s/data.mdb", dir);
     /* Only one process uses the cache, so the lock file holds nothing of value, and may be bad. */
     unlink(arena_printf(&store->arena, "%s/lock.mdb", dir));
+    int code = 0;
     if (is_damaged(store, dir, capacity)) {
         const char *aside = arena_printf(&store->arena, "%s.damaged", store->file);
         log_line(LOG_WARN, "the cache is damaged: starting an empty one; the old one is %s", aside);
-        rename(store->file, aside);
+        code = rename(store->file, aside) == 0 ? 0 : errno;
     }
-    int code = open_tables(store, dir, capacity);
+    code = code ? code : open_tables(store, dir, capacity);
     if (code != 0) {
         error_set(err, "cannot open the cache in %s: %s", dir, store_error(code));
         store_close(store);

@@ -29,7 +29,7 @@ struct store;
  * set aside and replaced. One from a newer version is an error. */
 struct store *store_open(const char *dir, uint64_t capacity, struct error *err);
 void store_close(struct store *store);
-void store_sync(struct store *store);
+int store_sync(struct store *store);
 /* Sees to it that the next store_open() starts empty. */
 void store_condemn(struct store *store);
 

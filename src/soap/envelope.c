@@ -47,6 +47,11 @@ static bool find_parts(struct envelope *envelope, xmlDoc *doc, struct error *err
     envelope->body = xml_child(envelope->root, ns, "Body");
     if (!envelope->body)
         return FAIL(err, "its Envelope has no Body");
+    /* A server might heed the other one. */
+    XML_EACH (part, envelope->root)
+        if (part != envelope->header && part != envelope->body &&
+            (xml_is(part, ns, "Header") || xml_is(part, ns, "Body")))
+            return FAIL(err, "its Envelope has more than one Header or Body");
     envelope->payload = xml_first(envelope->body);
     while (envelope->payload && !is_serialisation_root(envelope->arena, envelope->payload))
         envelope->payload = xml_next(envelope->payload);

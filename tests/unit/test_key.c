@@ -419,7 +419,7 @@ TEST(references_that_would_explode_are_left)
     assert_int_equal(key.identifiers.count, 0);
 
     body = FORMAT(RPC("%s") MULTI("1", "<%s/>"), repeated("<a href='#1'/>", 1000),
-                  repeated("n", 10000));
+                  repeated("n", 2000));
     assert_true(key_of(SOAP_11, (struct call){.body = body}).tangled);
     assert_false(key_of(SOAP_11, (struct call){.body = REFERRER MULTI("1", "x")}).tangled);
 }

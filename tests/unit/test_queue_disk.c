@@ -1,8 +1,6 @@
 /* The queue's files: the order of syncs, a failing disk, and damage. */
 #include "tests/unit/support.h"
 
-#include "base/pack.h"
-
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -227,47 +225,49 @@ TEST(two_files_with_one_id_are_refused)
     assert_refused(reopen_queue_with((struct queue_options){0}), "same number");
 }
 
-/* Follows docs/queue-format.md, and not the code under test. */
-static struct str file_of_version(uint64_t version)
-{
-    const uint64_t numbers[] = {version, 1, LANE, 1234, 0, 1, 7, 0};
-    struct buf out = {0}, sections[2] = {{0}};
-    for (size_t i = 0; i < COUNT(numbers); i++)
-        pack_u64(&sections[0], numbers[i]);
-    pack_text(&sections[0], "title");
-    pack_text(&sections[0], "address");
-    pack_text(&sections[0], "");
-    pack_text(&sections[1], "payload");
-    pack_text(&sections[1], "");
-    buf_add_text(&out, MAGIC);
-    for (size_t i = 0; i < COUNT(sections); i++) {
-        struct str section = arena_adopt(scratch, &sections[i]);
-        pack_str(&out, section);
-        pack_u64(&out, hash64(0, section));
-    }
-    return arena_adopt(scratch, &out);
-}
+/* A file as version 1 wrote it. Later versions must go on reading it, so never change these bytes.
+ */
+#define U64(low) low "\0\0\0\0\0\0\0"
+/* clang-format off */
+#define SAMPLE_HEAD(version) \
+    U64("\x67") \
+    U64(version) U64("\1") U64("\1") U64("\x7b") U64("\1") /* id, lane, created, repeatable */ \
+    U64("\1") U64("\7") U64("\0")                          /* records, labels */ \
+    U64("\5") "title" U64("\7") "address" U64("\3") "why"
+#define SAMPLE_BODY U64("\x1c") U64("\7") "payload" U64("\5") "reply" "\x43\x0d\x99\xe7\x33\x84\xd8\x78"
+#define VERSION_1 BYTES(MAGIC SAMPLE_HEAD("\1") "\x07\x86\x24\x9b\x82\x32\x1a\xed" SAMPLE_BODY)
+#define VERSION_2 BYTES(MAGIC SAMPLE_HEAD("\2") "\xc2\xc3\xeb\xac\x20\x67\xd7\x4e" SAMPLE_BODY)
+/* clang-format on */
 
-TEST(the_documented_format_is_read)
+TEST(version_1_is_read_and_written)
 {
+    const char *path = temporary("queue/" FIRST ".failed");
     reopen_queue();
-    write_file(temporary("queue/" FIRST ".pending"), file_of_version(1));
+    write_file(path, VERSION_1);
     reopen_queue();
     struct queue_item item = load(1);
-    assert_true(item.created == 1234 && item.records.count == 1 && item.records.items[0] == 7);
+    assert_true(item.created == 123 && item.repeatable && item.labels.count == 0);
+    assert_true(item.records.count == 1 && item.records.items[0] == 7);
+    assert_string_equal(item.title, "title");
     assert_string_equal(item.address, "address");
+    assert_string_equal(item.reason, "why");
     assert_text(item.payload, "payload");
+    assert_text(item.result, "reply");
+
+    write_file(path, str_of(""));
+    assert_true(queue_settle(queue, &item, NULL));
+    assert_true(str_equal(read_file(path), VERSION_1));
 }
 
 TEST(a_newer_format_is_refused_untouched)
 {
     const char *path = temporary("queue/" FIRST ".sending");
     reopen_queue();
-    write_file(path, file_of_version(2));
+    write_file(path, VERSION_2);
     write_file(temporary("queue/torn.tmp"), str_of("x"));
     assert_refused(reopen_queue_with((struct queue_options){0}), "newer version");
     assert_string_equal(files(), FIRST ".sending torn.tmp");
-    assert_true(str_equal(read_file(path), file_of_version(2)));
+    assert_true(str_equal(read_file(path), VERSION_2));
 }
 
 int main(void)
@@ -285,7 +285,7 @@ int main(void)
         CASE(damage_while_running_fails_the_item),
         CASE(a_torn_write_is_removed_and_a_stranger_left),
         CASE(two_files_with_one_id_are_refused),
-        CASE(the_documented_format_is_read),
+        CASE(version_1_is_read_and_written),
         CASE(a_newer_format_is_refused_untouched),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
