@@ -4,6 +4,10 @@
 #include "base/text.h"
 #include "soap/envelope.h"
 
+#include <string.h>
+
+#define LONGEST_LABEL 128
+
 struct headers mask_headers(struct arena *arena, const struct headers *headers)
 {
     struct headers masked = headers_copy(arena, headers);
@@ -16,21 +20,23 @@ struct headers mask_headers(struct arena *arena, const struct headers *headers)
     return masked;
 }
 
-static bool labels_secret(struct arena *arena, const xmlNode *node)
+static bool labels_secret(const xmlNode *node)
 {
-    return str_among(str_of(xml_name(node)), "name key") && !xml_first(node) &&
-           secret_name(str_trim(str_of(xml_text(arena, node))));
+    if (!str_among(str_of(xml_name(node)), "name key") || !node->children || xml_first(node))
+        return false;
+    const char *label = (const char *)node->children->content;
+    return label && secret_name(str_trim((struct str){label, strnlen(label, LONGEST_LABEL)}));
 }
 
 /* As <field name="password"> does, or an entry whose first child is <key>password</key>. */
-static bool announces_secret(struct arena *arena, const xmlNode *element)
+static bool announces_secret(const xmlNode *element)
 {
     if (element->type != XML_ELEMENT_NODE)
         return false;
     for (const xmlAttr *attribute = element->properties; attribute; attribute = attribute->next)
-        if (labels_secret(arena, (const xmlNode *)attribute))
+        if (labels_secret((const xmlNode *)attribute))
             return true;
-    return secret_name(str_of(xml_name(element))) || labels_secret(arena, xml_first(element));
+    return secret_name(str_of(xml_name(element))) || labels_secret(xml_first(element));
 }
 
 /* Escaped XML, JSON or a query string, which is not worth taking apart. */
@@ -45,8 +51,8 @@ static bool is_secret(struct arena *arena, const xmlNode *node)
     if (node->type != XML_ELEMENT_NODE && node->type != XML_ATTRIBUTE_NODE)
         node = node->parent;
     struct str name = str_of(xml_name(node));
-    return secret_name(name) || announces_secret(arena, node) ||
-           (str_among(name, "value id string data") && announces_secret(arena, node->parent)) ||
+    return secret_name(name) || announces_secret(node) ||
+           (str_among(name, "value id string data") && announces_secret(node->parent)) ||
            embeds_secret(str_of(xml_text(arena, node)));
 }
 

@@ -252,9 +252,11 @@ TEST(a_full_disk_still_serves_but_not_what_was_superseded)
     assert_string_equal(get('b'), "old");
 }
 
-static void expect_a_miss(void)
+static const char *seen_meanwhile;
+
+static void read_meanwhile(void)
 {
-    assert_string_equal(get('a'), "(miss)");
+    seen_meanwhile = get('a');
 }
 
 TEST(an_outdated_entry_that_cannot_be_removed_is_never_seen_again)
@@ -263,11 +265,13 @@ TEST(an_outdated_entry_that_cannot_be_removed_is_never_seen_again)
     put('a', "old", HASHES(1));
     fail_commits(100, ENOSPC);
     cache_invalidate(cache, HASHES(1));
-    expect_a_miss();
-    before_commit = expect_a_miss;
-    assert_false(put('a', "new", HASHES(1)));
+    assert_string_equal(get('a'), "(miss)");
+    fail_commits(0, 0);
+    before_commit = read_meanwhile;
+    assert_true(put('a', "new", HASHES(1)));
+    assert_string_equal(seen_meanwhile, "(miss)");
     assert_true(reopen(ROOMY));
-    expect_a_miss();
+    assert_string_equal(get('a'), "(miss)");
 }
 
 TEST(an_entry_whose_eviction_failed_can_still_be_outdated)
