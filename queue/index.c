@@ -38,7 +38,7 @@ void index_clear(struct index *index)
 {
     map_clear(&index->slots, free_slot);
     map_clear(&index->lanes, free);
-    map_clear(&index->labels, NULL);
+    map_clear(&index->labels, free);
 }
 
 /* Adds `change` to the count of each label, if the slot is in a state in which labels count. */
@@ -48,11 +48,14 @@ static void count_labels(struct index *index, const struct slot *slot, int chang
         return;
     for (size_t i = 0; i < slot->item.labels.count; i++) {
         struct str label = MAP_KEY(slot->item.labels.items[i]);
-        intptr_t count = (intptr_t)map_get(&index->labels, label) + change;
-        if (count > 0)
-            map_put(&index->labels, label, (void *)count);
-        else
-            map_remove(&index->labels, label);
+        int64_t *count = map_get(&index->labels, label);
+        if (!count) {
+            count = xalloc(sizeof *count);
+            map_put(&index->labels, label, count);
+        }
+        *count += change;
+        if (*count == 0)
+            free(map_remove(&index->labels, label));
     }
 }
 
@@ -61,6 +64,8 @@ static void join(struct index *index, struct slot *slot)
     if (state_is_finished(slot->item.state)) {
         list_append(&index->finished, &slot->in_order);
         index->finished_count++;
+        if (slot->item.id > index->highest_finished)
+            index->highest_finished = slot->item.id;
         return;
     }
     struct lane *lane = map_get(&index->lanes, MAP_KEY(slot->item.lane));
@@ -128,6 +133,10 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
     free((char *)slot->item.reason);
     slot->item.reason = copy;
 
+    struct lane *lane = map_get(&index->lanes, MAP_KEY(slot->item.lane));
+    if (state == QUEUE_SENDING || lane->sending == slot)
+        lane->sending = state == QUEUE_SENDING ? slot : NULL;
+
     count_labels(index, slot, -1);
     slot->item.state = state;
     count_labels(index, slot, +1);
@@ -135,6 +144,12 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
         leave(index, slot);
         join(index, slot);
     }
+}
+
+void index_set_size(struct index *index, struct slot *slot, uint64_t size)
+{
+    index->waiting_bytes = index->waiting_bytes - slot->size + size;
+    slot->size = size;
 }
 
 /* Order */
@@ -181,6 +196,8 @@ static struct front survey(const struct index *index, uint64_t id)
         if (front.holds_all)
             break;
     }
+    if (lane->sending)
+        front.next = NULL;
     return front;
 }
 

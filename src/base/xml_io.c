@@ -135,6 +135,15 @@ static void on_doctype(void *context, const xmlChar *name, const xmlChar *id, co
     stop(context, "a SOAP message may not have a DOCTYPE");
 }
 
+/* Whoever reads the tree meets a namespace once for each use, so a huge one would multiply. */
+static bool has_long_name(const xmlChar *name, int ns_count, const xmlChar **namespaces)
+{
+    for (int i = 0; i < 2 * ns_count; i++)
+        if (xmlStrlen(namespaces[i]) > XML_MAX_NAME)
+            return true;
+    return xmlStrlen(name) > XML_MAX_NAME;
+}
+
 static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
                      const xmlChar **attributes)
@@ -145,11 +154,16 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
         stop(context, "elements nest deeper than the limit of 256");
         return;
     }
+    if (has_long_name(name, ns_count, namespaces)) {
+        stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
+        return;
+    }
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
                           default_count, attributes);
     /* A node's own line field stops at 65535. */
+    intptr_t line = xmlSAX2GetLineNumber(arg) + parse->skipped_lines;
     if (context->node)
-        context->node->psvi = (void *)(intptr_t)(xmlSAX2GetLineNumber(arg) + parse->skipped_lines);
+        context->node->psvi = (void *)line; /* NOLINT(performance-no-int-to-ptr): never followed */
 }
 
 static void on_end(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
@@ -309,6 +323,8 @@ struct str xml_write(struct arena *arena, xmlDoc *doc)
 struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
 {
     const struct encoding *encoding = doc->_private;
+    if (!encoding)
+        return xml_write(arena, doc);
     struct str text = serialise(arena, doc, encoding->declaration, "UTF-8"), bytes = text;
     /* What the encoding lacks came in as character references, and must leave that way. */
     if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))
