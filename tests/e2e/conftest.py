@@ -1,0 +1,71 @@
+"""Fixtures. The program under test is $SOAPDISH, or else build/soapdish."""
+
+import contextlib
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from harness.client import Client
+from harness.origin import Origin
+from harness.proxy import Proxy
+from harness.rental import RentalServer
+from harness.tls import Certificate
+
+
+@pytest.fixture
+def new_origin():
+    with contextlib.ExitStack() as stack:
+        yield lambda **options: stack.enter_context(contextlib.closing(Origin(**options)))
+
+
+@pytest.fixture
+def origin(new_origin):
+    return new_origin()
+
+
+@pytest.fixture
+def new_proxy(tmp_path):
+    """Makes proxies that are yet to be started. Each must exit cleanly when the test ends."""
+    numbers = itertools.count(1)
+
+    def make(**settings):
+        proxy = Proxy(tmp_path / f"proxy-{next(numbers)}", **settings)
+        stack.callback(proxy.stop)
+        return proxy
+
+    with contextlib.ExitStack() as stack:
+        yield make
+
+
+@pytest.fixture
+def proxy(request, new_proxy):
+    """A running proxy, set up by @pytest.mark.serve(*options, annotations={...}, config="...")."""
+    mark = request.node.get_closest_marker("serve", pytest.mark.serve.mark)
+    proxy = new_proxy(**mark.kwargs)
+    proxy.start(*mark.args)
+    return proxy
+
+
+@pytest.fixture
+def client(proxy, origin):
+    return Client(proxy, origin)
+
+
+@pytest.fixture
+def background():
+    """background(function, ...) runs it in another thread, and returns its future."""
+    pool = ThreadPoolExecutor(32)
+    yield pool.submit
+    pool.shutdown(wait=False)
+
+
+@pytest.fixture
+def certificate(tmp_path):
+    return Certificate(tmp_path / "origin.pem")
+
+
+@pytest.fixture
+def rental(tmp_path):
+    with contextlib.closing(RentalServer(tmp_path)) as server:
+        yield server

@@ -1,0 +1,11 @@
+"""What the end-to-end tests are made of.
+
+origin     a scriptable server that records the bytes it receives
+proxy      the soapdish under test, and its commands
+client     a raw HTTP client, with SOAP calls on top
+wire       HTTP messages, built and read
+soap       envelopes, and the WSDL of the notes service that most tests use
+rental     the car rental service, run for real
+tls        throw-away certificates
+waiting    waiting for conditions
+"""

@@ -1,0 +1,59 @@
+import contextlib
+import socket
+
+from .soap import MEDIA_TYPES, SOAP11, envelope
+from .waiting import TIME_LIMIT
+from .wire import Connection, as_bytes, as_pairs, head
+
+
+class Client:
+    """Talks to one origin through the proxy, on a new connection unless it is given one."""
+
+    def __init__(self, proxy, origin, address=None):
+        self.proxy = proxy
+        self.origin = origin
+        self.address = address
+
+    @contextlib.contextmanager
+    def connect(self):
+        source = self.address and (self.address, 0)
+        sock = socket.create_connection((self.proxy.host, self.proxy.port), TIME_LIMIT, source)
+        with contextlib.closing(Connection(sock)) as connection:
+            yield connection
+
+    def head(self, method, path, headers=(), http="1.1"):
+        fields = [("Host", self.origin.authority), *as_pairs(headers)]
+        return head(f"{method} {self.origin.url}{path} HTTP/{http}", fields)
+
+    def exchange(self, data, on=None):
+        with contextlib.nullcontext(on) if on else self.connect() as connection:
+            connection.send(data)
+            return connection.read_response(data.split(b" ", 1)[0].decode())
+
+    def request(self, method, path="/", headers=(), body=None, on=None):
+        if body is not None:
+            body = as_bytes(body)
+            headers = [*as_pairs(headers), ("Content-Length", len(body))]
+        return self.exchange(self.head(method, path, headers) + (body or b""), on)
+
+    def get(self, path="/", headers=(), on=None):
+        return self.request("GET", path, headers, on=on)
+
+    def post_soap(self, body, action, *, version=SOAP11, path="/notes", headers=(), on=None):
+        if version == SOAP11:
+            fields = {"Content-Type": MEDIA_TYPES[version], "SOAPAction": f'"{action}"'}
+        else:
+            fields = {"Content-Type": f'{MEDIA_TYPES[version]}; action="{action}"'}
+        return self.request("POST", path, {**fields, **dict(headers)}, body, on)
+
+    def call(self, operation, *, version=SOAP11, path="/notes", headers=(), on=None, **contents):
+        """`headers` are HTTP's. `contents` go to envelope(), whose `header` is SOAP's."""
+        return self.post_soap(envelope(operation, version=version, **contents), operation,
+                              version=version, path=path, headers=headers, on=on)
+
+    def queue(self, operation, **arguments):
+        """Makes a call that must be queued, and returns its ID in the queue."""
+        reply = self.call(operation, **arguments)
+        assert (reply.status, reply.source) == (200, "fabricated"), reply
+        assert reply.header("Soapdish-Queued"), reply
+        return reply.header("Soapdish-Queued")

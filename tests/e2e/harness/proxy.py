@@ -1,0 +1,133 @@
+import json
+import os
+import re
+import signal
+import subprocess
+import threading
+from pathlib import Path
+
+from .soap import notes_wsdl
+from .waiting import TIME_LIMIT, wait_until
+
+ROOT = Path(__file__).resolve().parents[3]
+SOAPDISH = Path(os.environ.get("SOAPDISH", ROOT / "build/soapdish")).resolve()
+SANITIZER_REPORT = re.compile(r"Sanitizer|runtime error:")
+
+
+def environment(**extra):
+    """Ours, less any proxy settings."""
+    kept = {name: value for name, value in os.environ.items()
+            if not name.lower().endswith("_proxy")}
+    return {**kept, **extra}
+
+
+def soapdish(*arguments, expect=0, time_limit=TIME_LIMIT):
+    """Runs a command to its end, and checks its exit status."""
+    done = subprocess.run([SOAPDISH, *map(str, arguments)], env=environment(), text=True,
+                          stdin=subprocess.DEVNULL, capture_output=True, timeout=time_limit)
+    assert not SANITIZER_REPORT.search(done.stderr), done.stderr
+    assert done.returncode == expect, f"exit status {done.returncode}: {done.stderr}"
+    return done
+
+
+class Proxy:
+    """A `soapdish serve`, with its own state and annotations in `directory`."""
+
+    def __init__(self, directory, annotations=(), config=None):
+        self.state = directory / "state"
+        self.annotations = directory / "annotations"
+        self.annotations.mkdir(parents=True)
+        self.annotate(annotations)
+        self.env = {"XDG_CONFIG_HOME": str(directory), "XDG_STATE_HOME": str(directory)}
+        self.defaults = {"--listen": "127.0.0.1:0", "--state": self.state,
+                         "--annotations": self.annotations, "--threads": 2,
+                         # So that a busy machine is not taken for a slow origin.
+                         "--patience": "60s"}
+        if config:
+            self.defaults["--config"] = directory / "soapdish.ini"
+            self.defaults["--config"].write_text(config)
+        self.options = ()
+        self.process = None
+        self.log = []
+
+    def annotate(self, annotations):
+        (self.annotations / "notes.wsdl").write_text(notes_wsdl(annotations))
+
+    def serve_command(self, *options):
+        defaults = [word for pair in self.defaults.items() if pair[0] not in options
+                    for word in pair]
+        return ["serve", *map(str, defaults), *map(str, options)]
+
+    def start(self, *options):
+        """Without options, uses those of the last start."""
+        self.options = options or self.options
+        self.process = subprocess.Popen(
+            [SOAPDISH, *self.serve_command(*self.options)], env=environment(**self.env),
+            stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace")
+        self.log = []
+        self._reader = threading.Thread(target=self._read_log, daemon=True)
+        self._reader.start()
+        self.authority = re.search(r"listening on (\S+)", self.wait_for_log("listening on "))[1]
+        host, _, port = self.authority.rpartition(":")
+        self.host, self.port, self.url = host.strip("[]"), int(port), f"http://{self.authority}"
+
+    def _read_log(self):
+        with self.process.stderr as stream:
+            for line in stream:
+                self.log.append(line)
+
+    def wait_for_log(self, pattern):
+        """Returns the first line that matches."""
+        def search():
+            running = self._reader.is_alive()
+            found = next((line for line in self.log if re.search(pattern, line)), None)
+            assert found or running, "the proxy exited:\n" + "".join(self.log)
+            return found
+        return wait_until(search, f"the log has {pattern!r}")
+
+    def stop(self, how=signal.SIGTERM):
+        """Fails the test unless the proxy ends cleanly, or by the SIGKILL that was asked for."""
+        process = self.process
+        if process is None:
+            return
+        process.send_signal(how)
+        try:
+            process.wait(TIME_LIMIT)
+        finally:
+            process.kill()
+            self._reader.join()
+            self.process = None
+            print("".join(self.log[-100:]))  # pytest shows it if the test fails
+        assert not SANITIZER_REPORT.search("".join(self.log)), "".join(self.log)
+        assert process.returncode == (-how if how == signal.SIGKILL else 0), "an unclean exit"
+
+    def kill(self):
+        self.stop(signal.SIGKILL)
+
+    def restart(self, *options):
+        self.stop()
+        self.start(*options)
+
+    def run(self, *arguments, **options):
+        return soapdish(*arguments, "--state", self.state, **options)
+
+    def report(self, *arguments):
+        return json.loads(self.run(*arguments, "--json").stdout)
+
+    def queue(self):
+        """The state of each write in `queue list`, by ID."""
+        return {write["id"]: write["state"] for write in self.report("queue", "list")}
+
+    def flush(self):
+        """Sends all that can be sent, and returns what remains."""
+        self.run("queue", "flush")
+        return self.queue()
+
+    def wait_for_queue(self, states):
+        wait_until(lambda: self.queue() == states, f"the queue is {states}")
+
+    def reachable(self, origin):
+        """What `status` says of an origin."""
+        [entry] = [entry for entry in self.report("status")["origins"]
+                   if entry["origin"].endswith(origin.authority)]
+        return entry["reachable"]
