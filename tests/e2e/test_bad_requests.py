@@ -1,0 +1,93 @@
+"""Bad input gets a clear error, and nothing doubtful is stored or passed on."""
+
+import pytest
+
+from harness.soap import SOAP12, envelope, wrap
+from harness.wire import LAST_CHUNK, chunk, head, response
+
+UNPARSEABLE = {
+    "ill-formed": envelope("SetNote", id="<open>"),
+    "truncated": envelope("SetNote", id=1)[:-20],
+    "empty": "",
+    "with a DTD": '<!DOCTYPE s:Envelope [<!ENTITY e "1">]>' + envelope("SetNote", id="&e;"),
+    "too deep": envelope("SetNote", id="<a>" * 300 + "</a>" * 300),
+}
+
+
+@pytest.mark.parametrize("body", UNPARSEABLE.values(), ids=UNPARSEABLE)
+def test_unparseable_soap_is_relayed_online_and_a_fault_offline(proxy, client, origin, body):
+    origin.will(response(400, "the server's verdict"))
+    reply = client.post_soap(body, "SetNote")
+    assert (reply.status, reply.body) == (400, b"the server's verdict")
+    assert origin.requests[0].body == body.encode()
+
+    origin.stop()
+    assert client.post_soap(body, "SetNote").is_proxy_fault
+    assert proxy.queue() == {}
+
+
+def test_the_fault_for_ill_formed_soap_1_2_is_in_soap_1_2(client, origin):
+    origin.stop()
+    reply = client.post_soap(wrap("<open>", version=SOAP12), "SetNote", version=SOAP12)
+    assert reply.is_proxy_fault and reply.xml.tag == f"{{{SOAP12}}}Envelope"
+
+
+def test_an_external_entity_is_not_fetched(client, origin, new_origin):
+    bystander = new_origin()
+    doctype = (f'<!DOCTYPE s:Envelope SYSTEM "{bystander.url}/dtd" '
+               f'[<!ENTITY e SYSTEM "{bystander.url}/entity">]>')
+    origin.will(response(400))
+    assert client.post_soap(doctype + envelope("GetNote", id="&e;"), "GetNote").status == 400
+    assert bystander.requests == []
+
+
+@pytest.mark.parametrize("headers, body", [
+    ([("Content-Length", 3), ("Content-Length", 5)], b"12345"),
+    ([("Content-Length", 3), ("Transfer-Encoding", "chunked")], chunk(b"12345") + LAST_CHUNK),
+    ([("Content-Length", "five")], b"12345"),
+], ids=["two lengths", "length and chunks", "not a number"])
+def test_an_ambiguous_length_is_refused(client, origin, headers, body):
+    with client.connect() as connection:
+        assert client.exchange(client.head("POST", "/", headers) + body, connection).status == 400
+        assert connection.read_head() is None
+    assert origin.requests == []
+
+
+def test_headers_may_fill_64_kib_and_no_more(client, origin):
+    cookie = "big=" + "x" * (60 << 10)
+    origin.will(response(200, "", {"Set-Cookie": cookie}))
+    assert client.get("/", {"Cookie": cookie}).header("Set-Cookie") == cookie
+    assert origin.requests[0].header("Cookie") == cookie
+
+    refusal = client.get("/", {"X-Big": "x" * (65 << 10)})
+    assert refusal.status == 431 and b"64 KiB" in refusal.body
+    assert len(origin.requests) == 1
+
+
+def test_only_http_urls_are_proxied(client, origin):
+    for scheme in ["ftp", "gopher"]:
+        request = head(f"GET {scheme}://{origin.authority}/ HTTP/1.1", {"Host": origin.authority})
+        assert client.exchange(request).status == 400
+    assert origin.requests == []
+
+
+@pytest.mark.parametrize("nonsense", [b"SSH-2.0-server\r\n\r\n",
+                                      response(200, "x", {"X-Big": "x" * (70 << 10)})],
+                         ids=["not HTTP", "huge headers"])
+def test_a_nonsensical_response_is_an_error(client, origin, nonsense):
+    origin.always(nonsense)
+    reply = client.get()
+    assert (reply.status, reply.source) == (502, "proxy")
+    assert client.call("GetNote", id=1).is_proxy_fault
+
+
+def test_a_write_that_the_client_never_finished_goes_nowhere(proxy, client, origin):
+    body = envelope("SetNote", id="unfinished").encode()
+    headers = {"SOAPAction": "SetNote", "Content-Length": len(body) + 1}
+    origin.stop()
+    with client.connect() as connection:
+        connection.send(client.head("POST", "/notes", headers) + body)
+    client.queue("SetNote", id="whole")
+    origin.start()
+    assert proxy.flush() == {}
+    assert origin.seen() == ["whole"]

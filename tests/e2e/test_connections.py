@@ -1,0 +1,138 @@
+"""Keep-alive on both sides, and what must not be shared along with a connection."""
+
+import pytest
+
+from harness.origin import HANG_UP, numbered_answer, then_hang_up
+from harness.soap import UNANNOTATED
+from harness.wire import head, response
+
+# One thread has one pool of connections, so whatever can be reused will be.
+pytestmark = pytest.mark.serve("--threads", 1)
+
+
+def connections(origin):
+    return len({request.connection for request in origin.requests})
+
+
+def test_one_connection_on_each_side_carries_many_reads(client, origin):
+    with client.connect() as connection:
+        assert client.get("/a", on=connection).body == b"answer 1"
+        assert client.call("GetNote", id=1, on=connection).answer == ("origin", "answer 2")
+        assert client.get("/b", on=connection).body == b"answer 3"
+    assert connections(origin) == 1
+
+
+def test_pipelined_requests_are_answered_in_order(client, origin):
+    origin.always(lambda request: response(200, request.target))
+    with client.connect() as connection:
+        connection.send(b"".join(client.head("GET", f"/{n}") for n in range(3)))
+        assert [connection.read_response().body for _ in range(3)] == [b"/0", b"/1", b"/2"]
+
+
+def test_http_1_0_stays_open_only_if_asked(client):
+    with client.connect() as connection:
+        client.exchange(client.head("GET", "/a", {"Connection": "keep-alive"}, "1.0"), connection)
+        assert client.exchange(client.head("GET", "/b", http="1.0"), connection).status == 200
+        assert connection.read_head() is None
+
+
+def test_connection_close_is_obeyed(client):
+    with client.connect() as connection:
+        assert client.get("/", {"Connection": "close"}, connection).status == 200
+        assert connection.read_head() is None
+
+
+def test_an_origin_that_closes_after_each_reply_is_not_offline(client, origin):
+    origin.always(lambda request: then_hang_up(numbered_answer(request)))
+    with client.connect() as connection:
+        for n in range(1, 6):
+            assert client.call("GetNote", id=n, on=connection).answer == ("origin", f"answer {n}")
+
+
+@pytest.mark.parametrize("operation, contents", [
+    ("SetNote", {}), ("SetNote", {"namespace": UNANNOTATED}),
+    ("Frobnicate", {"namespace": UNANNOTATED})])
+def test_a_write_that_kills_a_warm_connection_is_sent_once(proxy, client, origin, operation,
+                                                           contents):
+    origin.will(numbered_answer, HANG_UP)
+    with client.connect() as connection:
+        client.call("GetNote", id="warm-up", on=connection)
+        reply = client.call(operation, id="write", on=connection, **contents)
+    assert reply.is_proxy_fault and "unknown" in reply.fault
+    assert proxy.flush() == {}
+    assert origin.seen() == ["warm-up", "write"]
+
+
+@pytest.mark.parametrize("body", ["data", ""])
+def test_nor_is_a_plain_post_sent_twice(client, origin, body):
+    origin.will(numbered_answer, HANG_UP)
+    with client.connect() as connection:
+        client.get(on=connection)
+        reply = client.request("POST", body=body, on=connection)
+    assert (reply.status, reply.source) == (502, "proxy")
+    assert [request.method for request in origin.requests] == ["GET", "POST"]
+
+
+def connection_login(scheme):
+    """Like NTLM: two steps on one connection, which from then on is that user's."""
+    challenged, users = set(), {}
+
+    def action(request):
+        token = (request.header("Authorization") or "").removeprefix(scheme + " ")
+        if token == "hello":
+            challenged.add(request.connection)
+            return response(401, "", {"WWW-Authenticate": scheme + " challenge"})
+        if token and request.connection in challenged:
+            users[request.connection] = token
+        if request.connection in users:
+            return response(200, users[request.connection])
+        return response(401, "", {"WWW-Authenticate": scheme})
+    return action
+
+
+@pytest.mark.parametrize("method", ["GET", "POST"])
+@pytest.mark.parametrize("scheme", ["NTLM", "Negotiate"])
+def test_an_authenticated_connection_stays_with_its_client(client, origin, scheme, method):
+    def send(connection, token=None):
+        headers = {"Authorization": f"{scheme} {token}"} if token else {}
+        reply = client.request(method, "/", headers, "x" if method == "POST" else None, connection)
+        return reply.status, reply.body
+
+    origin.always(connection_login(scheme))
+    with client.connect() as first, client.connect() as second:
+        assert send(first, "hello") == send(second, "hello") == (401, b"")
+        assert send(first, "user-1") == (200, b"user-1")
+        assert send(second, "user-2") == (200, b"user-2")
+        assert send(None) == (401, b"")
+        assert send(first) == (200, b"user-1")
+    assert send(None) == (401, b"")
+
+
+def test_a_slow_origin_delays_nobody_else(client, origin, background):
+    gate = origin.gate()
+    origin.will(*[gate] * 16)
+    stalled = [background(client.get, f"/{n}") for n in range(8)]
+    stalled += [background(client.call, "GetNote", id=n) for n in range(8)]
+    origin.wait_for(16)
+
+    assert client.call("GetNote", id="quick").answer == ("origin", "answer 17")
+    assert not any(call.done() for call in stalled)
+    gate.open()
+    assert [call.result().status for call in stalled] == [200] * 16
+
+
+def test_a_slow_client_delays_nobody_else(client):
+    with client.connect() as in_head, client.connect() as in_body:
+        in_head.send(b"POST http://")
+        in_body.send(client.head("POST", "/", {"SOAPAction": "x", "Content-Length": 99}) + b"<")
+        assert client.get().status == 200
+
+
+def test_a_client_that_leaves_does_no_harm(client, origin):
+    gate = origin.gate(head("HTTP/1.1 200 OK", {"Content-Length": 1 << 20}) + bytes(1 << 20))
+    origin.will(gate)
+    with client.connect() as connection:
+        connection.send(client.head("GET", "/"))
+        origin.wait_for(1)
+    gate.open()
+    assert client.get().body == b"answer 2"

@@ -1,0 +1,120 @@
+"""Traffic captured from real services. It names real hosts, so every URL is pointed at loopback."""
+
+import base64
+import json
+import os
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import pytest
+
+from harness.proxy import ROOT
+from harness.wire import HOP_BY_HOP, LAST_CHUNK, chunk, head, response
+
+CORPUS = Path(os.environ.get("SOAPDISH_CORPUS", ROOT.parent / "shared/corpus"))
+pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
+
+each_capture = pytest.mark.parametrize("capture", sorted(CORPUS.glob("exchanges/*.jsonl")),
+                                       ids=lambda path: path.stem)
+
+
+def local_target(url):
+    parts = urlsplit(url)
+    return parts.path + (parts.query and "?" + parts.query)
+
+
+def end_to_end(headers):
+    """Some captured lengths are wrong, so they are left out too."""
+    return [(name, value.strip()) for name, value in headers.items()
+            if name.lower() not in HOP_BY_HOP | {"content-length"}]
+
+
+class Exchange:
+    def __init__(self, line):
+        record = json.loads(line)
+        self.target, self.status = local_target(record["url"]), record["status"]
+        self.request_headers = end_to_end(record["request_headers"])
+        self.request_body = base64.b64decode(record["request_body_b64"])
+        self.response_headers = end_to_end(record["response_headers"])
+        self.response_body = base64.b64decode(record["response_body_b64"])
+        self.chunked = "transfer-encoding" in map(str.lower, record["response_headers"])
+
+    def response(self):
+        if not self.chunked:
+            return response(self.status, self.response_body, self.response_headers)
+        headers = [*self.response_headers, ("Transfer-Encoding", "chunked")]
+        return (head(f"HTTP/1.1 {self.status} Status", headers)
+                + chunk(self.response_body) + LAST_CHUNK)
+
+    def send(self, client):
+        return client.request("POST", self.target, self.request_headers, self.request_body)
+
+
+def exchanges(capture):
+    found = [Exchange(line) for line in capture.read_text().splitlines()]
+    assert found
+    return found
+
+
+def without_date(headers):
+    return [field for field in headers if field[0].lower() != "date"]
+
+
+@each_capture
+def test_every_exchange_passes_unchanged(client, origin, capture):
+    for exchange in exchanges(capture):
+        origin.will(exchange.response())
+        reply = exchange.send(client)
+
+        request = origin.requests.pop()
+        assert (request.target, request.body) == (exchange.target, exchange.request_body)
+        assert request.headers_without("Host", "Content-Length") == exchange.request_headers
+        assert (reply.status, reply.source) == (exchange.status, "origin")
+        assert reply.body == exchange.response_body
+        # A proxy must add a Date where there is none.
+        added = ["Content-Length", "Soapdish-Source", "Cache-Status", "Date"]
+        assert reply.headers_without(*added) == without_date(exchange.response_headers)
+
+
+@each_capture
+@pytest.mark.serve("--unannotated", "all")
+def test_every_good_reply_can_be_served_offline(proxy, client, origin, capture):
+    for exchange in exchanges(capture):
+        if exchange.status != 200:
+            continue
+        origin.start()
+        origin.will(exchange.response())
+        live = exchange.send(client)
+        origin.stop()
+        stored = exchange.send(client)
+        assert (live.source, stored.status) == ("origin", 200)
+        assert stored.payload is None or stored.payload.tag == live.payload.tag
+        for waiting in stored.all("Soapdish-Queued"):
+            proxy.run("queue", "drop", waiting)
+
+
+def test_every_wsdl_and_schema_is_kept_for_offline(client, origin):
+    files = {f"/{file.relative_to(CORPUS)}".replace(" ", "%20"): file
+             for file in CORPUS.glob("wsdl/**/*") if file.suffix in (".wsdl", ".xsd")}
+    assert files
+    assert missing_offline(client, origin, files) == []
+
+
+@pytest.mark.parametrize("url_map", sorted(CORPUS.glob("wsdl-remote-imports/*/url-map.tsv")),
+                         ids=lambda path: path.parent.name)
+def test_imports_by_query_string_are_kept_too(client, origin, url_map):
+    rows = (line.split("\t") for line in url_map.read_text().splitlines())
+    files = {local_target(url): url_map.with_name(name) for url, name in rows}
+    assert files
+    assert missing_offline(client, origin, files) == []
+
+
+def missing_offline(client, origin, files):
+    """Fetches each target online, then again offline."""
+    origin.always(lambda request: response(200, files[request.target].read_bytes(),
+                                           {"Content-Type": "text/xml"}))
+    for target in files:
+        client.get(target)
+    origin.stop()
+    return [target for target, file in files.items()
+            if client.get(target).body != file.read_bytes()]
