@@ -26,7 +26,8 @@ def soapdish(*arguments, expect=0, time_limit=TIME_LIMIT):
     done = subprocess.run([SOAPDISH, *map(str, arguments)], env=environment(), text=True,
                           stdin=subprocess.DEVNULL, capture_output=True, timeout=time_limit)
     assert not SANITIZER_REPORT.search(done.stderr), done.stderr
-    assert done.returncode == expect, f"exit status {done.returncode}: {done.stderr}"
+    allowed = expect if isinstance(expect, tuple) else (expect,)
+    assert done.returncode in allowed, f"exit status {done.returncode}: {done.stderr}"
     return done
 
 

@@ -1,0 +1,170 @@
+"""Telling when an origin is out of reach, and when it is back."""
+
+import pytest
+
+from harness.client import Client
+from harness.origin import HANG_UP
+from harness.soap import SOAP11, SOAP12, fault, notes_wsdl
+from harness.waiting import wait_until
+from harness.wire import response
+
+LOGIN_PAGE = response(200, "<!DOCTYPE html><html><body><form>Sign in</form></body></html>",
+                      {"Content-Type": "text/html"})
+
+
+def redirecting_portal(request):
+    return LOGIN_PAGE if request.target == "/login" else response(302, "", {"Location": "/login"})
+
+
+PORTALS = {"511": response(511, "Sign in"), "page": LOGIN_PAGE, "redirect": redirecting_portal}
+each_portal = pytest.mark.parametrize("portal", PORTALS.values(), ids=PORTALS)
+
+
+@pytest.mark.parametrize("version", [SOAP11, SOAP12], ids=["1.1", "1.2"])
+def test_a_miss_is_a_fault_in_the_clients_version(client, origin, version):
+    origin.stop()
+    reply = client.call("GetNote", id=1, version=version)
+    assert reply.is_proxy_fault and reply.xml.tag == f"{{{version}}}Envelope"
+    assert ("soap+xml" in reply.header("Content-Type")) == (version == SOAP12)
+    assert origin.authority in reply.fault
+
+
+def test_plain_http_gets_a_plain_error(client, origin):
+    origin.stop()
+    reply = client.get()
+    assert (reply.status, reply.source) == (502, "proxy")
+    assert reply.header("Content-Type").startswith("text/plain")
+    assert origin.authority.encode() in reply.body
+
+
+def test_each_origin_is_judged_alone(proxy, client, origin, new_origin):
+    other = new_origin()
+    origin.stop()
+    assert client.call("SetNote", id=1).source == "fabricated"
+    assert Client(proxy, other).call("SetNote", id=1).source == "origin"
+    assert (proxy.reachable(origin), proxy.reachable(other)) == (False, True)
+
+
+def test_a_returned_origin_is_used_again(proxy, client, origin):
+    origin.stop()
+    assert client.call("GetNote", id=1).is_proxy_fault
+    origin.start()
+    wait_until(lambda: client.call("GetNote", id=1).source == "origin", "the origin is used")
+    assert proxy.reachable(origin)
+
+
+def test_a_fault_does_not_mean_offline(proxy, client, origin):
+    client.call("GetNote", id=1)
+    origin.always(fault("broken"))
+    assert client.call("GetNote", id=1).fault == client.call("SetNote", id=2).fault == "broken"
+    assert proxy.reachable(origin) and proxy.queue() == {}
+
+
+@pytest.mark.serve("--connect-timeout", "500ms")
+def test_a_network_that_swallows_connections(proxy, client, origin):
+    client.call("GetNote", id=1)
+    origin.go_silent()
+    assert client.call("GetNote", id=1).answer == ("stale", "answer 1")
+    assert not proxy.reachable(origin)
+    assert client.get().status in (502, 504)
+    client.queue("SetNote", id=2)
+
+    origin.start()
+    proxy.wait_for_queue({})
+    assert origin.seen() == ["1", "2"]
+    assert client.call("GetNote", id=1).source == "origin"
+
+
+@pytest.mark.parametrize("trouble", [response(502), response(503), response(504), HANG_UP],
+                         ids=["502", "503", "504", "no reply"])
+def test_a_read_falls_back_when_the_server_is_in_trouble(client, origin, trouble):
+    client.call("GetNote", id=1)
+    origin.always(trouble)
+    assert client.call("GetNote", id=1).answer == ("stale", "answer 1")
+
+
+def test_with_nothing_to_fall_back_on_a_503_passes(proxy, client, origin):
+    origin.always(response(503, "busy"))
+    for operation in ["GetNote", "SetNote"]:
+        reply = client.call(operation, id=1)
+        assert (reply.status, reply.source, reply.body) == (503, "origin", b"busy")
+    assert proxy.queue() == {}
+
+
+@pytest.mark.serve("--patience", "200ms")
+def test_patience_ends_only_for_a_read_with_a_stored_answer(client, origin, background):
+    client.call("GetNote", id="stored")
+    gate = origin.gate()
+    origin.always(gate)
+    waiting = [background(client.call, "GetNote", id="new"),
+               background(client.call, "SetNote", id="write")]
+    origin.wait_for(3)
+
+    assert client.call("GetNote", id="stored").answer == ("stale", "answer 1")
+    gate.open()
+    assert [call.result().source for call in waiting] == ["origin", "origin"]
+
+
+@each_portal
+def test_behind_a_portal_reads_come_from_the_cache(proxy, client, origin, portal):
+    client.call("GetNote", id=1)
+    origin.always(portal)
+    assert client.call("GetNote", id=1).answer == ("stale", "answer 1")
+    assert client.call("GetNote", id=2).is_proxy_fault
+    assert not proxy.reachable(origin)
+
+
+@each_portal
+def test_behind_a_portal_writes_wait(proxy, client, origin, portal):
+    origin.always(portal)
+    write = client.queue("SetNote", id=1)
+    assert proxy.flush() == {write: "pending"}
+    origin.behave()
+    assert proxy.flush() == {}
+    assert "answer" in proxy.report("queue", "show", write)["reply"]["body"]
+
+
+@each_portal
+def test_a_portal_does_not_replace_a_wsdl(client, origin, portal):
+    origin.will(response(200, notes_wsdl(), {"Content-Type": "text/xml"}))
+    client.get("/notes?wsdl")
+    origin.always(portal)
+    reply = client.get("/notes?wsdl")
+    assert (reply.source, reply.body) == ("stale", notes_wsdl().encode())
+
+
+def test_a_browser_can_still_reach_the_portal(client, origin):
+    origin.always(redirecting_portal)
+    assert client.call("GetNote", id=1).is_proxy_fault
+    assert client.get("/news").status == 302
+    assert b"Sign in" in client.get("/login").body
+
+
+def test_a_service_that_really_moved_is_passed_on(client, origin, new_origin):
+    moved = new_origin().url + "/notes"
+    client.call("GetNote", id=1)
+    origin.always(response(307, "", {"Location": moved}))
+    reply = client.call("GetNote", id=1)
+    assert (reply.status, reply.header("Location")) == (307, moved)
+
+
+def test_offline_and_online_commands(proxy, client, origin):
+    client.call("GetNote", id=1)
+    proxy.run("offline")
+    assert proxy.report("status")["forced_offline"]
+    assert client.call("GetNote", id=1).answer == ("stale", "answer 1")
+    assert client.get().source == "proxy"
+    write = client.queue("SetNote", id=2)
+    assert proxy.flush() == {write: "pending"}
+    assert len(origin.requests) == 1
+
+    proxy.run("online")
+    assert not proxy.report("status")["forced_offline"]
+    proxy.wait_for_queue({})
+    assert client.call("GetNote", id=1).answer == ("origin", "answer 3")
+
+
+def test_forced_offline_ends_with_the_process(proxy, client):
+    proxy.run("offline")
+    proxy.restart()
+    assert client.call("GetNote", id=1).source == "origin"
