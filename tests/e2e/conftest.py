@@ -13,6 +13,13 @@ from harness.rental import RentalServer
 from harness.tls import Certificate
 
 
+@pytest.fixture(autouse=True)
+def private_home(tmp_path, monkeypatch):
+    """Keeps every command away from the user's own state and annotations."""
+    for name in ["XDG_CONFIG_HOME", "XDG_STATE_HOME"]:
+        monkeypatch.setenv(name, str(tmp_path / name))
+
+
 @pytest.fixture
 def new_origin():
     with contextlib.ExitStack() as stack:

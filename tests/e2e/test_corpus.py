@@ -7,6 +7,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
+from lxml import etree
 
 from harness.proxy import ROOT
 from harness.wire import HOP_BY_HOP, LAST_CHUNK, chunk, head, response
@@ -56,6 +57,11 @@ def exchanges(capture):
     return found
 
 
+def body_of(message):
+    """Fitting may change the SOAP Header, but never the Body."""
+    return etree.tostring(message.xml.find("{*}Body"), method="c14n")
+
+
 def without_date(headers):
     return [field for field in headers if field[0].lower() != "date"]
 
@@ -87,8 +93,8 @@ def test_every_good_reply_can_be_served_offline(proxy, client, origin, capture):
         live = exchange.send(client)
         origin.stop()
         stored = exchange.send(client)
-        assert (live.source, stored.status) == ("origin", 200)
-        assert stored.payload is None or stored.payload.tag == live.payload.tag
+        assert (live.source, stored.source) == ("origin", "stale")
+        assert body_of(stored) == body_of(live)
         for waiting in stored.all("Soapdish-Queued"):
             proxy.run("queue", "drop", waiting)
 

@@ -92,8 +92,9 @@ class Origin:
         self._gates.append(Gate(then))
         return self._gates[-1]
 
-    def wait_for(self, count):
-        wait_until(lambda: len(self.requests) >= count, f"the origin has {count} requests")
+    def wait_for(self, count, time_limit=TIME_LIMIT):
+        wait_until(lambda: len(self.requests) >= count, f"the origin has {count} requests",
+                   time_limit)
 
     def seen(self, field="id"):
         """This field of each SOAP request so far."""

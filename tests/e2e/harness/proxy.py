@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import resource
 import signal
 import subprocess
 import threading
@@ -21,10 +22,10 @@ def environment(**extra):
     return {**kept, **extra}
 
 
-def soapdish(*arguments, expect=0, time_limit=TIME_LIMIT):
+def soapdish(*arguments, expect=0):
     """Runs a command to its end, and checks its exit status."""
     done = subprocess.run([SOAPDISH, *map(str, arguments)], env=environment(), text=True,
-                          stdin=subprocess.DEVNULL, capture_output=True, timeout=time_limit)
+                          stdin=subprocess.DEVNULL, capture_output=True, timeout=TIME_LIMIT)
     assert not SANITIZER_REPORT.search(done.stderr), done.stderr
     allowed = expect if isinstance(expect, tuple) else (expect,)
     assert done.returncode in allowed, f"exit status {done.returncode}: {done.stderr}"
@@ -39,7 +40,7 @@ class Proxy:
         self.annotations = directory / "annotations"
         self.annotations.mkdir(parents=True)
         self.annotate(annotations)
-        self.env = {"XDG_CONFIG_HOME": str(directory), "XDG_STATE_HOME": str(directory)}
+        self.env = {}
         self.defaults = {"--listen": "127.0.0.1:0", "--state": self.state,
                          "--annotations": self.annotations, "--threads": 2,
                          # So that a busy machine is not taken for a slow origin.
@@ -101,6 +102,10 @@ class Proxy:
             print("".join(self.log[-100:]))  # pytest shows it if the test fails
         assert not SANITIZER_REPORT.search("".join(self.log)), "".join(self.log)
         assert process.returncode == (-how if how == signal.SIGKILL else 0), "an unclean exit"
+
+    def limit_file_size(self, size):
+        """Stands in for a full disk."""
+        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (size, size))
 
     def kill(self):
         self.stop(signal.SIGKILL)

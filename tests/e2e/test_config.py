@@ -1,0 +1,77 @@
+"""The INI file: options, and rules for URLs."""
+
+import re
+
+import pytest
+
+from harness.proxy import soapdish
+from harness.soap import UNANNOTATED
+
+
+def rule(*settings):
+    return pytest.mark.serve(config="\n".join(["[rule notes]", "match = /notes", *settings, ""]))
+
+
+def caches_unannotated_reads(client, origin):
+    client.call("getPrice", namespace=UNANNOTATED)
+    origin.stop()
+    return client.call("getPrice", namespace=UNANNOTATED).source == "stale"
+
+
+@pytest.mark.serve(config="; a comment\nunannotated = tunnel\n")
+def test_keys_are_the_long_options(client, origin):
+    assert not caches_unannotated_reads(client, origin)
+
+
+@pytest.mark.serve("--unannotated", "reads", config="unannotated = tunnel\n")
+def test_the_command_line_prevails(client, origin):
+    assert caches_unannotated_reads(client, origin)
+
+
+@rule("bypass = true")
+def test_bypass(proxy, client, origin):
+    client.call("GetNote", id=1)
+    client.call("GetNote", id=1, path="/other")
+    origin.stop()
+    assert client.call("GetNote", id=1).source == client.call("SetNote", id=2).source == "proxy"
+    assert client.call("GetNote", id=1, path="/other").source == "stale"
+    assert proxy.queue() == {}
+
+
+@rule("lifetime = 1h")
+def test_lifetime(client):
+    sources = [client.call("GetNote", id=1, path=path).source for path in ["/notes", "/other"] * 2]
+    assert sources == ["origin", "origin", "cache", "origin"]
+
+
+@rule("ignore-cookie = _ga", "ignore-header = X-Request-Token", "ignore-query = nocache")
+def test_ignored_parts_leave_the_key_but_reach_the_origin(client, origin):
+    def read(noise, user="1", version="1"):
+        headers = {"Cookie": f"_ga={noise}; sid={user}", "X-Request-Token": noise}
+        return client.call("GetNote", path=f"/notes?nocache={noise}&v={version}", headers=headers)
+
+    read("first")
+    [request] = origin.requests
+    assert "first" in request.target and "first" in request.header("Cookie")
+    origin.stop()
+    assert read("second").answer == ("stale", "answer 1")
+    assert read("second", user="2").is_proxy_fault and read("second", version="2").is_proxy_fault
+
+
+@pytest.mark.parametrize("config", [
+    "retain = 1d\npatiense = 3s\n", "retain = 1d\nmax-size = big\n", "retain = 1d\nnonsense\n",
+    "[rule broken]\nmatch = (\n", "[rule broken]\nmach = x\n"])
+def test_a_mistake_is_reported_with_file_and_line(new_proxy, config):
+    done = soapdish(*new_proxy(config=config).serve_command(), expect=(1, 2))
+    assert re.search(r"soapdish\.ini:2\b", done.stderr)
+
+
+def test_a_rule_needs_a_match(new_proxy):
+    command = new_proxy(config="[rule lonely]\nbypass = true\n").serve_command()
+    assert "lonely" in soapdish(*command, expect=(1, 2)).stderr
+
+
+@pytest.mark.parametrize("option", ["--config", "--annotations", "--upstream-ca"])
+def test_a_named_file_must_exist(new_proxy, tmp_path, option):
+    command = new_proxy().serve_command(option, tmp_path / "absent")
+    assert "absent" in soapdish(*command, expect=(1, 2)).stderr
