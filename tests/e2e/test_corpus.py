@@ -117,8 +117,13 @@ def test_imports_by_query_string_are_kept_too(client, origin, url_map):
 
 def missing_offline(client, origin, files):
     """Fetches each target online, then again offline."""
-    origin.always(lambda request: response(200, files[request.target].read_bytes(),
-                                           {"Content-Type": "text/xml"}))
+    def serve(request):
+        file = files[request.target.removeprefix(origin.url)]
+        return response(200, file.read_bytes(), {"Content-Type": "text/xml"})
+
+    # As the parent proxy, the origin would also catch an attempt to fetch a real import.
+    client.proxy.restart("--parent-proxy", origin.url)
+    origin.always(serve)
     for target in files:
         client.get(target)
     origin.stop()
