@@ -56,6 +56,20 @@ const char *document_place(struct arena *arena, const xmlNode *node)
     return arena_printf(arena, "%s:%ld", for_showing(arena, document_path(node)), line);
 }
 
+const char *prefix_in_scope(const xmlNode *element, const char *ns)
+{
+    if (text_equal(ns, (const char *)XML_XML_NAMESPACE))
+        return "xml";
+    for (const xmlNode *at = element; at && at->type == XML_ELEMENT_NODE; at = at->parent) {
+        for (const xmlNs *declared = at->nsDef; declared; declared = declared->next) {
+            const char *prefix = (const char *)declared->prefix;
+            if (prefix && text_equal(xml_namespace_of(element, str_of(prefix)), ns))
+                return prefix;
+        }
+    }
+    return NULL;
+}
+
 bool is_wsdl_element(const xmlNode *node, const char *name)
 {
     return xml_is(node, NS_WSDL, name) || xml_is(node, NS_WSDL20, name);

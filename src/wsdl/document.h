@@ -18,6 +18,9 @@ struct str document_bytes(const xmlNode *node);
 /* "file:line" of an element or an attribute. */
 const char *document_place(struct arena *arena, const xmlNode *node);
 
+/* A prefix that stands for `ns` on `element`, or NULL. */
+const char *prefix_in_scope(const xmlNode *element, const char *ns);
+
 /* Whether `node` is the element `name` of WSDL 1.1 or 2.0. */
 bool is_wsdl_element(const xmlNode *node, const char *name);
 bool is_wsdl_root(const xmlNode *node);

@@ -1,6 +1,10 @@
 #include "wsdl/library.h"
 
 #include "base/file.h"
+#include "base/log.h"
+#include "wsdl/check.h"
+#include "wsdl/outline.h"
+#include "wsdl/propose.h"
 
 #include <fcntl.h>
 #include <stdatomic.h>
@@ -20,6 +24,7 @@ struct library {
     struct arena arena;
     struct map by_name; /* the local name of the Body's first child, to struct candidate */
     size_t file_count;
+    bool flawed;
 };
 
 static void add_operation(struct library *library, const struct wsdl_operation *operation)
@@ -30,17 +35,30 @@ static void add_operation(struct library *library, const struct wsdl_operation *
     map_put(&library->by_name, name, candidate);
 }
 
-static bool add_file(struct library *library, const char *path, struct error *err)
+/* An operation that nothing binds is left to the WSDL that imports it. */
+static void add_wsdl(struct library *library, const struct wsdl *wsdl, enum log_level level)
+{
+    if (!wsdl->count || !wsdl->operations[0].binding)
+        return;
+    library->file_count++;
+    library->flawed |= wsdl->problems.count > 0;
+    for (size_t i = 0; i < wsdl->problems.count; i++)
+        log_line(level, "%s", wsdl->problems.items[i].text);
+    for (size_t i = 0; i < wsdl->count; i++)
+        add_operation(library, &wsdl->operations[i]);
+}
+
+static bool add_file(struct library *library, const struct source *source, const char *path,
+                     struct error *err)
 {
     struct wsdl wsdl;
-    if (!wsdl_load(&library->arena, &source_files, path, &wsdl, err))
+    if (!wsdl_load(&library->arena, source, path, &wsdl, err))
         return false;
     for (size_t i = 0; i < wsdl.problems.count; i++)
         if (wsdl.problems.items[i].severity == MISTAKE)
             return FAIL(err, "%s", wsdl.problems.items[i].text);
-    library->file_count += wsdl.count > 0;
-    for (size_t i = 0; i < wsdl.count; i++)
-        add_operation(library, &wsdl.operations[i]);
+    wsdl_check(&wsdl);
+    add_wsdl(library, &wsdl, LOG_WARN);
     return true;
 }
 
@@ -52,14 +70,16 @@ static bool is_wsdl(const char *path)
     struct arena arena = {0};
     struct str bytes;
     struct qname root;
-    bool found =
-        str_ends_nocase(str_of(path), ".xml") && file_read(&arena, AT_FDCWD, path, &bytes, NULL) &&
-        xml_sniff_root(&arena, bytes, &root) == XML_SNIFF_FOUND && strcmp(root.ns, NS_WSDL) == 0;
+    bool found = str_ends_nocase(str_of(path), ".xml") &&
+                 file_read(&arena, AT_FDCWD, path, &bytes, NULL) &&
+                 xml_sniff_root(&arena, bytes, &root) == XML_SNIFF_FOUND &&
+                 word_among(root.ns, NS_WSDL " " NS_WSDL20);
     arena_free(&arena);
     return found;
 }
 
-static bool add_directory(struct library *library, const char *dir, int depth, struct error *err)
+static bool add_directory(struct library *library, const struct source *source, const char *dir,
+                          int depth, struct error *err)
 {
     struct words names;
     bool ok = dir_list(&library->arena, dir, &names, err);
@@ -68,21 +88,61 @@ static bool add_directory(struct library *library, const char *dir, int depth, s
         const char *path = arena_printf(&library->arena, "%s%s%s", dir, separator, names.items[i]);
         struct stat info;
         if (stat(path, &info) == 0 && S_ISDIR(info.st_mode))
-            ok = depth == DEEPEST_DIRECTORY || add_directory(library, path, depth + 1, err);
+            ok = depth == DEEPEST_DIRECTORY || add_directory(library, source, path, depth + 1, err);
         else if (is_wsdl(path))
-            ok = add_file(library, path, err);
+            ok = add_file(library, source, path, err);
     }
     return ok;
 }
 
-struct library *library_load(const char *dir, struct error *err)
+static struct library *library_new(void)
 {
     struct library *library = xalloc(sizeof *library);
     atomic_init(&library->references, 1);
-    if (dir && !add_directory(library, dir, 0, err)) {
+    return library;
+}
+
+struct library *library_load_from(const char *dir, const struct source *source, struct error *err)
+{
+    struct library *library = library_new();
+    if (dir && !add_directory(library, source, dir, 0, err)) {
         library_release(library);
         return NULL;
     }
+    return library;
+}
+
+struct library *library_load(const char *dir, struct error *err)
+{
+    return library_load_from(dir, &source_files, err);
+}
+
+static void infer_policies(struct arena *arena, struct wsdl *wsdl)
+{
+    struct arena scratch = {0};
+    const struct proposal *proposals = propose(&scratch, wsdl);
+    for (size_t i = 0; i < wsdl->count; i++) {
+        struct wsdl_operation *operation = &wsdl->operations[i];
+        operation->inferred = true;
+        operation->policy = policy_unannotated(
+            operation->output.flaw ? UNANNOTATED_READS : UNANNOTATED_INFER, proposals[i].type);
+        if (proposals[i].generated_is_sure)
+            operation->policy.generated = xpath_compile(
+                arena, outline_path_to(&scratch, proposals[i].generated, NULL), NULL, NULL);
+    }
+    arena_free(&scratch);
+}
+
+struct library *library_infer(const char *url, const struct source *source, struct error *err)
+{
+    struct library *library = library_new();
+    struct wsdl wsdl;
+    if (!wsdl_load_plain(&library->arena, source, url, &wsdl, err)) {
+        library_release(library);
+        return NULL;
+    }
+    infer_policies(&library->arena, &wsdl);
+    add_wsdl(library, &wsdl, LOG_DEBUG);
     return library;
 }
 
@@ -104,6 +164,11 @@ void library_release(struct library *library)
 size_t library_file_count(const struct library *library)
 {
     return library->file_count;
+}
+
+bool library_is_flawed(const struct library *library)
+{
+    return library->flawed;
 }
 
 static bool serves(const struct wsdl_operation *operation, const char *endpoint)

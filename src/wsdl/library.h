@@ -11,11 +11,18 @@ struct library;
 
 /* Reads every WSDL in `dir` and its subdirectories. A NULL `dir` gives an empty library. */
 struct library *library_load(const char *dir, struct error *err);
+/* The same through a source, which may supply imports that are named by URL. */
+struct library *library_load_from(const char *dir, const struct source *source, struct error *err);
+/* The WSDL that a server gave for `url`, with the policies of UNANNOTATED_INFER. Annotations in it
+ * are ignored, and the source is asked for nothing but http and https URLs. */
+struct library *library_infer(const char *url, const struct source *source, struct error *err);
 struct library *library_hold(struct library *library);
 /* Takes NULL. */
 void library_release(struct library *library);
 
 size_t library_file_count(const struct library *library);
+/* Whether a WSDL has a flaw, such as an import that the source could not supply. */
+bool library_is_flawed(const struct library *library);
 
 struct library_query {
     const char *endpoint; /* as from url_endpoint() */

@@ -39,7 +39,7 @@ static size_t tag_length(struct str tag, const char stops[2])
     return len;
 }
 
-static struct str next_start_tag(struct str *rest)
+struct str markup_next_start_tag(struct str *rest)
 {
     while ((*rest = str_from(*rest, str_find(*rest, "<"))).len) {
         struct str here = *rest;
@@ -59,9 +59,9 @@ static struct str next_start_tag(struct str *rest)
 struct str markup_start_tag(const struct markup *markup, const xmlNode *element)
 {
     const xmlNode *root = xmlDocGetRootElement(element->doc);
-    struct str rest = markup->text, tag = next_start_tag(&rest);
+    struct str rest = markup->text, tag = markup_next_start_tag(&rest);
     for (const xmlNode *node = root; node && node != element; node = xml_following(node, root))
-        tag = next_start_tag(&rest);
+        tag = markup_next_start_tag(&rest);
     return tag;
 }
 

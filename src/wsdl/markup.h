@@ -21,6 +21,8 @@ struct str markup_encode(struct arena *arena, const struct markup *markup, struc
 
 /* From the '<' to the end of the last attribute. */
 struct str markup_start_tag(const struct markup *markup, const xmlNode *element);
+/* The same for the first element in `rest`, which it moves past. Start with all the text. */
+struct str markup_next_start_tag(struct str *rest);
 /* From the name to the closing quote. */
 struct str markup_attribute(struct str start_tag, const xmlAttr *attribute);
 

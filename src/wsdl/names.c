@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <ctype.h>
 #include <string.h>
 
 /* English, then Portuguese and Spanish, French, German. */
@@ -81,25 +82,27 @@ static size_t find_verb(struct words words)
     return ends_in_read || is_plain_write(last_word) ? last : words.count;
 }
 
-static bool casts_doubt_on_read(struct words words, size_t verb)
+/* Returns the word that speaks against a read, or NULL. */
+static const char *doubtful_word(struct words words, size_t verb)
 {
     for (size_t i = 0; i < words.count; i++) {
-        const char *word = words.items[i], *next = i + 1 < words.count ? words.items[i + 1] : "";
-        if (word_among(word, consumed) ||
-            (word_among(word, "check") && word_among(next, "out in off")) ||
+        const char *word = words.items[i], *next = words_at(words, i + 1);
+        if (word_among(word, consumed))
+            return word;
+        if ((word_among(word, "check") && word_among(next, "out in off")) ||
             (word_among(word, "and or then n e y et und") && verb_type(next) != TYPE_QUERY) ||
             (word_among(word, "for with if") &&
              (is_plain_write(next) || word_among(next, "not missing"))))
-            return true;
+            return *next ? next : word;
         /* After a real verb the rest are nouns, as in getLastUpdate; but not so in ListAdd. */
         if (i != verb && (verb > 0 || word_among(words.items[0], noun_like)) &&
             is_plain_write(word))
-            return true;
+            return word;
     }
-    return false;
+    return NULL;
 }
 
-static const char *singular(struct arena *arena, const char *word)
+static const char *stem_of(struct arena *arena, const char *word)
 {
     struct str text = str_of(word);
     if (text.len > 4 && str_ends_nocase(text, "ies"))
@@ -126,9 +129,44 @@ static struct words nouns_of(struct arena *arena, struct words words, size_t ver
         bool second_verb = i > 0 && word_among(words.items[i - 1], "and or then") &&
                            verb_type(words.items[i]) && !word_among(words.items[i], noun_like);
         if (i != verb && !second_verb && !word_among(words.items[i], filler))
-            words_add(arena, &nouns, singular(arena, words.items[i]));
+            words_add(arena, &nouns, words.items[i]);
     }
     return nouns;
+}
+
+static struct words stems_of(struct arena *arena, struct words nouns)
+{
+    struct words stems = {0};
+    for (size_t i = 0; i < nouns.count; i++)
+        words_add(arena, &stems, stem_of(arena, nouns.items[i]));
+    return stems;
+}
+
+static const char *singular(struct arena *arena, const char *word)
+{
+    struct str text = str_of(word);
+    if (!is_plural(word) || text.len <= 3 || word_among(word, "news series alias analysis"))
+        return word;
+    if (text.len > 4 && str_ends_nocase(text, "ies"))
+        return stem_of(arena, word);
+    bool adds_es =
+        str_ends_nocase(text, "es") &&
+        str_has_any(str_from(text, text.len > 5 ? text.len - 5 : 0), "sses xes ches shes tuses");
+    return arena_text(arena, str_upto(text, text.len - 1 - adds_es));
+}
+
+/* In camel case; name_as_entity() turns it into the same stems. */
+static const char *subject_of(struct arena *arena, struct words nouns)
+{
+    struct buf subject = {0};
+    for (size_t i = 0; i < nouns.count; i++) {
+        const char *noun = singular(arena, nouns.items[i]);
+        bool after_initial = i > 0 && !nouns.items[i - 1][1];
+        bool has_capital = i > 0 && islower((unsigned char)*noun) && !after_initial;
+        buf_printf(&subject, "%s%c%s", i > 0 && !has_capital ? "_" : "",
+                   has_capital ? toupper((unsigned char)*noun) : *noun, noun + 1);
+    }
+    return arena_adopt(arena, &subject).ptr;
 }
 
 static bool searches(struct words words)
@@ -152,26 +190,30 @@ static bool signs_in(struct arena *arena, struct words words)
 
 struct name_meaning name_meaning(struct arena *arena, const char *name)
 {
-    struct name_meaning meaning = {0};
+    struct name_meaning meaning = {.subject = "", .verb = ""};
     struct words words = without_wrapping(words_of_name(arena, name));
     if (words.count == 0)
         return meaning;
     size_t verb = find_verb(words);
-    if (verb < words.count)
-        meaning.type = word_among(words.items[verb], "inquiry enquiry")
-                           ? TYPE_QUERY
-                           : verb_type(words.items[verb]);
-    if (meaning.type == TYPE_QUERY && casts_doubt_on_read(words, verb))
+    meaning.verb = words_at(words, verb);
+    meaning.type =
+        word_among(meaning.verb, "inquiry enquiry") ? TYPE_QUERY : verb_type(meaning.verb);
+    const char *doubtful = meaning.type == TYPE_QUERY ? doubtful_word(words, verb) : NULL;
+    if (doubtful) {
         meaning.type = TYPE_UNDEFINED;
+        meaning.doubt = arena_printf(arena, "'%s' hints at a change", doubtful);
+    }
     meaning.signs_in = meaning.type == TYPE_UNDEFINED && signs_in(arena, words);
     meaning.searches = searches(words);
-    meaning.nouns = nouns_of(arena, words, verb);
+    struct words nouns = nouns_of(arena, words, verb);
+    meaning.nouns = stems_of(arena, nouns);
+    meaning.subject = subject_of(arena, nouns);
     return meaning;
 }
 
 const char *name_as_entity(struct arena *arena, const char *name)
 {
     struct words words = words_of_name(arena, name);
-    struct words nouns = nouns_of(arena, words, words.count);
-    return nouns.count ? words_joined(arena, nouns) : text_lower(arena, str_of(name));
+    struct words stems = stems_of(arena, nouns_of(arena, words, words.count));
+    return stems.count ? words_joined(arena, stems) : text_lower(arena, str_of(name));
 }

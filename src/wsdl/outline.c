@@ -1,6 +1,5 @@
 #include "wsdl/outline.h"
 
-#include "wsdl/values.h"
 #include "wsdl/words.h"
 
 #include <ctype.h>
@@ -129,6 +128,18 @@ struct outline outline_for_path(struct arena *arena, const struct wsdl_operation
         .partial = path_names(path, "Header") || str_has_any(str_of(path), "@xsi:"),
     };
     return draw(&drawing, operation, message, DEEPEST_PLACE);
+}
+
+const char *outline_path_to(struct arena *arena, const xmlNode *place, const xmlNode *scope)
+{
+    const char *ns = xml_ns(place), *name = xml_name(place), *prefix = prefix_in_scope(scope, ns);
+    const char *axis = place->type == XML_ATTRIBUTE_NODE ? "@" : "";
+    const char *step = !*ns     ? arena_printf(arena, "%s%s", axis, name)
+                       : prefix ? arena_printf(arena, "%s%s:%s", axis, prefix, name)
+                                : arena_printf(arena, "%s*[local-name()='%s']", axis, name);
+    if (depth_of(place) == 1)
+        return step;
+    return arena_printf(arena, "%s/%s", outline_path_to(arena, place->parent, scope), step);
 }
 
 /* Taking an XPath apart. It has compiled, so its brackets and quotes are balanced. */

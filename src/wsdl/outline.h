@@ -3,6 +3,7 @@
 #ifndef WSDL_OUTLINE_H
 #define WSDL_OUTLINE_H
 
+#include "wsdl/values.h"
 #include "wsdl/wsdl.h"
 
 struct outline {
@@ -19,6 +20,10 @@ struct outline outline_for_path(struct arena *arena, const struct wsdl_operation
 
 /* Of an element or an attribute in an outline; NULL for any other node in it. */
 const struct declaration *outline_declaration(const xmlNode *node);
+
+/* The XPath from the payload to a place, with the prefixes in scope on `scope`. A step whose
+ * namespace has none there, or any if `scope` is NULL, goes by local name. */
+const char *outline_path_to(struct arena *arena, const xmlNode *place, const xmlNode *scope);
 
 /* The location paths in an XPath, without the predicates that depend on values. */
 struct words outline_paths_in(struct arena *arena, const char *xpath);

@@ -22,9 +22,13 @@ struct policy policy_unannotated(enum unannotated mode, enum operation_type type
     return policy;
 }
 
-bool is_annotation(const xmlAttr *attribute)
+const xmlNode *first_annotation(const xmlNode *element)
 {
-    return text_equal(xml_ns((const xmlNode *)attribute), NS_ANNOTATIONS);
+    for (const xmlAttr *attribute = element ? element->properties : NULL; attribute;
+         attribute = attribute->next)
+        if (text_equal(xml_ns((const xmlNode *)attribute), NS_ANNOTATIONS))
+            return (const xmlNode *)attribute;
+    return NULL;
 }
 
 static const xmlNode *attribute_on(const xmlNode *element, const char *name)
@@ -198,7 +202,9 @@ static bool is_meant_as_annotation(const xmlNode *attribute)
 {
     if (attribute->ns)
         return str_starts_nocase(str_of(xml_ns(attribute)), "urn:soapdish");
-    return is_wsdl_element(attribute->parent, "operation") && is_in_vocabulary(xml_name(attribute));
+    return is_wsdl_element(attribute->parent, "operation") &&
+           is_in_vocabulary(xml_name(attribute)) &&
+           prefix_in_scope(attribute->parent, NS_ANNOTATIONS);
 }
 
 static bool check_attribute(const xmlNode *attribute, struct error *err)
@@ -226,7 +232,7 @@ static void check_element(const struct policy_context *context, const xmlNode *e
         if (check_attribute(attribute, &err))
             annotated = true;
         else
-            problems_add(context->problems, attribute->ns ? MISTAKE : FLAW, "%s: %s",
+            problems_add(context->problems, MISTAKE, "%s: %s",
                          document_place(context->documents->arena, attribute), err.text);
     }
     if (annotated)

@@ -54,6 +54,7 @@ void policy_check_documents(const struct policy_context *context);
 
 /* The attribute that policy_read() would take for an annotation, or NULL. */
 const xmlNode *policy_attribute(const xmlNode *abstract, const xmlNode *concrete, const char *name);
-bool is_annotation(const xmlAttr *attribute);
+/* NULL if `element` has none, or is NULL. */
+const xmlNode *first_annotation(const xmlNode *element);
 
 #endif

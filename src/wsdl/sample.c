@@ -14,6 +14,7 @@
 #define LENGTHS_TRIED 4
 /* Repetitions that give a pattern room for 64 bits, even in decimal digits. */
 #define ROOMY 20
+#define SHORTEST_SAFE_ID 6
 /* Clients that hold numbers as doubles are exact up to here. */
 #define LARGEST_ID 9000000000000000
 
@@ -186,14 +187,15 @@ static int64_t largest_allowed(const struct simple_type *type)
     return stated < largest && stated > -LARGEST_ID ? (int64_t)stated : largest;
 }
 
-/* Servers count up from the bottom of the range, so this counts down through its top quarter. */
+/* Servers count up from the bottom of the range, so this counts down through its top quarter. It
+ * starts a little way in, because clients send the largest value to mean "no limit". */
 static const char *unique_number(struct arena *arena, const struct simple_type *type, uint64_t seed)
 {
     int64_t high = largest_allowed(type);
     long double stated = type->minimum.value ? strtold(type->minimum.value, NULL) : 0;
     int64_t low = stated > -LARGEST_ID && stated < high ? (int64_t)stated : 0;
     uint64_t room = high > low ? (uint64_t)(high - low) / 4 + 1 : 1;
-    return arena_printf(arena, "%" PRId64, high - (int64_t)(seed % room));
+    return arena_printf(arena, "%" PRId64, high - (int64_t)((seed % room + room / 61) % room));
 }
 
 static const char *unique_text(struct arena *arena, const struct simple_type *type, uint64_t seed)
@@ -219,4 +221,10 @@ const char *sample_unique(struct arena *arena, const struct simple_type *type, u
         offer_matches(&search,
                       (struct regex_wish){.extra = extra, .distinct = true, .number = seed});
     return search.found ? search.found : sample_plain(arena, type);
+}
+
+bool sample_has_room(struct arena *arena, const struct simple_type *type)
+{
+    const char *first = sample_unique(arena, type, 0);
+    return strlen(first) >= SHORTEST_SAFE_ID && !text_equal(first, sample_unique(arena, type, 1));
 }

@@ -14,5 +14,7 @@ const char *sample_success(struct arena *arena, const struct simple_type *type);
 /* An ID that a server is unlikely to assign. Seeds give different IDs for as long as the type has
  * room: an xs:int has room for 536 million consecutive seeds, a string or a GUID for all. */
 const char *sample_unique(struct arena *arena, const struct simple_type *type, uint64_t seed);
+/* Whether such IDs are long enough not to turn up in a message by chance. */
+bool sample_has_room(struct arena *arena, const struct simple_type *type);
 
 #endif

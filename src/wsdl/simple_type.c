@@ -1,6 +1,7 @@
 #include "wsdl/simple_type.h"
 
 #include "wsdl/regex.h"
+#include "wsdl/words.h"
 
 #include <ctype.h>
 #include <libxml/xmlschemastypes.h>
@@ -240,19 +241,11 @@ static bool fits_union(struct arena *arena, const struct simple_type *type, cons
     return false;
 }
 
-static bool is_enumerated(const struct simple_type *type, const char *text)
-{
-    for (size_t i = 0; i < type->enumeration.count; i++)
-        if (strcmp(type->enumeration.items[i], text) == 0)
-            return true;
-    return type->enumeration.count == 0;
-}
-
 bool simple_type_accepts(struct arena *arena, const struct simple_type *type, const char *value)
 {
     if (!simple_type_is(type, "string normalizedString"))
         value = arena_text(arena, str_trim(str_of(value)));
-    if (!is_enumerated(type, value))
+    if (type->enumeration.count && !words_have(type->enumeration, value))
         return false;
     for (size_t i = 0; i < type->patterns.count; i++)
         if (!regex_allows(type->patterns.items[i], value))

@@ -40,6 +40,22 @@ const char *words_joined(struct arena *arena, struct words words)
     return arena_adopt(arena, &joined).ptr;
 }
 
+const char *words_spaced(struct arena *arena, struct words words)
+{
+    struct buf spaced = {0};
+    for (size_t i = 0; i < words.count; i++)
+        buf_printf(&spaced, "%s%s", i ? " " : "", words.items[i]);
+    return arena_adopt(arena, &spaced).ptr;
+}
+
+bool words_have(struct words words, const char *word)
+{
+    for (size_t i = 0; i < words.count; i++)
+        if (strcmp(words.items[i], word) == 0)
+            return true;
+    return false;
+}
+
 const char *words_at(struct words words, size_t index)
 {
     return index < words.count ? words.items[index] : "";

@@ -8,11 +8,13 @@
 /* In lower case, without digits and punctuation. */
 struct words words_of_name(struct arena *arena, const char *name);
 const char *words_joined(struct arena *arena, struct words words);
+const char *words_spaced(struct arena *arena, struct words words);
 /* "" if there is none. */
 const char *words_at(struct words words, size_t index);
 const char *words_last(struct words words);
 
-/* `list` is separated by spaces. */
+bool words_have(struct words words, const char *word);
+/* These ignore case. `list` is separated by spaces. */
 bool word_among(const char *word, const char *list);
 bool words_include(struct words words, const char *list);
 

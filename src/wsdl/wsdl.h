@@ -41,6 +41,7 @@ struct wsdl_operation {
     size_t fault_count;
     struct words endpoints; /* as from url_endpoint() */
     struct policy policy;
+    bool inferred; /* the policy is a guess, and came from no annotation */
 };
 
 struct wsdl {
