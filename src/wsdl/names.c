@@ -13,19 +13,21 @@ static const char *const verbs[] = {
                    "pesquisar calcula calcular consulter rechercher lire lister obtenir "
                    "suche lese hole",
     [TYPE_SET] = "set add create insert put new book reserve place submit register save store post "
-                 "send upload make order append buy pay "
+                 "send upload make order append buy pay copy write install grant invite refund "
                  "insere inserir insertar incluir criar crear cadastrar agregar registrar "
                  "ajouter creer erstelle",
     [TYPE_REPLACE] = "update replace modify change edit rename move amend alter patch revise "
-                     "upsert assign atualiza atualizar actualizar alterar modificar modifier "
+                     "upsert assign enable disable activate deactivate archive upgrade atualiza "
+                     "atualizar actualizar alterar modificar modifier "
                      "aendere",
-    [TYPE_DELETE] = "delete del remove cancel destroy drop erase purge clear "
-                    "excluir remover eliminar borrar cancelar cancela supprimer annuler loesche",
+    [TYPE_DELETE] =
+        "delete del remove cancel destroy drop erase purge clear uninstall revoke dismiss "
+        "excluir remover eliminar borrar cancelar cancela supprimer annuler loesche",
 };
 
 /* Verbs that are as often a noun, as in OrderQuery and ListAdd. */
 static const char noun_like[] = "list search query lookup count view check order book post store "
-                                "place register";
+                                "place register copy archive refund grant upgrade";
 /* Verbs that say too little, or that act without saying on what. */
 static const char vague_verbs[] = "execute exec run process perform start stop end open close lock "
                                   "unlock commit reset sync merge import apply confirm approve "
@@ -46,22 +48,30 @@ bool operation_type_writes(enum operation_type type)
     return type != TYPE_UNDEFINED && type != TYPE_QUERY;
 }
 
-/* doGetCarRequest is getCar. */
-static struct words without_wrapping(struct words words)
-{
-    if (words.count > 1 && word_among(words.items[0], "do"))
-        words = (struct words){words.items + 1, words.count - 1};
-    while (words.count > 1 && word_among(words.items[words.count - 1], "request req rq input v"))
-        words.count--;
-    return words;
-}
-
 static enum operation_type verb_type(const char *word)
 {
     for (size_t type = TYPE_QUERY; type < COUNT(verbs); type++)
         if (word_among(word, verbs[type]))
             return (enum operation_type)type;
     return TYPE_UNDEFINED;
+}
+
+/* As in BMGetButton and opCheckStock; but not in reSend. */
+static bool starts_with_tag(struct words words)
+{
+    const char *first = words_at(words, 0);
+    return strlen(first) <= 2 && !word_among(first, "is un re de no") &&
+           verb_type(words_at(words, 1));
+}
+
+/* doGetCarRequest is getCar. */
+static struct words without_wrapping(struct words words)
+{
+    if (words.count > 1 && (word_among(words.items[0], "do") || starts_with_tag(words)))
+        words = (struct words){words.items + 1, words.count - 1};
+    while (words.count > 1 && word_among(words.items[words.count - 1], "request req rq input v"))
+        words.count--;
+    return words;
 }
 
 static bool is_plain_write(const char *word)
@@ -98,7 +108,23 @@ static const char *doubtful_word(struct words words, size_t verb)
         if (i != verb && (verb > 0 || word_among(words.items[0], noun_like)) &&
             is_plain_write(word))
             return word;
+        /* Verbs alone, as in findReplace and readModifyWrite. */
+        if (i == 1 && is_plain_write(word) && (!*next || is_plain_write(next)))
+            return word;
     }
+    return NULL;
+}
+
+/* Why the verb is not to be believed, or NULL. */
+static const char *doubt_about(struct arena *arena, struct words words, size_t verb,
+                               enum operation_type type)
+{
+    const char *word = type == TYPE_QUERY ? doubtful_word(words, verb) : NULL;
+    if (word)
+        return arena_printf(arena, "'%s' hints at a change", word);
+    if (type == TYPE_SET && word_among(words.items[verb], "create new") &&
+        word_among(words_last(words), "session token"))
+        return "it may be a way to sign in, which cannot wait in a queue";
     return NULL;
 }
 
@@ -198,11 +224,10 @@ struct name_meaning name_meaning(struct arena *arena, const char *name)
     meaning.verb = words_at(words, verb);
     meaning.type =
         word_among(meaning.verb, "inquiry enquiry") ? TYPE_QUERY : verb_type(meaning.verb);
-    const char *doubtful = meaning.type == TYPE_QUERY ? doubtful_word(words, verb) : NULL;
-    if (doubtful) {
+    meaning.doubt = doubt_about(arena, words, verb, meaning.type);
+    if (meaning.doubt)
         meaning.type = TYPE_UNDEFINED;
-        meaning.doubt = arena_printf(arena, "'%s' hints at a change", doubtful);
-    }
+    meaning.relates = words_include(words, "to from into");
     meaning.signs_in = meaning.type == TYPE_UNDEFINED && signs_in(arena, words);
     meaning.searches = searches(words);
     struct words nouns = nouns_of(arena, words, verb);

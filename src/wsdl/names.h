@@ -20,10 +20,11 @@ struct name_meaning {
     enum operation_type type;
     bool signs_in;       /* login, ping and the like: it changes no record */
     bool searches;       /* it reads many records, or finds one by something other than its key */
+    bool relates;        /* as in removeFromGroup, where the group itself stays */
     struct words nouns;  /* the name less its verb: lower case, singular, without filler */
     const char *subject; /* the same for people to read, such as "deliveryAddress" */
     const char *verb;    /* in lower case; "" if there is none */
-    const char *doubt;   /* why a verb that reads was not believed, or NULL */
+    const char *doubt;   /* why the verb was not believed, or NULL */
 };
 
 struct name_meaning name_meaning(struct arena *arena, const char *name);

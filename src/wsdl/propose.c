@@ -26,6 +26,7 @@ struct study {
     struct name_meaning meaning;
     const char *stem;                      /* the entity, as name_as_entity() gives it */
     const xmlNode *keys[COUNT(key_words)]; /* in its request, by kind */
+    bool has_record;                       /* by its name, it is about one record of the entity */
     struct proposal *proposal;
 };
 
@@ -56,8 +57,9 @@ static const char *doubt_from_messages(const struct study *study)
     struct name_meaning meaning = name_meaning(study->arena, element);
     if (study->operation->one_way || returns_nothing(study))
         return "it returns nothing";
+    /* The request of getOrder may well be called Order. */
     if (operation_type_writes(meaning.type) &&
-        !text_equal(meaning.verb, words_at(study->meaning.nouns, 0)))
+        !words_have(study->meaning.nouns, name_as_entity(study->arena, meaning.verb)))
         return arena_printf(study->arena, "its request is called %s", element);
     return NULL;
 }
@@ -77,7 +79,7 @@ static void propose_type(const struct study *study)
     } else if (meaning->signs_in) {
         reason = "it concerns the session, which neither a cache nor a queue can stand in for";
     } else if (doubt) {
-        reason = arena_printf(arena, "'%s' suggests a read, but %s", meaning->verb, doubt);
+        reason = arena_printf(arena, "the verb is '%s', but %s", meaning->verb, doubt);
     } else if (meaning->type != TYPE_UNDEFINED) {
         study->proposal->type = meaning->type;
         reason = arena_printf(arena, "'%s' %s", meaning->verb, effects[meaning->type]);
@@ -90,6 +92,8 @@ static void propose_type(const struct study *study)
 static bool names_entity(const struct study *study, const char *name)
 {
     struct str text = str_of(name);
+    if (words_include(words_of_name(study->arena, name), "to from"))
+        return false;
     if (str_ends_nocase(text, "Type"))
         text.len -= strlen("Type");
     return text_equal(name_as_entity(study->arena, name), study->stem) ||
@@ -267,7 +271,9 @@ static void study_alone(struct study *study)
         return;
     proposal->entity = study->meaning.subject;
     give_reason(study, "entity", "the name less its verb");
-    if (proposal->type == TYPE_QUERY && study->meaning.searches)
+    study->has_record =
+        proposal->type == TYPE_QUERY ? !study->meaning.searches : !study->meaning.relates;
+    if (!study->has_record)
         return;
     struct outline request =
         outline_to_depth(study->arena, operation, &operation->input, DEEPEST_KEY);
@@ -284,7 +290,7 @@ struct proposal *propose(struct arena *arena, const struct wsdl *wsdl)
         study_alone(&studies[i]);
     }
     for (size_t i = 0; i < wsdl->count; i++) {
-        if (proposals[i].entity)
+        if (studies[i].has_record)
             propose_keys(&studies[i], studies, wsdl->count);
         if (proposals[i].type != TYPE_QUERY && !studies[i].meaning.signs_in)
             propose_invalidates(&studies[i], studies, wsdl->count);
