@@ -4,17 +4,26 @@ WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
     -Wmissing-prototypes
 LDADD = libsoapdish.a $(DEPS_LIBS)
 
+AR_FLAGS = cr
+
+bin_PROGRAMS = soapdish
+soapdish_SOURCES = \
+    src/cli/arguments.c src/cli/cache.c src/cli/commands.h src/cli/config.c src/cli/config.h \
+    src/cli/explain.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/print.c \
+    src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h src/cli/request_file.c \
+    src/cli/request_file.h src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/status.c
+
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
     src/base/arena.c src/base/arena.h src/base/buf.c src/base/buf.h src/base/clock.c \
     src/base/clock.h src/base/error.c src/base/error.h src/base/file.c src/base/file.h \
-    src/base/hash.c src/base/hash.h src/base/list.h src/base/log.c src/base/log.h \
-    src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h \
-    src/base/pack.c src/base/pack.h src/base/pattern.c src/base/pattern.h src/base/pool.c \
-    src/base/pool.h src/base/secret.c src/base/secret.h src/base/str.c src/base/str.h \
-    src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h src/base/xml_io.c \
-    src/base/xpath.c src/base/xpath.h \
+    src/base/hash.c src/base/hash.h src/base/json.c src/base/json.h src/base/list.h \
+    src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h \
+    src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h src/base/pattern.c \
+    src/base/pattern.h src/base/pool.c src/base/pool.h src/base/secret.c src/base/secret.h \
+    src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h \
+    src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/http/client.c src/http/client.h src/http/client_internal.h src/http/coding.c \
@@ -35,7 +44,18 @@ libsoapdish_a_SOURCES = \
     src/wsdl/names.c src/wsdl/names.h src/wsdl/policy.c src/wsdl/policy.h src/wsdl/simple_type.c \
     src/wsdl/simple_type.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
     src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
-    src/cache/lru.h src/cache/store.c src/cache/store.h
+    src/cache/lru.h src/cache/store.c src/cache/store.h \
+    src/offline/attempt.c src/offline/attempt.h src/offline/call.c src/offline/call.h \
+    src/offline/effect.h src/offline/outcome.c src/offline/outcome.h src/offline/playback.c \
+    src/offline/playback.h src/offline/retry.c src/offline/retry.h src/offline/scope.c \
+    src/offline/scope.h src/offline/services.h src/offline/write.c src/offline/write.h \
+    src/proxy/admit.c src/proxy/answer.c src/proxy/connect.c src/proxy/consult.c \
+    src/proxy/decide.c src/proxy/decide.h src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c \
+    src/proxy/handle_document.c src/proxy/handle_plain.c src/proxy/handle_soap.c \
+    src/proxy/handler.h src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h \
+    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
+    src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
+    src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 
 include tests/unit/Makefile.inc
 

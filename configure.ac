@@ -17,6 +17,7 @@ AC_CHECK_HEADERS([sys/epoll.h sys/eventfd.h sys/signalfd.h], [],
 
 PKG_CHECK_MODULES([DEPS], [libmicrohttpd >= 0.9.75 libcurl >= 7.80.0 libxml-2.0 lmdb libpcre2-8
                            gnutls zlib jansson inih libxxhash])
+AC_CHECK_DECLS([ini_max_line], [], [], [[#include <ini.h>]])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 

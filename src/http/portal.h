@@ -6,6 +6,8 @@
 
 #include "http/client.h"
 
+#define PORTAL_TROUBLE "a captive portal answers in its place"
+
 /* Whether this is a 200 with a web page. Judged by the body, since scripts label anything HTML. */
 bool portal_is_page(struct arena *arena, const struct response *response);
 

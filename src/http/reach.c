@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/log.h"
 #include "base/map.h"
+#include "http/portal.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -102,21 +103,33 @@ void reach_note_failure(struct reach *reach, const char *origin, const struct tr
 void reach_note_portal(struct reach *reach, const char *origin)
 {
     /* A portal accepts connections, so a probe would prove nothing. */
-    set_state(reach, origin, "a captive portal answers in its place", false, 0);
+    set_state(reach, origin, PORTAL_TROUBLE, false, 0);
 }
 
-const char *reach_skip(struct reach *reach, struct arena *arena, const char *origin_name)
+static const char *trouble_of(struct reach *reach, struct arena *arena, const char *name,
+                              bool only_if_skipped)
 {
     if (reach_forced_offline(reach))
         return "soapdish is set to offline; `soapdish online` ends that";
+    const char *trouble = NULL;
     pthread_mutex_lock(&reach->lock);
-    struct origin *origin = map_get(&reach->origins, str_of(origin_name));
-    const char *trouble =
-        origin && origin->skipped ? arena_text(arena, str_of(origin->trouble)) : NULL;
+    struct origin *origin = map_get(&reach->origins, str_of(name));
     if (origin)
         origin->last_used = clock_steady();
+    if (origin && origin->trouble && (origin->skipped || !only_if_skipped))
+        trouble = arena_text(arena, str_of(origin->trouble));
     pthread_mutex_unlock(&reach->lock);
     return trouble;
+}
+
+const char *reach_skip(struct reach *reach, struct arena *arena, const char *origin)
+{
+    return trouble_of(reach, arena, origin, true);
+}
+
+const char *reach_trouble(struct reach *reach, struct arena *arena, const char *origin)
+{
+    return trouble_of(reach, arena, origin, false);
 }
 
 void reach_force_offline(struct reach *reach, bool forced)

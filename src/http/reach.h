@@ -23,6 +23,8 @@ bool reach_forced_offline(struct reach *reach);
 
 /* Why the origin is not worth trying now, as text in `arena`; NULL if it is. */
 const char *reach_skip(struct reach *reach, struct arena *arena, const char *origin);
+/* Why its last try failed, whether or not it is being skipped; or NULL. */
+const char *reach_trouble(struct reach *reach, struct arena *arena, const char *origin);
 
 void reach_note_up(struct reach *reach, const char *origin);
 /* For a transfer that ended UNSENT. */

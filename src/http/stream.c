@@ -15,6 +15,8 @@ void stream_free(struct stream *stream)
 
 void stream_write(struct stream *stream, struct str bytes)
 {
+    if (stream->copy)
+        buf_add_str(stream->copy, bytes);
     if (stream->abandoned)
         return;
     /* Move the unread part down only when it is the smaller one, so that copying stays linear. */

@@ -20,9 +20,10 @@ struct stream {
     struct loop *loop;
     struct task *reader, *writer;
     enum stream_state state;
-    int64_t length; /* as declared; negative if unknown */
-    size_t window;  /* the writer should pause once more than this is unread */
-    bool abandoned; /* nobody will read: writes are discarded */
+    int64_t length;   /* as declared; negative if unknown */
+    size_t window;    /* the writer should pause once more than this is unread */
+    bool abandoned;   /* nobody will read: writes are discarded */
+    struct buf *copy; /* if the reader sets it, receives every write as well */
     struct buf bytes;
     size_t consumed;
 };

@@ -17,7 +17,7 @@ struct side {
 struct tunnel {
     struct loop *loop;
     struct side sides[2];
-    struct task *done;
+    struct list link;
 };
 
 /* Returns how many bytes are dealt with. A side that cannot be written may still be read. */
@@ -53,6 +53,17 @@ static void copy_from(struct side *side)
     }
 }
 
+static void destroy(struct tunnel *tunnel)
+{
+    for (struct side *side = tunnel->sides; side < tunnel->sides + 2; side++) {
+        loop_watch(tunnel->loop, &side->watch, 0);
+        close(side->watch.fd);
+        buf_free(&side->unsent);
+    }
+    list_remove(&tunnel->link);
+    free(tunnel);
+}
+
 static void update(struct tunnel *tunnel)
 {
     unsigned wanted = 0;
@@ -63,7 +74,7 @@ static void update(struct tunnel *tunnel)
         wanted |= events;
     }
     if (!wanted)
-        task_defer(tunnel->loop, tunnel->done);
+        destroy(tunnel);
 }
 
 static void on_ready(void *arg, unsigned events)
@@ -76,12 +87,12 @@ static void on_ready(void *arg, unsigned events)
     update(side->tunnel);
 }
 
-struct tunnel *tunnel_start(struct loop *loop, int client_fd, int origin_fd, struct str greeting,
-                            struct task *done)
+void tunnel_start(struct loop *loop, struct list *tunnels, int client_fd, int origin_fd,
+                  struct str greeting)
 {
     struct tunnel *tunnel = xalloc(sizeof *tunnel);
     tunnel->loop = loop;
-    tunnel->done = done;
+    list_append(tunnels, &tunnel->link);
     for (int i = 0; i < 2; i++) {
         struct side *side = &tunnel->sides[i];
         side->tunnel = tunnel;
@@ -92,15 +103,10 @@ struct tunnel *tunnel_start(struct loop *loop, int client_fd, int origin_fd, str
     socket_tune(client_fd);
     buf_add_str(&tunnel->sides[0].unsent, greeting);
     update(tunnel);
-    return tunnel;
 }
 
-void tunnel_free(struct tunnel *tunnel)
+void tunnels_close(struct list *tunnels)
 {
-    for (struct side *side = tunnel->sides; side < tunnel->sides + 2; side++) {
-        loop_watch(tunnel->loop, &side->watch, 0);
-        close(side->watch.fd);
-        buf_free(&side->unsent);
-    }
-    free(tunnel);
+    LIST_EACH (link, tunnels)
+        destroy(CONTAINER(link, struct tunnel, link));
 }

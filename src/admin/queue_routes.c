@@ -1,0 +1,104 @@
+#include "admin/routes.h"
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/log.h"
+#include "offline/playback.h"
+#include "offline/retry.h"
+#include "offline/write.h"
+
+#include <inttypes.h>
+
+static json_t *describe_item(struct arena *arena, const struct queue_item *item)
+{
+    json_t *value = json_object();
+    json_set_text(value, "id", arena_printf(arena, "%" PRIu64, item->id));
+    json_set_text(value, "state", describe_state(item->state));
+    json_set_text(value, "operation", item->title);
+    json_set_text(value, "url", item->address);
+    json_set_text(value, "reason", item->state == QUEUE_SENDING ? "being sent" : item->reason);
+    json_set_text(value, "created", time_as_iso(item->created).text);
+    return value;
+}
+
+static bool read_id(struct query *query, uint64_t *id, struct error *err)
+{
+    if (str_to_u64(str_of(query->name), id))
+        return true;
+    query->failure = 404;
+    return FAIL(err, "there is no write '%s' in the queue; ids are numbers", query->name);
+}
+
+json_t *route_queue_list(struct query *query, struct error *err)
+{
+    (void)err;
+    struct queue_item *items;
+    size_t count = queue_list(query->admin->services->queue, query->arena, &items);
+    json_t *list = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(list, describe_item(query->arena, &items[i]));
+    return list;
+}
+
+json_t *route_queue_show(struct query *query, struct error *err)
+{
+    struct arena *arena = query->arena;
+    struct queue_item item;
+    struct write write;
+    struct response reply;
+    uint64_t id;
+    query->failure = 404;
+    if (!read_id(query, &id, err) ||
+        !write_load(query->admin->services->queue, arena, id, &item, &write, err))
+        return NULL;
+    json_t *value = describe_item(arena, &item);
+    json_object_set_new(value, "request",
+                        describe_message(arena, &write.request.headers, write.request.body));
+    if (write_decode_reply(arena, item.result, &reply))
+        json_object_set_new(value, "reply", describe_response(arena, &reply));
+    return value;
+}
+
+json_t *route_queue_flush(struct query *query, struct error *err)
+{
+    playback_flush(query->admin->services->playback);
+    return route_queue_list(query, err);
+}
+
+static bool read_headers(struct query *query, struct headers *headers, struct error *err)
+{
+    const json_t *lines = json_object_get(query->body, "headers");
+    for (size_t i = 0; i < json_array_size(lines); i++) {
+        const json_t *line = json_array_get(lines, i);
+        struct header field;
+        if (!header_parse(query->arena, str_of(json_string_value(line)), &field)) {
+            query->failure = 400;
+            return FAIL(err, "a header must have the form 'NAME: VALUE', on one line");
+        }
+        headers_add(query->arena, headers, field.name, field.value);
+    }
+    return true;
+}
+
+static json_t *note_change(struct query *query, uint64_t id, enum queue_state state)
+{
+    log_line(LOG_INFO, "write %" PRIu64 " is %s on request", id, queue_state_name(state));
+    playback_rouse(query->admin->services->playback);
+    return json_pack("{ss ss}", "id", query->name, "state", queue_state_name(state));
+}
+
+json_t *route_queue_retry(struct query *query, struct error *err)
+{
+    struct headers changes = {0};
+    uint64_t id;
+    bool ok = read_id(query, &id, err) && read_headers(query, &changes, err) &&
+              retry_write(query->admin->services->queue, id, &changes, err);
+    return ok ? note_change(query, id, QUEUE_PENDING) : NULL;
+}
+
+json_t *route_queue_drop(struct query *query, struct error *err)
+{
+    uint64_t id;
+    bool ok = read_id(query, &id, err) && queue_drop(query->admin->services->queue, id, err);
+    return ok ? note_change(query, id, QUEUE_DROPPED) : NULL;
+}

@@ -1,0 +1,69 @@
+/* The proxy's condition, and the switch that forces it offline. */
+#include "admin/routes.h"
+
+#include "base/clock.h"
+#include "base/json.h"
+#include "base/log.h"
+#include "offline/playback.h"
+
+static json_t *describe_origins(struct query *query)
+{
+    struct reach *reach = query->admin->services->reach;
+    struct origin_report *reports;
+    size_t count = reach_report(reach, query->arena, &reports);
+    json_t *origins = json_array();
+    for (const struct origin_report *report = reports; report < reports + count; report++)
+        json_array_append_new(
+            origins, json_pack("{so sb so ss}", "origin", json_text(report->origin), "reachable",
+                               !report->trouble, "reason", json_text(report->trouble), "since",
+                               time_as_iso(report->since).text));
+    return origins;
+}
+
+static json_t *count_writes(struct query *query)
+{
+    static const enum queue_state shown[] = {QUEUE_PENDING, QUEUE_NEEDS_AUTH, QUEUE_FAILED,
+                                             QUEUE_IN_DOUBT};
+    struct queue_item *items;
+    size_t count = queue_list(query->admin->services->queue, query->arena, &items);
+    json_t *counts = json_object();
+    for (size_t i = 0; i < COUNT(shown); i++) {
+        const char *state = queue_state_name(shown[i]);
+        json_int_t found = 0;
+        for (size_t j = 0; j < count; j++)
+            found += text_equal(describe_state(items[j].state), state);
+        json_object_set_new(counts, state, json_integer(found));
+    }
+    return counts;
+}
+
+json_t *route_status(struct query *query, struct error *err)
+{
+    (void)err;
+    const struct services *services = query->admin->services;
+    struct cache_totals totals = cache_totals(services->cache);
+    json_t *status =
+        json_pack("{ss ss sb}", "version", PACKAGE_VERSION, "listen", query->admin->listen,
+                  "forced_offline", reach_forced_offline(services->reach));
+    json_object_set_new(status, "origins", describe_origins(query));
+    json_object_set_new(status, "queue", count_writes(query));
+    json_object_set_new(status, "cache",
+                        json_pack("{sI sI}", "entries", (json_int_t)totals.entries, "bytes",
+                                  (json_int_t)totals.bytes));
+    return status;
+}
+
+json_t *route_offline(struct query *query, struct error *err)
+{
+    reach_force_offline(query->admin->services->reach, true);
+    log_line(LOG_INFO, "set to offline");
+    return route_status(query, err);
+}
+
+json_t *route_online(struct query *query, struct error *err)
+{
+    reach_force_offline(query->admin->services->reach, false);
+    log_line(LOG_INFO, "no longer set to offline");
+    playback_rouse(query->admin->services->playback);
+    return route_status(query, err);
+}

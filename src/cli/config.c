@@ -1,0 +1,180 @@
+#include "cli/config.h"
+
+#include "base/file.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <fcntl.h>
+#include <ini.h>
+#include <string.h>
+
+#define LONGEST_LINE 8192
+
+struct reader {
+    struct options *options;
+    struct arena *arena;
+    const char *dir;
+    struct str rest;
+    int line;
+    bool new_section; /* no key has been read since the last heading */
+    int rule_line;    /* where the rule being read began, or 0 */
+    int failed_line;
+    struct error *err;
+};
+
+/* Rules */
+
+static bool add_ignored(struct reader *reader, const struct pattern **pattern, const char *value)
+{
+    if (*pattern)
+        return FAIL(reader->err, "it is given twice in this rule; join the patterns with |");
+    *pattern = pattern_compile(reader->arena, value, PATTERN_WHOLE | PATTERN_NOCASE, reader->err);
+    return *pattern != NULL;
+}
+
+static bool set_in_rule(struct reader *reader, struct rule *rule, const char *key,
+                        const char *value)
+{
+    static const char *const ignore_keys[] = {[IGNORE_COOKIE] = "ignore-cookie",
+                                              [IGNORE_HEADER] = "ignore-header",
+                                              [IGNORE_QUERY] = "ignore-query"};
+    for (size_t kind = 0; kind < COUNT(ignore_keys); kind++)
+        if (strcmp(key, ignore_keys[kind]) == 0)
+            return add_ignored(reader, &rule->ignore[kind], value);
+    if (strcmp(key, "bypass") == 0)
+        return text_to_bool(value, &rule->bypass, reader->err);
+    if (strcmp(key, "lifetime") == 0)
+        return text_to_duration(value, &rule->lifetime, reader->err);
+    if (strcmp(key, "match") != 0)
+        return FAIL(reader->err, "a rule has no such key");
+    if (rule->match)
+        return FAIL(reader->err, "it is given twice in this rule; join the patterns with |");
+    rule->match = pattern_compile(reader->arena, value, 0, reader->err);
+    return rule->match != NULL;
+}
+
+static bool end_rule(struct reader *reader)
+{
+    const struct rules *rules = &reader->options->rules;
+    int line = reader->rule_line;
+    reader->rule_line = 0;
+    if (!line || rules->items[rules->count - 1].match)
+        return true;
+    reader->failed_line = line;
+    return FAIL(reader->err, "[%s] has no `match`", rules->items[rules->count - 1].name);
+}
+
+static void begin_rule(struct reader *reader, const char *section)
+{
+    struct rules *rules = &reader->options->rules;
+    rules->items = arena_extend(reader->arena, rules->items, rules->count, sizeof *rules->items);
+    rules->items[rules->count++] =
+        (struct rule){.name = arena_text(reader->arena, str_of(section)), .lifetime = -1};
+    reader->rule_line = reader->line;
+}
+
+static bool is_rule(const char *section)
+{
+    struct str rest = str_trim(str_of(section));
+    return str_is_nocase(str_cut(&rest, " \t.:"), "rule");
+}
+
+/* Keys */
+
+static bool set(struct reader *reader, const char *key, const char *value)
+{
+    struct rules *rules = &reader->options->rules;
+    if (reader->rule_line)
+        return set_in_rule(reader, &rules->items[rules->count - 1], key, value);
+    const struct option *option = option_find(str_of(key), OPTIONS_OF_FILE);
+    if (!option || strcmp(key, "config") == 0)
+        return FAIL(reader->err, "there is no such key");
+    return option_set(option, reader->options, value, reader->dir, reader->err);
+}
+
+static const char *plain_key(struct arena *arena, const char *name)
+{
+    char *key = arena_text(arena, str_of(name));
+    for (char *c = key; *c; c++)
+        *c = (char)(*c == '_' ? '-' : tolower((unsigned char)*c));
+    return key;
+}
+
+static int on_key(void *arg, const char *section, const char *name, const char *value)
+{
+    struct reader *reader = arg;
+    if (reader->new_section && !end_rule(reader))
+        return false;
+    if (reader->new_section && is_rule(section))
+        begin_rule(reader, section);
+    reader->new_section = false;
+    const char *text = arena_text(reader->arena, str_unquote(str_trim(str_of(value))));
+    if (set(reader, plain_key(reader->arena, name), text))
+        return true;
+    reader->failed_line = reader->line;
+    return FAIL_WITHIN(reader->err, "%s", name);
+}
+
+/* Lines */
+
+/* Hands inih trimmed lines, so that it takes no indented key for the rest of the one above. */
+static char *next_line(char *out, int room, void *arg)
+{
+    struct reader *reader = arg;
+    if (!reader->rest.len || reader->failed_line)
+        return NULL;
+    size_t crlf = str_find(reader->rest, "\r\n");
+    struct str raw = str_cut(&reader->rest, "\r\n"), line = str_trim(raw);
+    if (crlf == raw.len)
+        reader->rest = str_from(reader->rest, 1);
+    reader->line++;
+    reader->new_section |= str_starts(line, "[");
+    if (str_starts(line, "#") || str_starts(line, ";"))
+        line.len = 0;
+    if (line.len + 2 > (size_t)room) {
+        reader->failed_line = reader->line;
+        error_set(reader->err, "the line is longer than %d bytes", room - 2);
+        return NULL;
+    }
+    snprintf(out, (size_t)room, "%.*s\n", STR_ARG(line));
+    return out;
+}
+
+/* Debian's inih takes its line length at run time; others fix it at 200 bytes. */
+static void allow_long_lines(void)
+{
+#if HAVE_DECL_INI_MAX_LINE
+    ini_max_line = LONGEST_LINE;
+#endif
+}
+
+static bool read_text(struct arena *arena, const char *path, struct str *text, struct error *err)
+{
+    size_t mark_len;
+    if (!file_read(arena, AT_FDCWD, path, text, err))
+        return false;
+    const char *encoding = text_detect_encoding(*text, &mark_len);
+    *text = str_from(*text, mark_len);
+    return !encoding || text_convert(arena, *text, encoding, "UTF-8", text) ||
+           FAIL(err, "%s is not valid %s", path, encoding);
+}
+
+bool config_read(struct options *options, const char *path, struct error *err)
+{
+    const char *slash = strrchr(path, '/');
+    struct reader reader = {
+        .options = options,
+        .arena = options->arena,
+        .dir = slash ? arena_printf(options->arena, "%.*s", (int)(slash - path), path) : NULL,
+        .err = err,
+    };
+    if (!read_text(options->arena, path, &reader.rest, err))
+        return false;
+    allow_long_lines();
+    int unparsed_line = ini_parse_stream(next_line, &reader, on_key, &reader);
+    if (unparsed_line && (!reader.failed_line || unparsed_line < reader.failed_line))
+        return FAIL(err, "%s:%d: expected `key = value` or `[section]`", path, unparsed_line);
+    if (!reader.failed_line)
+        end_rule(&reader);
+    return !reader.failed_line || FAIL_WITHIN(err, "%s:%d", path, reader.failed_line);
+}

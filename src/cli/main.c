@@ -1,0 +1,176 @@
+/* Finds the command, and turns its result into an exit status. */
+#include "base/xml.h"
+#include "cli/commands.h"
+#include "cli/print.h"
+#include "http/client.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define EXIT_USAGE 2
+
+#define REPORT (OPTIONS_STATE | OPTIONS_JSON)
+
+static const struct command {
+    const char *name; /* one word or two */
+    const char *operands;
+    size_t least, most;
+    unsigned groups;
+    command_fn *run;
+    const char *summary;
+} commands[] = {
+    {"serve", "", 0, 0, OPTIONS_OF_FILE, command_serve, "run the proxy"},
+    {"status", "", 0, 0, REPORT, command_status, "show origins, queue and cache"},
+    {"offline", "", 0, 0, REPORT, command_offline, "treat every origin as unreachable"},
+    {"online", "", 0, 0, REPORT, command_online, "go back to detecting that"},
+    {"queue list", "", 0, 0, REPORT, command_queue_list, "list the writes not yet delivered"},
+    {"queue show", "ID", 1, 1, REPORT, command_queue_show, "show a write and its reply"},
+    {"queue flush", "", 0, 0, REPORT, command_queue_flush, "send all that can be sent now"},
+    {"queue retry", "ID", 1, 1, REPORT | OPTIONS_RETRY, command_queue_retry, "send a write again"},
+    {"queue drop", "ID", 1, 1, REPORT, command_queue_drop, "give a write up for good"},
+    {"cache list", "", 0, 0, REPORT, command_cache_list, "list the stored replies"},
+    {"cache show", "KEY", 1, 1, REPORT, command_cache_show, "show one; the key's start will do"},
+    {"cache purge", "[PATTERN]", 0, 1, REPORT, command_cache_purge,
+     "remove all, or those whose URL or operation matches"},
+    {"explain", "REQUEST-FILE", 1, 1, REPORT | OPTIONS_POLICY | OPTIONS_EXPLAIN, command_explain,
+     "show a request's operation, policy and key"},
+};
+
+#define EACH_COMMAND(command)                                                                      \
+    for (const struct command *command = commands; command < commands + COUNT(commands); command++)
+
+static bool in_family(const struct command *command, const char *word)
+{
+    struct str rest = str_of(command->name);
+    return str_is(str_cut(&rest, " "), word) && rest.len;
+}
+
+/* With `family`, only the commands that start with that word. */
+static void print_overview(FILE *out, const char *family)
+{
+    fputs("usage: soapdish COMMAND [OPTIONS]\n\n"
+          "A caching proxy that keeps SOAP clients working offline.\n\n",
+          out);
+    EACH_COMMAND (command) {
+        if (family && !in_family(command, family))
+            continue;
+        int width = fprintf(out, "  %s %s", command->name, command->operands);
+        fprintf(out, "%*s%s\n", 31 - width, "", command->summary);
+    }
+    if (!family) {
+        fputs("\nOptions of `serve`, with their defaults:\n", out);
+        options_print(out, OPTIONS_OF_FILE);
+    }
+    fputs("\n`soapdish COMMAND --help` lists a command's options, and `soapdish --version` prints "
+          "the version.\n",
+          out);
+}
+
+static void print_help(const struct command *command)
+{
+    printf("usage: soapdish %s [OPTIONS] %s\n\n  %s\n\n", command->name, command->operands,
+           command->summary);
+    options_print(stdout, command->groups);
+}
+
+static bool asks_for_help(char **args)
+{
+    for (; *args && strcmp(*args, "--") != 0; args++)
+        if (strcmp(*args, "--help") == 0 || strcmp(*args, "-h") == 0)
+            return true;
+    return false;
+}
+
+/* Options may come before the command's words. Returns the place of the next word, or the end. */
+static char **next_word(char **args)
+{
+    while (*args && str_starts(str_of(*args), "--")) {
+        const struct option *option = option_find(str_of(*args + 2), ~0U);
+        args += option && option_takes_value(option) && args[1] ? 2 : 1;
+    }
+    return args;
+}
+
+/* Removes the next word from `args`, and returns it; or NULL. */
+static const char *take_word(char **args)
+{
+    char **at = next_word(args);
+    const char *word = *at && **at != '-' ? *at : NULL;
+    for (; word && *at; at++)
+        at[0] = at[1];
+    return word;
+}
+
+static const struct command *find_command(struct arena *arena, const char *word, char **args,
+                                          bool *is_family)
+{
+    EACH_COMMAND (command)
+        *is_family |= in_family(command, word);
+    const char *second = *is_family ? take_word(args) : NULL;
+    const char *name = second ? arena_printf(arena, "%s %s", word, second) : word;
+    EACH_COMMAND (command)
+        if (strcmp(command->name, name) == 0)
+            return command;
+    if (second || !*is_family)
+        print_error("unknown command '%s'", name);
+    return NULL;
+}
+
+static bool check_operands(const struct command *command, struct words operands, struct error *err)
+{
+    if (operands.count < command->least)
+        return FAIL(err, "`%s` needs %s", command->name, command->operands);
+    if (operands.count > command->most)
+        return FAIL(err, "unexpected argument '%s'", operands.items[command->most]);
+    return true;
+}
+
+static int run_command(struct arena *arena, const struct command *command, char **args)
+{
+    struct options options;
+    struct error err = {""};
+    options_init(&options, arena);
+    if (!options_read(&options, command->groups, args, &err) ||
+        !check_operands(command, options.operands, &err)) {
+        print_error("%s", err.text);
+        fprintf(stderr, "Try `soapdish %s --help`.\n", command->name);
+        return EXIT_USAGE;
+    }
+    log_set_level(options.log_level);
+    xml_init();
+    client_init();
+    if (command->run(&options, &err) &&
+        (fflush(stdout) == 0 || FAIL_ERRNO(&err, "cannot write the output")))
+        return EXIT_SUCCESS;
+    print_error("%s", err.text);
+    return EXIT_FAILURE;
+}
+
+static int run(struct arena *arena, char **args)
+{
+    if (*args && strcmp(*args, "--version") == 0)
+        return puts(PACKAGE_STRING) < 0;
+    const char *word = take_word(args);
+    bool wants_help = asks_for_help(args) || text_equal(word, "help"), is_family = false;
+    if (text_equal(word, "help"))
+        word = take_word(args);
+    const struct command *command = word ? find_command(arena, word, args, &is_family) : NULL;
+    if (command && !wants_help)
+        return run_command(arena, command, args);
+    if (command) {
+        print_help(command);
+        return EXIT_SUCCESS;
+    }
+    if (!word && *args && !wants_help)
+        print_error("expected a command, not '%s'", *args);
+    print_overview(wants_help ? stdout : stderr, is_family ? word : NULL);
+    return wants_help ? EXIT_SUCCESS : EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+    struct arena arena = {0};
+    int status = run(&arena, argv + (argc > 0));
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,239 @@
+/* The table of options, and how each kind of value is read. */
+#include "cli/options.h"
+
+#include "base/text.h"
+#include "http/socket.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define MOST_THREADS 256
+
+/* A value on its way into a field of the options. */
+struct value {
+    struct arena *arena;
+    const char *text;
+    const char *dir;
+    void *field;
+};
+
+struct option {
+    const char *name;
+    const char *argument; /* NULL for a flag */
+    enum option_group group;
+    bool (*read)(const struct value *value, struct error *err);
+    size_t offset;
+    const char *initial; /* or NULL */
+    const char *help;
+};
+
+static bool read_flag(const struct value *value, struct error *err)
+{
+    (void)err;
+    *(bool *)value->field = true;
+    return true;
+}
+
+static bool read_path(const struct value *value, struct error *err)
+{
+    const char *text = value->text, *home = getenv("HOME");
+    if (!*text)
+        return FAIL(err, "the path is empty");
+    if (home && str_starts(str_of(text), "~/"))
+        text = arena_printf(value->arena, "%s%s", home, text + 1);
+    else if (value->dir && *text != '/')
+        text = arena_printf(value->arena, "%s/%s", value->dir, text);
+    *(const char **)value->field = text;
+    return true;
+}
+
+static bool read_address(const struct value *value, struct error *err)
+{
+    struct address address;
+    *(const char **)value->field = value->text;
+    return address_parse(value->text, &address, err);
+}
+
+static bool read_url(const struct value *value, struct error *err)
+{
+    struct url *url = ARENA_NEW(value->arena, struct url);
+    *(const struct url **)value->field = url;
+    return url_parse(value->arena, value->text, url, err);
+}
+
+static bool read_base_url(const struct value *value, struct error *err)
+{
+    return read_url(value, err) &&
+           (!strpbrk(value->text, "?#") || FAIL(err, "the URL may have a path, but no query"));
+}
+
+static bool read_proxy(const struct value *value, struct error *err)
+{
+    const char *text = value->text;
+    if (!strstr(text, "://"))
+        text = arena_printf(value->arena, "http://%s", text);
+    if (!str_starts_nocase(str_of(text), "http://"))
+        return FAIL(err, "the URL must start with http://");
+    const char *at = strrchr(text, '@');
+    struct url url;
+    *(const char **)value->field = text;
+    return url_parse(value->arena, at ? arena_printf(value->arena, "http://%s", at + 1) : text,
+                     &url, err);
+}
+
+static bool read_header(const struct value *value, struct error *err)
+{
+    struct header field;
+    words_add(value->arena, value->field, value->text);
+    return header_parse(value->arena, str_of(value->text), &field) ||
+           FAIL(err, "a header must have the form 'NAME: VALUE', on one line");
+}
+
+static bool read_duration(const struct value *value, struct error *err)
+{
+    return text_to_duration(value->text, value->field, err) &&
+           (*(int64_t *)value->field > 0 || FAIL(err, "it must be more than zero"));
+}
+
+static bool read_size(const struct value *value, struct error *err)
+{
+    return text_to_size(value->text, value->field, err) &&
+           (*(uint64_t *)value->field > 0 || FAIL(err, "it must be more than zero"));
+}
+
+static bool read_count(const struct value *value, struct error *err)
+{
+    uint64_t *count = value->field;
+    return (str_to_u64(str_of(value->text), count) && *count > 0) ||
+           FAIL(err, "'%s' is not a whole number above zero", value->text);
+}
+
+static bool read_limit(const struct value *value, struct error *err)
+{
+    *(uint64_t *)value->field = 0;
+    return str_is_nocase(str_of(value->text), "none") || read_count(value, err);
+}
+
+static bool read_threads(const struct value *value, struct error *err)
+{
+    return read_count(value, err) &&
+           (*(uint64_t *)value->field <= MOST_THREADS || FAIL(err, "the most is %d", MOST_THREADS));
+}
+
+static bool read_unannotated(const struct value *value, struct error *err)
+{
+    static const enum unannotated modes[] = {UNANNOTATED_READS, UNANNOTATED_ALL,
+                                             UNANNOTATED_TUNNEL};
+    int choice;
+    if (!text_to_choice(value->text, "reads|all|tunnel", &choice, err))
+        return false;
+    *(enum unannotated *)value->field = modes[choice];
+    return true;
+}
+
+static bool read_log_level(const struct value *value, struct error *err)
+{
+    int choice;
+    if (!text_to_choice(value->text, "error|warn|info|debug", &choice, err))
+        return false;
+    *(enum log_level *)value->field = (enum log_level)choice;
+    return true;
+}
+
+/* There is one policy, so there is nothing to set. */
+static bool read_eviction(const struct value *value, struct error *err)
+{
+    int choice;
+    return text_to_choice(value->text, "lru", &choice, err);
+}
+
+#define AT(field) offsetof(struct options, field)
+
+static const struct option table[] = {
+    {"config", "FILE", OPTIONS_STATE, read_path, AT(config), NULL,
+     "an INI file of options and rules"},
+    {"state", "DIR", OPTIONS_STATE, read_path, AT(state), NULL,
+     "the queue and cache (~/.local/state/soapdish)"},
+    {"annotations", "DIR", OPTIONS_POLICY, read_path, AT(annotations), NULL,
+     "annotated WSDLs (~/.config/soapdish/annotations)"},
+    {"unannotated", "MODE", OPTIONS_POLICY, read_unannotated, AT(unannotated), "reads",
+     "for other services: reads, all or tunnel"},
+    {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), "127.0.0.1:8470",
+     "port 0 picks one"},
+    {"upstream", "URL", OPTIONS_SERVE, read_base_url, AT(upstream), NULL,
+     "also stand in for this origin"},
+    {"parent-proxy", "URL", OPTIONS_SERVE, read_proxy, AT(parent_proxy), NULL,
+     "reach origins through this proxy"},
+    {"upstream-ca", "FILE", OPTIONS_SERVE, read_path, AT(upstream_ca), NULL,
+     "trust these certificates instead of the system's"},
+    {"max-size", "SIZE", OPTIONS_SERVE, read_size, AT(limits.bytes), "1G", "of the cache"},
+    {"max-entries", "N", OPTIONS_SERVE, read_limit, AT(limits.entries), "none", "in the cache"},
+    {"retain", "DURATION", OPTIONS_SERVE, read_duration, AT(limits.retain), "30d",
+     "how long a reply is kept"},
+    {"eviction", "POLICY", OPTIONS_SERVE, read_eviction, 0, "lru",
+     "what leaves a full cache first"},
+    {"connect-timeout", "DURATION", OPTIONS_SERVE, read_duration, AT(connect_timeout), "2s",
+     "until an origin counts as offline"},
+    {"patience", "DURATION", OPTIONS_SERVE, read_duration, AT(patience), "3s",
+     "until a slow read gets its stored reply"},
+    {"playback-timeout", "DURATION", OPTIONS_SERVE, read_duration, AT(playback_timeout), "2m",
+     "until an unanswered write is in doubt"},
+    {"threads", "N", OPTIONS_SERVE, read_threads, AT(threads), NULL,
+     "that serve clients (one for each core)"},
+    {"log-level", "LEVEL", OPTIONS_SERVE, read_log_level, AT(log_level), "info",
+     "error, warn, info or debug"},
+    {"header", "'NAME: VALUE'", OPTIONS_RETRY, read_header, AT(headers), NULL,
+     "send it with this header; repeatable"},
+    {"url", "URL", OPTIONS_EXPLAIN, read_url, AT(url), NULL, "where the request goes"},
+    {"json", NULL, OPTIONS_JSON, read_flag, AT(json), NULL, "report in JSON"},
+};
+
+#define EACH_OPTION(option)                                                                        \
+    for (const struct option *option = table; option < table + COUNT(table); option++)
+
+void options_init(struct options *options, struct arena *arena)
+{
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+    *options = (struct options){.arena = arena,
+                                .threads = cores < 1              ? 1
+                                           : cores > MOST_THREADS ? MOST_THREADS
+                                                                  : cores};
+    EACH_OPTION (option)
+        if (option->initial)
+            option_set(option, options, option->initial, NULL, NULL);
+}
+
+const struct option *option_find(struct str name, unsigned groups)
+{
+    EACH_OPTION (option)
+        if ((option->group & groups) && str_is(name, option->name))
+            return option;
+    return NULL;
+}
+
+bool option_takes_value(const struct option *option)
+{
+    return option->argument != NULL;
+}
+
+bool option_set(const struct option *option, struct options *options, const char *value,
+                const char *dir, struct error *err)
+{
+    return option->read(
+        &(struct value){options->arena, value, dir, (char *)options + option->offset}, err);
+}
+
+void options_print(FILE *out, unsigned groups)
+{
+    EACH_OPTION (option) {
+        if (!(option->group & groups))
+            continue;
+        int width =
+            fprintf(out, "  --%s %s", option->name, option->argument ? option->argument : "");
+        fprintf(out, "%*s%s", 31 - width, "", option->help);
+        if (option->initial)
+            fprintf(out, " (%s)", option->initial);
+        fputc('\n', out);
+    }
+}

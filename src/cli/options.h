@@ -1,0 +1,62 @@
+/* Options, from the command line and from the INI file. Everything lives in the options' arena,
+ * and does not change once it has been read. */
+#ifndef CLI_OPTIONS_H
+#define CLI_OPTIONS_H
+
+#include "base/log.h"
+#include "cache/cache.h"
+#include "http/rules.h"
+#include "wsdl/policy.h"
+
+#include <stdio.h>
+
+/* A command takes the options of the groups that it names. */
+enum option_group {
+    OPTIONS_STATE = 1 << 0,
+    OPTIONS_POLICY = 1 << 1,
+    OPTIONS_SERVE = 1 << 2,
+    OPTIONS_JSON = 1 << 3,
+    OPTIONS_RETRY = 1 << 4,
+    OPTIONS_EXPLAIN = 1 << 5,
+};
+
+/* These are also the keys of the INI file. */
+#define OPTIONS_OF_FILE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE)
+
+struct options {
+    struct arena *arena;
+    struct words operands;
+
+    const char *config, *state, *annotations; /* NULL if not given */
+    enum unannotated unannotated;
+    struct rules rules;
+
+    const char *listen, *parent_proxy, *upstream_ca;
+    const struct url *upstream;
+    struct cache_limits limits;
+    int64_t connect_timeout, patience, playback_timeout;
+    uint64_t threads;
+    enum log_level log_level;
+
+    bool json;
+    struct words headers;
+    const struct url *url;
+};
+
+struct option;
+
+void options_init(struct options *options, struct arena *arena);
+/* Reads the arguments that follow the command's name, and then the file that --config names.
+ * The command line prevails. */
+bool options_read(struct options *options, unsigned groups, char **args, struct error *err);
+
+/* NULL if none of the groups has it. */
+const struct option *option_find(struct str name, unsigned groups);
+bool option_takes_value(const struct option *option);
+/* A relative path in `value` starts at `dir`, unless that is NULL. */
+bool option_set(const struct option *option, struct options *options, const char *value,
+                const char *dir, struct error *err);
+/* A line of help for each. */
+void options_print(FILE *out, unsigned groups);
+
+#endif

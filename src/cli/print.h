@@ -1,0 +1,21 @@
+/* Output for people. Control characters are escaped, so that no peer's text can drive the terminal.
+ * For the main thread. */
+#ifndef CLI_PRINT_H
+#define CLI_PRINT_H
+
+#include "base/json.h"
+
+/* One line on standard error. */
+void print_error(const char *format, ...) PRINTF_LIKE(1, 2);
+/* One line on standard output. */
+void print_line(const char *format, ...) PRINTF_LIKE(1, 2);
+void print_json(struct arena *arena, const json_t *value);
+
+/* An array of objects, with a column for each of the space-separated `members`. */
+void print_table(struct arena *arena, const json_t *rows, const char *members);
+/* "name: value" for each of those members that is not empty. */
+void print_members(struct arena *arena, const json_t *object, const char *members);
+/* A request or reply as the API describes it. Takes NULL. */
+void print_message(const char *title, const json_t *message);
+
+#endif

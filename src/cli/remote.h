@@ -1,0 +1,26 @@
+/* Calls to the API of the proxy that runs on the state directory. For the main thread. */
+#ifndef CLI_REMOTE_H
+#define CLI_REMOTE_H
+
+#include "cli/options.h"
+
+#include <jansson.h>
+
+struct remote_call {
+    const char *method;
+    const char *path; /* after "api/" */
+    json_t *body;     /* or NULL; the call takes it over */
+};
+
+/* Blocks. The value lives in the options' arena; NULL on failure. */
+json_t *remote_ask(const struct options *options, struct remote_call call, struct error *err);
+
+/* Shows a value to a person. */
+typedef void show_fn(struct arena *arena, const json_t *value);
+/* Prints `value` as JSON if that was asked for, and else with `show`. False if it is NULL. */
+bool remote_report(const struct options *options, const json_t *value, show_fn *show);
+
+/* `prefix`, a slash, and the first operand as one segment of a path. */
+const char *remote_path(const struct options *options, const char *prefix);
+
+#endif

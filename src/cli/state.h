@@ -1,0 +1,32 @@
+/* The state directory, and where soapdish looks when it is told of no directory.
+ * Results live in the options' arena. For the main thread. */
+#ifndef CLI_STATE_H
+#define CLI_STATE_H
+
+#include "cli/options.h"
+#include "wsdl/library.h"
+
+struct state {
+    struct arena *arena;
+    const char *dir;
+};
+
+bool state_locate(const struct options *options, struct state *state, struct error *err);
+const char *state_path(const struct state *state, const char *name);
+
+/* Creates the directory if need be, and makes it this process's until that ends. */
+bool state_claim(const struct state *state, struct error *err);
+/* The process that has claimed it, or 0. Must not be called by that process, which would thereby
+ * lose its lock. */
+long state_owner(const struct state *state);
+
+/* Makes a token if there is none. It stays the same from then on. */
+bool state_token(const struct state *state, const char **token, struct error *err);
+/* One line of text in a file. */
+bool state_read(const struct state *state, const char *name, const char **line, struct error *err);
+bool state_write(const struct state *state, const char *name, const char *line, struct error *err);
+
+/* The default directory need not exist; one that was named must. */
+struct library *load_annotations(const struct options *options, struct error *err);
+
+#endif

@@ -1,0 +1,51 @@
+/* `status`, `offline` and `online`. */
+#include "cli/commands.h"
+#include "cli/print.h"
+#include "cli/remote.h"
+
+static long long number(const json_t *object, const char *name)
+{
+    return json_integer_value(json_object_get(object, name));
+}
+
+static void show_mode(struct arena *arena, const json_t *status)
+{
+    (void)arena;
+    bool forced = json_is_true(json_object_get(status, "forced_offline"));
+    print_line("soapdish on %s is %s", json_get_text(status, "listen"),
+               forced ? "set to offline" : "online wherever an origin answers");
+}
+
+static void show_status(struct arena *arena, const json_t *status)
+{
+    const json_t *queue = json_object_get(status, "queue");
+    const json_t *cache = json_object_get(status, "cache");
+    const json_t *origins = json_object_get(status, "origins");
+    show_mode(arena, status);
+    print_line("queue: %lld pending, %lld needs-auth, %lld failed, %lld in-doubt",
+               number(queue, "pending"), number(queue, "needs-auth"), number(queue, "failed"),
+               number(queue, "in-doubt"));
+    print_line("cache: %lld entries, %lld bytes", number(cache, "entries"), number(cache, "bytes"));
+    if (json_array_size(origins)) {
+        putchar('\n');
+        print_table(arena, origins, "origin reachable since reason");
+    }
+}
+
+bool command_status(const struct options *options, struct error *err)
+{
+    struct remote_call call = {"GET", "status", NULL};
+    return remote_report(options, remote_ask(options, call, err), show_status);
+}
+
+bool command_offline(const struct options *options, struct error *err)
+{
+    struct remote_call call = {"POST", "offline", NULL};
+    return remote_report(options, remote_ask(options, call, err), show_mode);
+}
+
+bool command_online(const struct options *options, struct error *err)
+{
+    struct remote_call call = {"POST", "online", NULL};
+    return remote_report(options, remote_ask(options, call, err), show_mode);
+}

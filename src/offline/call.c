@@ -1,0 +1,139 @@
+#include "offline/call.h"
+
+#include "soap/addressing.h"
+
+#include <string.h>
+
+static const char *last_segment(const char *action)
+{
+    const char *start = action + strlen(action);
+    while (start > action && !strchr("/#:", start[-1]))
+        start--;
+    return start;
+}
+
+static bool open_envelope(struct arena *arena, const struct call_source *source, struct call *call)
+{
+    const struct request *request = source->request;
+    struct error err;
+    if (source->oversized)
+        error_set(&err, "it is over the limit of 16 MiB");
+    else if (envelope_open(arena, &request->headers, request->body, &call->envelope, &err))
+        return true;
+    call->flaw = arena_text(arena, str_of(err.text));
+    call->envelope = (struct envelope){.arena = arena};
+    return soap_claimed(arena, &request->headers, request->body, &call->envelope.version);
+}
+
+/* Some services wrap every operation in one element, and tell them apart by action alone. */
+static struct name_meaning guess(struct arena *arena, const char *name, const char *action)
+{
+    struct name_meaning by_name = name_meaning(arena, name);
+    struct name_meaning by_action = name_meaning(arena, last_segment(action));
+    return operation_type_writes(by_action.type) && !operation_type_writes(by_name.type) ? by_action
+                                                                                         : by_name;
+}
+
+/* Sets the operation, its name and its policy, and returns what the name says. */
+static struct name_meaning identify(struct arena *arena, const struct call_source *source,
+                                    struct call *call)
+{
+    const xmlNode *payload = call->envelope.payload;
+    struct library_query query = {
+        .endpoint = call->subject.endpoint,
+        .element = {xml_ns(payload), xml_name(payload)},
+        .action = call->action,
+        .version = call->envelope.version,
+    };
+    struct library_match match =
+        call->flaw ? (struct library_match){0} : library_find(source->library, &query);
+    call->operation = match.operation;
+    if (match.operation) {
+        call->subject.operation = match.operation->name;
+        call->policy = match.operation->policy;
+        return name_meaning(arena, match.operation->name);
+    }
+
+    call->subject.operation = payload ? xml_name(payload) : last_segment(call->action);
+    struct name_meaning meaning = guess(arena, call->subject.operation, call->action);
+    bool doubtful = call->flaw || match.ambiguous;
+    if (doubtful && meaning.type == TYPE_QUERY)
+        meaning.type = TYPE_UNDEFINED;
+    call->policy =
+        policy_unannotated(doubtful ? UNANNOTATED_TUNNEL : source->unannotated, meaning.type);
+    return meaning;
+}
+
+static enum effect effect_of(const struct policy *policy, const struct name_meaning *meaning)
+{
+    if (operation_type_writes(policy->type))
+        return EFFECT_WRITES;
+    if (policy->type == TYPE_QUERY || (policy->cacheable && !policy->playback))
+        return EFFECT_READS;
+    return meaning->signs_in ? EFFECT_NONE : EFFECT_UNKNOWN;
+}
+
+static void add_value(struct arena *arena, struct words *values, const char *text)
+{
+    struct str value = str_trim(str_of(text));
+    if (value.len)
+        words_add(arena, values, arena_text(arena, value));
+}
+
+static struct words leaf_values(struct arena *arena, struct selection selection)
+{
+    struct words values = {0};
+    add_value(arena, &values, selection.value);
+    for (size_t i = 0; i < selection.count; i++) {
+        const xmlNode *top = selection.nodes[i];
+        if (top->type != XML_ELEMENT_NODE) {
+            add_value(arena, &values, xml_text(arena, top));
+            continue;
+        }
+        for (const xmlNode *node = top; node; node = xml_following(node, top))
+            if (!xml_first(node))
+                add_value(arena, &values, xml_text(arena, node));
+    }
+    return values;
+}
+
+static void find_subject(struct arena *arena, const struct name_meaning *meaning, struct call *call)
+{
+    const struct policy *policy = &call->policy;
+    struct subject *subject = &call->subject;
+    subject->entity = policy->entity ? name_as_entity(arena, policy->entity)
+                                     : words_joined(arena, meaning->nouns);
+    subject->nouns = meaning->nouns;
+    subject->guessed = !call->operation;
+    subject->invalidates = policy->invalidates;
+
+    /* What identifies a search is its criteria, and those are no record. */
+    bool searches = call->effect == EFFECT_READS && meaning->searches;
+    const struct xpath *record = policy->record || searches ? policy->record : policy->identifier;
+    if (!call->key.tangled)
+        subject->records = leaf_values(arena, xpath_select(arena, record, call->envelope.payload));
+}
+
+bool call_read(struct arena *arena, const struct call_source *source, struct call *call)
+{
+    const struct request *request = source->request;
+    *call = (struct call){.subject.endpoint = url_endpoint(arena, &request->url)};
+    if (!open_envelope(arena, source, call))
+        return false;
+    call->action = soap_action(&call->envelope, &request->headers);
+    struct name_meaning meaning = identify(arena, source, call);
+    call->effect = effect_of(&call->policy, &meaning);
+    if (!call->flaw) {
+        struct key_input input = {
+            .request = request,
+            .rules = source->rules,
+            .client = source->client,
+            .action = call->action,
+            .identifier = call->policy.identifier,
+            .ignore = call->policy.ignore,
+        };
+        call->key = soap_key_make(&call->envelope, &input);
+    }
+    find_subject(arena, &meaning, call);
+    return true;
+}

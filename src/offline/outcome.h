@@ -1,0 +1,34 @@
+/* What became of a write that was played back: the table in docs/queue.md. No shared state. */
+#ifndef OFFLINE_OUTCOME_H
+#define OFFLINE_OUTCOME_H
+
+#include "http/message.h"
+#include "queue/queue.h"
+
+enum outcome_kind {
+    OUTCOME_DELIVERED,
+    OUTCOME_UNSENT,
+    OUTCOME_PORTAL,
+    OUTCOME_DEFERRED, /* the server wants it elsewhere, or later */
+    OUTCOME_UNAUTHORISED,
+    OUTCOME_REFUSED,
+    OUTCOME_UNKNOWN,
+};
+
+struct outcome {
+    enum outcome_kind kind;
+    const char *reason;
+    const char *detail; /* the server's words, which may quote secrets; or NULL */
+};
+
+/* For a request that was sent. `reply` is NULL if there was none, and `failure` says why it is
+ * missing or cut short. Its body may be the start of one over BODY_LIMIT. */
+struct outcome outcome_of(struct arena *arena, const struct url *url, const struct response *reply,
+                          const char *failure);
+
+enum queue_state outcome_state(enum outcome_kind kind, bool idempotent);
+
+/* How long to wait after so many attempts in a row have left a write pending. */
+int64_t outcome_back_off(enum outcome_kind kind, unsigned attempts);
+
+#endif

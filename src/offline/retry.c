@@ -1,0 +1,66 @@
+#include "offline/retry.h"
+
+#include "http/identity.h"
+#include "offline/write.h"
+
+#include <string.h>
+
+static bool check_changes(const struct headers *changes, struct error *err)
+{
+    HEADERS_EACH (field, changes)
+        if (str_among(str_of(field->name), "Content-Length Transfer-Encoding Connection Expect"))
+            return FAIL(err, "%s frames the request, and cannot be changed", field->name);
+    return true;
+}
+
+static bool shares_credential(const struct headers *a, const struct headers *b,
+                              const struct header *field)
+{
+    const char *in_a = headers_get(a, field->name), *in_b = headers_get(b, field->name);
+    return header_is_credential(field) && in_a && in_b && strcmp(in_a, in_b) == 0;
+}
+
+/* With `model`, changes only the credentials that the write has in common with it. */
+static bool amend(struct queue *queue, uint64_t id, const struct headers *changes,
+                  const struct headers *model, struct error *err)
+{
+    struct arena arena = {0};
+    struct queue_item item;
+    struct write write;
+    bool ok = write_load(queue, &arena, id, &item, &write, err), changed = false;
+    HEADERS_EACH (field, changes) {
+        if (!ok || (model && !shares_credential(&write.request.headers, model, field)))
+            continue;
+        headers_set(&arena, &write.request.headers, field->name, field->value);
+        changed = true;
+    }
+    if (changed)
+        ok = queue_replace_payload(queue, id, write_encode(&arena, &write), err);
+    arena_free(&arena);
+    return ok;
+}
+
+/* One that cannot be amended will ask for its own retry when its turn comes. */
+static void amend_followers(struct queue *queue, struct arena *arena,
+                            const struct queue_item *first, const struct headers *changes,
+                            const struct headers *model)
+{
+    struct queue_item *items;
+    size_t count = queue_list(queue, arena, &items);
+    for (size_t i = 0; i < count; i++)
+        if (items[i].lane == first->lane && items[i].id > first->id)
+            amend(queue, items[i].id, changes, model, NULL);
+}
+
+bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes, struct error *err)
+{
+    struct arena arena = {0};
+    struct queue_item item;
+    struct write before;
+    bool ok = check_changes(changes, err) && write_load(queue, &arena, id, &item, &before, err) &&
+              amend(queue, id, changes, NULL, err);
+    if (ok && changes->count)
+        amend_followers(queue, &arena, &item, changes, &before.request.headers);
+    arena_free(&arena);
+    return ok && queue_retry(queue, id, err);
+}

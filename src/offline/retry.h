@@ -1,0 +1,13 @@
+/* Sending a write again at a person's request. Safe from any thread. */
+#ifndef OFFLINE_RETRY_H
+#define OFFLINE_RETRY_H
+
+#include "http/headers.h"
+#include "queue/queue.h"
+
+/* Blocks. Makes the write pending, with `changes` in place of its headers of the same names.
+ * A credential that is replaced is also replaced in the endpoint's later writes that carry it. */
+bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes,
+                 struct error *err);
+
+#endif

@@ -1,0 +1,17 @@
+/* What the proxy, playback and the admin API share. Each part is safe from any thread, and
+ * whoever fills this in frees the parts after their users. */
+#ifndef OFFLINE_SERVICES_H
+#define OFFLINE_SERVICES_H
+
+#include "cache/cache.h"
+#include "http/reach.h"
+#include "queue/queue.h"
+
+struct services {
+    struct cache *cache;
+    struct queue *queue;
+    struct reach *reach;
+    struct playback *playback;
+};
+
+#endif

@@ -1,0 +1,130 @@
+/* The last step: labelling the answer, sending it, and the request's line in the log. */
+#include "proxy/flow.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+
+#include <inttypes.h>
+
+static const char *const source_names[] = {
+    [SOURCE_ORIGIN] = "origin",         [SOURCE_CACHE] = "cache", [SOURCE_STALE] = "stale",
+    [SOURCE_FABRICATED] = "fabricated", [SOURCE_PROXY] = "proxy",
+};
+
+enum step flow_answer(struct flow *flow, struct response response, enum source source)
+{
+    if (!flow->answer.given)
+        flow->answer = (struct answer){.response = response, .source = source};
+    return STEP_ANSWER;
+}
+
+enum step flow_refuse(struct flow *flow, unsigned status, const char *format, ...)
+{
+    struct buf text = {0};
+    va_list args;
+    va_start(args, format);
+    buf_vprintf(&text, format, args);
+    va_end(args);
+    const char *reason = arena_adopt(flow->arena, &text).ptr;
+    const char *message = arena_printf(flow->arena, "soapdish: %s.", reason);
+    flow_answer(flow, flow->handler->error(flow, status, message), SOURCE_PROXY);
+    flow->answer.note = reason;
+    return STEP_ANSWER;
+}
+
+enum step flow_refuse_offline(struct flow *flow)
+{
+    flow_refuse(flow, 502, "%s is unreachable (%s). %s", flow->request.url.origin, flow->trouble,
+                flow->handler->excuse(flow));
+    /* The excuse may quote the request. */
+    flow->answer.note = flow->profile.hint ? arena_printf(flow->arena, "%s; hint: %s",
+                                                          flow->trouble, flow->profile.hint)
+                                           : flow->trouble;
+    return STEP_ANSWER;
+}
+
+/* RFC 9211. NULL for a response that comes from neither the origin nor the cache. */
+static const char *cache_status(struct flow *flow)
+{
+    const struct errand *errand = &flow->errand;
+    enum source source = flow->answer.source;
+    if (source == SOURCE_FABRICATED || source == SOURCE_PROXY)
+        return NULL;
+    if (source == SOURCE_ORIGIN)
+        return arena_printf(flow->arena, "soapdish; fwd=%s%s",
+                            !flow->profile.conduct.cacheable        ? "bypass"
+                            : flow->situation.stored == STORED_NONE ? "miss"
+                                                                    : "stale",
+                            errand->stored ? "; stored" : "");
+    int64_t left = flow->profile.lifetime - cache_entry_age(&flow->entry);
+    int64_t ttl = left > 0 ? left / 1000 : left / 1000 - 1;
+    if (errand->reply.status)
+        return arena_printf(flow->arena, "soapdish; fwd=stale; fwd-status=%u; ttl=%" PRId64,
+                            errand->reply.status, ttl);
+    return arena_printf(flow->arena, "soapdish; hit; ttl=%" PRId64, ttl);
+}
+
+/* RFC 4559 forbids clients to use these schemes through a proxy that does not say it can cope. */
+static bool asks_to_pin(const struct response *response)
+{
+    HEADERS_EACH (field, &response->headers)
+        if (header_is(field, "WWW-Authenticate") &&
+            str_has_any(str_of(field->value), "NTLM Negotiate"))
+            return true;
+    return false;
+}
+
+static void label(struct flow *flow)
+{
+    struct arena *arena = flow->arena;
+    struct answer *answer = &flow->answer;
+    struct headers *headers = &answer->response.headers;
+    const char *status = cache_status(flow);
+    *headers = headers_copy(arena, headers);
+    if (status)
+        headers_add(arena, headers, "Cache-Status", status);
+    if (!headers_get(headers, "Soapdish-Source")) /* else a soapdish further on knows better */
+        headers_add(arena, headers, "Soapdish-Source", source_names[answer->source]);
+    if (answer->queued)
+        headers_add(arena, headers, "Soapdish-Queued",
+                    arena_printf(arena, "%" PRIu64, answer->queued));
+    if (answer->response.status == 401 && asks_to_pin(&answer->response))
+        headers_add(arena, headers, "Proxy-Support", "Session-Based-Authentication");
+}
+
+enum step step_answer(struct flow *flow)
+{
+    struct answer *answer = &flow->answer;
+    if (!answer->given && !flow->exchange->over) {
+        label(flow);
+        answer->given = true;
+        flow_log(flow);
+        exchange_respond(flow->exchange, &answer->response, answer->stream);
+    }
+    return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
+}
+
+void flow_log(struct flow *flow)
+{
+    const struct answer *answer = &flow->answer;
+    enum log_level level = flow->page ? LOG_DEBUG : LOG_INFO;
+    if (!log_enabled(level))
+        return;
+    const char *url = flow->request.url.text ? flow->request.url.text : flow->exchange->target;
+    const char *note = answer->note ? answer->note : flow->trouble;
+    struct buf line = {0};
+    buf_printf(&line, "%s %.300s", flow->request.method, url_masked(flow->arena, url, URL_MASK_ALL));
+    if (str_of(flow->profile.name).len)
+        buf_printf(&line, " %.100s", flow->profile.name);
+    if (answer->given)
+        buf_printf(&line, " %u %s", answer->response.status, source_names[answer->source]);
+    else
+        buf_add_text(&line, " abandoned by the client");
+    buf_printf(&line, " %" PRId64 "ms", clock_steady() - flow->started);
+    if (answer->queued)
+        buf_printf(&line, ", queued as write %" PRIu64, answer->queued);
+    if (note && answer->source != SOURCE_CACHE)
+        buf_printf(&line, " - %s", note);
+    log_line(level, "%s", line.data);
+    buf_free(&line);
+}

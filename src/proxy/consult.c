@@ -1,0 +1,129 @@
+/* The steps that find out what a request is, and choose what to do with it. */
+#include "proxy/flow.h"
+
+#include "offline/playback.h"
+#include "offline/scope.h"
+
+enum step step_classify(struct flow *flow)
+{
+    static const struct handler *const handlers[] = {&soap_handler, &document_handler,
+                                                     &plain_handler};
+    size_t i = rules_bypass(&flow->rules) ? COUNT(handlers) - 1 : 0;
+    while (!handlers[i]->classify(flow))
+        i++;
+    flow->handler = handlers[i];
+
+    struct conduct *conduct = &flow->profile.conduct;
+    if (flow->pool) {
+        *conduct = (struct conduct){.effect = conduct->effect};
+        flow->profile.hint = "NTLM and Negotiate traffic is neither cached nor queued";
+    }
+    return STEP_LOOK_UP;
+}
+
+static bool has_backlog(const struct flow *flow)
+{
+    const struct profile *profile = &flow->profile;
+    struct queue *queue = flow->services->queue;
+    if (profile->conduct.effect == EFFECT_READS)
+        return queue_has_label(queue, scope_labels(flow->arena, profile->tags, &profile->identity));
+    return profile->conduct.effect != EFFECT_NONE &&
+           queue_would_wait(queue, profile->lane, profile->records);
+}
+
+static enum stored find_stored(struct flow *flow)
+{
+    const struct profile *profile = &flow->profile;
+    if (!profile->conduct.cacheable ||
+        !cache_get(flow->services->cache, flow->arena, &profile->key, &flow->entry) ||
+        !cache_entry_suits(&flow->entry, &flow->request.headers))
+        return STORED_NONE;
+    int64_t age = cache_entry_age(&flow->entry);
+    return age >= 0 && age < profile->lifetime ? STORED_FRESH : STORED_STALE;
+}
+
+enum step step_look_up(struct flow *flow)
+{
+    /* The queue first: playback invalidates before it lets go of a write, so one that is
+     * delivered in between shows in one place or the other. */
+    flow->situation.backlog = has_backlog(flow);
+    flow->situation.stored = find_stored(flow);
+    flow->profile.expects_service |= flow->situation.stored != STORED_NONE;
+    return STEP_DECIDE;
+}
+
+static const char *known_trouble(struct flow *flow)
+{
+    struct reach *reach = flow->services->reach;
+    const char *trouble = reach_skip(reach, flow->arena, flow->request.url.origin);
+    if (!trouble && flow->profile.conduct.effect == EFFECT_READS &&
+        flow->situation.stored == STORED_STALE && reach_stalled(reach, &flow->profile.key))
+        return "it is slow to answer";
+    return trouble;
+}
+
+static void on_playback_idle(void *arg)
+{
+    struct flow *flow = arg;
+    flow->hurrying = false;
+    task_defer(flow->worker->loop, &flow->wake);
+}
+
+static enum step begin_hold(struct flow *flow)
+{
+    flow->hurrying = true;
+    playback_hurry(flow->services->playback, flow->profile.lane, flow->worker->loop,
+                   on_playback_idle, flow);
+    return STEP_HOLD;
+}
+
+enum step step_decide(struct flow *flow)
+{
+    /* A client that has left will not hear that its write was queued, and may well repeat it. */
+    if (flow->exchange->over)
+        return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
+    if (!flow->trouble)
+        flow->trouble = known_trouble(flow);
+    flow->situation.offline = flow->trouble != NULL;
+
+    switch (decide(flow->profile.conduct, flow->situation)) {
+    case ACTION_FORWARD:
+        return STEP_FORWARD;
+    case ACTION_HOLD:
+        return begin_hold(flow);
+    case ACTION_SERVE_STORED:
+        return STEP_SERVE_STORED;
+    case ACTION_OVERLAY:
+        return STEP_OVERLAY;
+    case ACTION_FABRICATE:
+        return STEP_FABRICATE;
+    case ACTION_ENQUEUE:
+        return STEP_ENQUEUE;
+    case ACTION_REFUSE_OFFLINE:
+        return flow_refuse_offline(flow);
+    case ACTION_REFUSE_BACKLOG:
+        break;
+    }
+    flow->trouble = reach_trouble(flow->services->reach, flow->arena, flow->request.url.origin);
+    if (flow->trouble)
+        return flow_refuse_offline(flow);
+    return flow_refuse(flow, 503,
+                       "earlier writes to this service are still waiting, and this request must "
+                       "not overtake them. It was not sent. Try again once "
+                       "`soapdish queue list` is clear of them");
+}
+
+enum step step_hold(struct flow *flow)
+{
+    if (flow->hurrying && !flow->exchange->over &&
+        !flow_reached(flow, flow->started + flow->settings->patience))
+        return STEP_WAIT;
+    flow->situation.held = true;
+    return STEP_LOOK_UP;
+}
+
+enum step flow_fall_back(struct flow *flow, const char *trouble)
+{
+    flow->trouble = trouble;
+    return flow->answer.given ? STEP_FINISH : STEP_LOOK_UP;
+}

@@ -1,0 +1,139 @@
+/* The loop that drives a flow from step to step, and the flow's beginning and end. */
+#include "proxy/flow.h"
+
+#include "base/clock.h"
+#include "http/portal.h"
+
+/* Parsing more than this on the loop would keep other clients waiting for milliseconds. */
+#define LARGE_BODY ((size_t)128 << 10)
+
+enum cost {
+    QUICK,
+    PARSES, /* quick, unless a body is large */
+    BLOCKS,
+};
+
+static step_fn step_finish;
+
+static const struct {
+    step_fn *run;
+    enum cost cost;
+    enum pool_name pool;
+} steps[] = {
+    [STEP_ADMIT] = {.run = step_admit},
+    [STEP_COLLECT] = {.run = step_collect},
+    [STEP_PAGE] = {step_page, BLOCKS, POOL_PAGES},
+    [STEP_CLASSIFY] = {step_classify, PARSES, POOL_PARSING},
+    [STEP_LOOK_UP] = {.run = step_look_up},
+    [STEP_DECIDE] = {.run = step_decide},
+    [STEP_HOLD] = {.run = step_hold},
+    [STEP_SERVE_STORED] = {step_serve_stored, PARSES, POOL_PARSING},
+    [STEP_OVERLAY] = {step_overlay, BLOCKS, POOL_QUEUE},
+    [STEP_FABRICATE] = {step_fabricate, PARSES, POOL_PARSING},
+    [STEP_ENQUEUE] = {step_enqueue, BLOCKS, POOL_QUEUE},
+    [STEP_FORWARD] = {.run = step_forward},
+    [STEP_AWAIT] = {.run = step_await},
+    [STEP_FOLLOW] = {.run = step_follow},
+    [STEP_JUDGE] = {step_judge, PARSES, POOL_PARSING},
+    [STEP_CHASE] = {.run = step_chase},
+    [STEP_STORE] = {step_store, BLOCKS, POOL_CACHE},
+    [STEP_DIAL] = {.run = step_dial},
+    [STEP_ANSWER] = {.run = step_answer},
+    [STEP_FINISH] = {.run = step_finish},
+};
+
+/* Compression can hide a thousand times the size. */
+static bool is_large(const struct headers *headers, struct str body)
+{
+    return body.len > (headers_get(headers, "Content-Encoding") ? LARGE_BODY / 64 : LARGE_BODY);
+}
+
+static bool needs_pool(const struct flow *flow)
+{
+    const struct response *stored = &flow->entry.response, *reply = &flow->errand.reply;
+    if (steps[flow->step].cost != PARSES)
+        return steps[flow->step].cost == BLOCKS;
+    return is_large(&flow->request.headers, flow->request.body) ||
+           is_large(&stored->headers, stored->body) || is_large(&reply->headers, reply->body);
+}
+
+static void drive(void *arg);
+
+static void run_on_pool(void *arg)
+{
+    struct flow *flow = arg;
+    flow->step = steps[flow->step].run(flow);
+}
+
+static void return_from_pool(void *arg)
+{
+    struct flow *flow = arg;
+    flow->on_pool = false;
+    drive(flow);
+}
+
+static void drive(void *arg)
+{
+    struct flow *flow = arg;
+    while (!flow->on_pool) {
+        if (needs_pool(flow)) {
+            flow->on_pool = true;
+            pool_run(flow->worker->workshop->pools[steps[flow->step].pool], run_on_pool,
+                     flow->worker->loop, return_from_pool, flow);
+            return;
+        }
+        enum step next = steps[flow->step].run(flow);
+        if (next == STEP_WAIT || next == STEP_GONE)
+            return;
+        flow->step = next;
+    }
+}
+
+void flow_start(void *arg, struct exchange *exchange)
+{
+    struct worker *worker = arg;
+    struct flow *flow = ARENA_NEW(&exchange->arena, struct flow);
+    flow->exchange = exchange;
+    flow->arena = &exchange->arena;
+    flow->worker = worker;
+    flow->settings = worker->workshop->settings;
+    flow->services = worker->workshop->services;
+    flow->library = library_hold(worker->library);
+    flow->started = clock_steady();
+    flow->client = exchange->peer->address.text;
+    flow->step = STEP_ADMIT;
+    flow->wake = (struct task){.run = drive, .arg = flow};
+    flow->alarm = (struct timer){.run = drive, .arg = flow};
+    flow->handler = &plain_handler;
+    exchange->owner = exchange->upload.reader = &flow->wake;
+    drive(flow);
+}
+
+static enum step step_finish(struct flow *flow)
+{
+    if (!flow->exchange->over || flow->hurrying)
+        return STEP_WAIT;
+    if (!flow->answer.given)
+        flow_log(flow);
+    transfer_free(flow->errand.transfer);
+    chase_free(flow->errand.chase);
+    buf_free(&flow->errand.copy);
+    timer_cancel(flow->worker->loop, &flow->alarm);
+    task_cancel(&flow->wake);
+    library_release(flow->library);
+    exchange_release(flow->exchange);
+    return STEP_GONE;
+}
+
+bool flow_reached(struct flow *flow, int64_t time)
+{
+    int64_t left = time - clock_steady();
+    if (left > 0 && (!flow->alarm.slot || flow->alarm.due > time))
+        timer_start(flow->worker->loop, &flow->alarm, left);
+    return left <= 0;
+}
+
+bool flow_has_fallback(const struct flow *flow)
+{
+    return flow->profile.conduct.effect == EFFECT_READS && flow->situation.stored != STORED_NONE;
+}

@@ -1,0 +1,142 @@
+/* One request on its way through the proxy, as a series of named steps.
+ *
+ * A flow lives in its exchange's arena, on its worker's thread. Steps that block run on a pool
+ * thread instead, and have the flow to themselves meanwhile; flow.c says which those are. They
+ * must leave the exchange, and a transfer that is still running, alone. */
+#ifndef PROXY_FLOW_H
+#define PROXY_FLOW_H
+
+#include "proxy/handler.h"
+#include "proxy/worker.h"
+
+enum step {
+    STEP_WAIT, /* no step: run the same one again when something has happened */
+    STEP_GONE, /* no step: the flow has been freed */
+
+    /* admit.c */
+    STEP_ADMIT,
+    STEP_COLLECT,
+    STEP_PAGE,
+    /* consult.c */
+    STEP_CLASSIFY,
+    STEP_LOOK_UP,
+    STEP_DECIDE,
+    STEP_HOLD,
+    /* stand_in.c */
+    STEP_SERVE_STORED,
+    STEP_OVERLAY,
+    STEP_FABRICATE,
+    STEP_ENQUEUE,
+    /* forward.c */
+    STEP_FORWARD,
+    STEP_AWAIT,
+    STEP_FOLLOW,
+    /* judge.c */
+    STEP_JUDGE,
+    STEP_CHASE,
+    STEP_STORE,
+    /* connect.c */
+    STEP_DIAL,
+    /* answer.c */
+    STEP_ANSWER,
+    /* flow.c */
+    STEP_FINISH,
+};
+
+/* The values of Soapdish-Source. */
+enum source {
+    SOURCE_ORIGIN,
+    SOURCE_CACHE,
+    SOURCE_STALE,
+    SOURCE_FABRICATED,
+    SOURCE_PROXY,
+};
+
+struct answer {
+    struct response response;
+    struct stream *stream; /* its body, if that is still arriving */
+    enum source source;
+    uint64_t queued;  /* the write's id, or 0 */
+    const char *note; /* for the log; or NULL */
+    bool given;
+};
+
+/* The flow's dealings with the origin. */
+struct errand {
+    struct transfer *transfer;
+    struct chase *chase;
+    uint64_t ticket;
+    int64_t head_time;     /* when the reply began, or 0 */
+    int64_t next_check;    /* of the origin, while it keeps a read waiting */
+    bool stalled;          /* it has kept this one waiting beyond patience */
+    bool follow;           /* the reply is still to be judged after the client has its answer */
+    struct buf copy;       /* of a reply that is streamed to the client and judged too */
+    struct response reply; /* once it has ended */
+    bool outdates, keep;   /* what the cache is to be told */
+    bool stored;
+};
+
+struct flow {
+    struct exchange *exchange;
+    struct arena *arena;
+    struct worker *worker;
+    const struct proxy_settings *settings;
+    const struct services *services;
+    struct library *library;
+    int64_t started;
+
+    enum step step;
+    struct task wake;
+    struct timer alarm;
+    bool on_pool;
+    bool hurrying; /* playback has yet to call back */
+
+    struct request request; /* as it is to be sent */
+    bool streams;           /* its body is still to come; request.body is at most the start */
+    const char *page;       /* the path, if it is for one of the proxy's own pages */
+    struct rules rules;
+    const char *client; /* who sent it */
+    /* Set if the client has authenticated its connection, so that its requests show no identity. */
+    struct private_pool *pool;
+
+    const struct handler *handler;
+    void *detail; /* the handler's own */
+    struct profile profile;
+
+    struct situation situation;
+    const char *trouble;      /* why the origin counts as offline, or NULL */
+    struct cache_entry entry; /* unless the situation says that none is stored */
+
+    struct errand errand;
+    struct answer answer;
+};
+
+/* The listener's callback, with the worker as its argument. */
+void flow_start(void *worker, struct exchange *exchange);
+
+/* Whether the steady clock has reached `time`. If not, the flow will be woken when it has. */
+bool flow_reached(struct flow *flow, int64_t time);
+/* Whether it is a read that a stored reply could answer. */
+bool flow_has_fallback(const struct flow *flow);
+
+/* These set the answer and return the next step, from any thread. */
+enum step flow_answer(struct flow *flow, struct response response, enum source source);
+enum step flow_refuse(struct flow *flow, unsigned status, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+enum step flow_refuse_offline(struct flow *flow);
+/* The origin has turned out to be of no use, and has done nothing: decide again without it. */
+enum step flow_fall_back(struct flow *flow, const char *trouble);
+/* Writes the request's line in the log. */
+void flow_log(struct flow *flow);
+
+typedef enum step step_fn(struct flow *flow);
+
+step_fn step_admit, step_collect, step_page;
+step_fn step_classify, step_look_up, step_decide, step_hold;
+step_fn step_serve_stored, step_overlay, step_fabricate, step_enqueue;
+step_fn step_forward, step_await, step_follow;
+step_fn step_judge, step_chase, step_store;
+step_fn step_dial;
+step_fn step_answer;
+
+#endif

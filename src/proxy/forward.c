@@ -1,0 +1,162 @@
+/* The steps that ask the origin and wait for it.
+ *
+ * A reply that the handler wants is held until it has ended, so that it can be judged before the
+ * client sees any of it. One that is slow or long is streamed after all, and judged from a copy. */
+#include "proxy/flow.h"
+
+#include "base/clock.h"
+#include "http/portal.h"
+
+#define HOLD_MS 250
+#define RECHECK_MS 500
+#define FOLLOW_LIMIT_MS 120000
+
+static enum sending sending_of(const struct flow *flow)
+{
+    const struct conduct *conduct = &flow->profile.conduct;
+    if (conduct->effect == EFFECT_READS || request_is_safe(&flow->request))
+        return SEND_REPEATABLE;
+    return conduct->queueable ? SEND_ONCE_FRESH : SEND_ONCE;
+}
+
+enum step step_forward(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    struct transfer_plan plan = {
+        .request = &flow->request,
+        .upload = flow->streams ? &flow->exchange->upload : NULL,
+        .sending = sending_of(flow),
+        .pool = flow->pool,
+        .owner = &flow->wake,
+    };
+    if (plan.upload)
+        stream_set_window(plan.upload, STREAM_WINDOW);
+    errand->ticket = cache_ticket(flow->services->cache);
+    errand->transfer = transfer_start(flow->worker->client, &plan);
+    errand->next_check = errand->transfer->started + flow->settings->patience;
+    if (flow->handler->wants)
+        stream_set_window(&errand->transfer->body, BODY_LIMIT);
+    return STEP_AWAIT;
+}
+
+static struct response reply_so_far(const struct errand *errand)
+{
+    const struct stream *body = &errand->transfer->body;
+    struct response reply = errand->transfer->response;
+    reply.body = body->copy ? buf_str(body->copy) : stream_peek(body);
+    return reply;
+}
+
+static enum step on_transfer_end(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    errand->follow = false;
+    if (errand->transfer->result == TRANSFER_UNSENT) {
+        reach_note_failure(flow->services->reach, flow->request.url.origin, errand->transfer);
+        return flow_fall_back(flow, errand->transfer->failure);
+    }
+    if (errand->stalled)
+        reach_end_stall(flow->services->reach, &flow->profile.key);
+    errand->reply = reply_so_far(errand);
+    return STEP_JUDGE;
+}
+
+static enum step relay(struct flow *flow)
+{
+    struct transfer *transfer = flow->errand.transfer;
+    flow_answer(flow, transfer->response, SOURCE_ORIGIN);
+    flow->answer.stream = &transfer->body;
+    if (transfer->response.status != 511)
+        reach_note_up(flow->services->reach, flow->request.url.origin);
+    return STEP_ANSWER;
+}
+
+static enum step relay_and_follow(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    struct stream *body = &errand->transfer->body;
+    errand->copy.limit = BODY_LIMIT;
+    buf_add_str(&errand->copy, stream_peek(body));
+    body->copy = &errand->copy;
+    errand->follow = true;
+    /* The client may act on the reply before it has been judged. */
+    errand->outdates = flow->profile.outdates.count > 0;
+    relay(flow);
+    return errand->outdates ? STEP_STORE : STEP_ANSWER;
+}
+
+static bool has_held_enough(struct flow *flow, const struct response *start)
+{
+    struct errand *errand = &flow->errand;
+    if (stream_full(&errand->transfer->body))
+        return true;
+    if (!errand->head_time)
+        errand->head_time = clock_steady();
+    if (flow_has_fallback(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
+        return false;
+    bool suspect =
+        response_is_redirect(start) || portal_answered(flow->arena, &flow->request.url, start);
+    return !suspect || flow_reached(flow, errand->head_time + flow->settings->patience);
+}
+
+/* A read with no stored answer waits for as long as its client does, unless the origin goes. */
+static enum step check_on_origin(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    struct reach *reach = flow->services->reach;
+    const char *origin = flow->request.url.origin;
+    if (!errand->stalled)
+        reach_note_stall(reach, origin, &flow->profile.key);
+    errand->stalled = true;
+    const char *trouble =
+        flow_has_fallback(flow) ? "it is slow to answer" : reach_skip(reach, flow->arena, origin);
+    if (trouble) {
+        errand->follow = true;
+        return flow_fall_back(flow, trouble);
+    }
+    errand->next_check = clock_steady() + RECHECK_MS;
+    return STEP_AWAIT;
+}
+
+enum step step_await(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    const struct transfer *transfer = errand->transfer;
+    struct response start = reply_so_far(errand);
+    if (flow->exchange->over) {
+        errand->follow = true;
+        return STEP_FOLLOW;
+    }
+    if (transfer->has_head && !(flow->handler->wants && flow->handler->wants(flow, &start)))
+        return relay(flow);
+    if (transfer->result != TRANSFER_RUNNING)
+        return on_transfer_end(flow);
+    if (transfer->has_head && has_held_enough(flow, &start))
+        return relay_and_follow(flow);
+
+    /* A long poll is no stall, so only a service's reads are watched. */
+    bool watched = flow->profile.conduct.effect == EFFECT_READS && flow->profile.expects_service;
+    return watched && flow_reached(flow, errand->next_check) ? check_on_origin(flow) : STEP_WAIT;
+}
+
+/* With no client left to hear it, a reply matters if it refreshes an entry or concludes a write. */
+static bool is_worth_following(struct flow *flow)
+{
+    const struct errand *errand = &flow->errand;
+    bool refreshes = flow->answer.source == SOURCE_STALE;
+    return (refreshes || flow->profile.outdates.count) && !flow->streams &&
+           !stream_full(&errand->transfer->body) &&
+           !flow_reached(flow, errand->transfer->started + FOLLOW_LIMIT_MS);
+}
+
+enum step step_follow(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    if (errand->transfer->result != TRANSFER_RUNNING)
+        return on_transfer_end(flow);
+    if (!flow->exchange->over || is_worth_following(flow))
+        return STEP_WAIT;
+    errand->follow = false;
+    errand->outdates = flow->profile.outdates.count > 0;
+    return errand->outdates ? STEP_STORE : STEP_FINISH;
+}

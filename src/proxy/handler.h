@@ -1,0 +1,63 @@
+/* What differs between kinds of traffic. The steps call these, and know no kind by name.
+ *
+ * A handler's functions may run on a pool thread, and use only the flow and its arena. */
+#ifndef PROXY_HANDLER_H
+#define PROXY_HANDLER_H
+
+#include "http/message.h"
+#include "proxy/decide.h"
+
+struct flow;
+
+/* What a handler makes of a request. */
+struct profile {
+    const char *name; /* of the operation, for people; may be empty */
+    struct conduct conduct;
+    bool idempotent;
+    bool expects_service; /* so a web page, or a redirect to one, is a captive portal's */
+    const char *hint;     /* for the log, if it has to be refused offline */
+
+    /* For the cache */
+    struct digest key;
+    int64_t lifetime;
+    bool evict_last;
+    struct hashes tags, outdates;
+
+    /* For the queue */
+    uint64_t lane;
+    struct hashes records;
+    struct digest identity;
+};
+
+enum verdict {
+    VERDICT_KEEP,    /* a good answer, fit to be stored */
+    VERDICT_REFUSAL, /* the server did nothing */
+    VERDICT_OTHER,
+};
+
+struct handler {
+    /* Takes the request if it is of this kind, and fills in the flow's profile. */
+    bool (*classify)(struct flow *flow);
+    /* An error of the proxy's own, in the form that the client understands. */
+    struct response (*error)(struct flow *flow, unsigned status, const char *message);
+    /* Why the request has no answer offline, and what to do about it. */
+    const char *(*excuse)(struct flow *flow);
+
+    /* Whether the reply, of which this is the start, should be judged. If NULL, none is. */
+    bool (*wants)(struct flow *flow, const struct response *start);
+    enum verdict (*judge)(struct flow *flow, const struct response *reply);
+    /* Adapts a stored reply to this request. False if it cannot answer it. May be NULL. */
+    bool (*fit)(struct flow *flow, struct response *stored);
+    /* Needed only if the profile says that it fabricates. */
+    struct response (*fabricate)(struct flow *flow);
+};
+
+extern const struct handler soap_handler;     /* POSTs of envelopes */
+extern const struct handler document_handler; /* GETs, which may be of WSDLs and schemas */
+extern const struct handler plain_handler;    /* takes anything, and only relays it */
+
+/* The plain handler's, for others to borrow. */
+struct response plain_error(struct flow *flow, unsigned status, const char *message);
+const char *plain_excuse(struct flow *flow);
+
+#endif

@@ -1,0 +1,41 @@
+/* The proxy: accepts connections and runs each request through its steps on a worker thread.
+ *
+ * These functions belong to the thread of the loop given to proxy_start(). */
+#ifndef PROXY_PROXY_H
+#define PROXY_PROXY_H
+
+#include "http/rules.h"
+#include "http/socket.h"
+#include "offline/services.h"
+#include "wsdl/library.h"
+
+#define PAGES_PREFIX "/_soapdish/"
+
+/* Answers a request for `path`, which follows PAGES_PREFIX. Runs on any thread, and may block. */
+typedef struct response pages_fn(void *arg, struct arena *arena, const char *path,
+                                 const struct request *request);
+
+struct proxy_settings {
+    struct address address; /* where it listens */
+    struct client_settings client;
+    const struct url *upstream; /* or NULL */
+    struct rules rules;
+    enum unannotated unannotated;
+    int64_t patience;
+    size_t threads;
+    pages_fn *pages;
+    void *pages_arg;
+};
+
+struct proxy;
+
+/* Takes over the listening socket. `settings` and `services` must outlive the proxy. */
+struct proxy *proxy_start(struct loop *loop, int socket, const struct proxy_settings *settings,
+                          const struct services *services, struct library *library,
+                          struct error *err);
+/* Later requests use these annotations. The proxy takes its own references. */
+void proxy_set_library(struct proxy *proxy, struct library *library);
+/* Blocks. Requests under way get `grace` to finish, and then an error. Frees the proxy. */
+void proxy_stop(struct proxy *proxy, int64_t grace);
+
+#endif

@@ -1,0 +1,129 @@
+#include "proxy/worker.h"
+
+#include "base/clock.h"
+#include "http/tunnel.h"
+#include "proxy/flow.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#define WIND_DOWN_TICK_MS 10
+#define LAST_WORDS_MS 500 /* for telling clients that their requests were given up */
+
+/* A message to the worker's thread, which frees it. */
+struct parcel {
+    struct worker *worker;
+    int fd;
+    struct address address;
+    struct library *library;
+    int64_t deadline;
+};
+
+static void post(loop_fn *receive, struct parcel parcel)
+{
+    struct parcel *copy = xalloc(sizeof *copy);
+    *copy = parcel;
+    loop_post(parcel.worker->loop, receive, copy);
+}
+
+static void receive_socket(void *arg)
+{
+    struct parcel *parcel = arg;
+    listener_adopt(parcel->worker->listener, parcel->fd, &parcel->address);
+    free(parcel);
+}
+
+void worker_adopt(struct worker *worker, int fd, const struct address *address)
+{
+    post(receive_socket, (struct parcel){.worker = worker, .fd = fd, .address = *address});
+}
+
+static void receive_library(void *arg)
+{
+    struct parcel *parcel = arg;
+    library_release(parcel->worker->library);
+    parcel->worker->library = parcel->library;
+    free(parcel);
+}
+
+void worker_set_library(struct worker *worker, struct library *library)
+{
+    post(receive_library, (struct parcel){.worker = worker, .library = library_hold(library)});
+}
+
+static void wind_down(void *arg)
+{
+    struct worker *worker = arg;
+    int64_t overdue = clock_steady() - worker->deadline;
+    bool busy = listener_busy(worker->listener);
+    if (!busy || overdue >= 0)
+        client_abort(worker->client);
+    if (!busy || overdue >= LAST_WORDS_MS)
+        listener_close(worker->listener);
+    if (!busy && listener_drained(worker->listener))
+        loop_stop(worker->loop);
+    else
+        timer_start(worker->loop, &worker->wind_down, WIND_DOWN_TICK_MS);
+}
+
+static void receive_deadline(void *arg)
+{
+    struct parcel *parcel = arg;
+    parcel->worker->deadline = parcel->deadline;
+    wind_down(parcel->worker);
+    free(parcel);
+}
+
+void worker_stop(struct worker *worker, int64_t grace)
+{
+    post(receive_deadline, (struct parcel){.worker = worker, .deadline = clock_steady() + grace});
+}
+
+static void *run_thread(void *loop)
+{
+    loop_run(loop);
+    return NULL;
+}
+
+static bool launch(struct worker *worker, struct error *err)
+{
+    worker->listener = listener_new(worker->loop, flow_start, worker, err);
+    if (!worker->listener)
+        return false;
+    errno = pthread_create(&worker->thread, NULL, run_thread, worker->loop);
+    return !errno || FAIL_ERRNO(err, "cannot start a thread");
+}
+
+struct worker *worker_start(const struct workshop *workshop, struct library *library,
+                            struct error *err)
+{
+    struct loop *loop = loop_new(err);
+    if (!loop)
+        return NULL;
+    struct worker *worker = xalloc(sizeof *worker);
+    worker->workshop = workshop;
+    worker->loop = loop;
+    list_init(&worker->tunnels);
+    worker->client = client_new(loop, &workshop->settings->client);
+    worker->library = library_hold(library);
+    worker->wind_down = (struct timer){.run = wind_down, .arg = worker};
+    if (launch(worker, err))
+        return worker;
+    worker_free(worker);
+    return NULL;
+}
+
+void worker_join(struct worker *worker)
+{
+    pthread_join(worker->thread, NULL);
+}
+
+void worker_free(struct worker *worker)
+{
+    tunnels_close(&worker->tunnels);
+    listener_free(worker->listener);
+    client_free(worker->client);
+    loop_free(worker->loop);
+    library_release(worker->library);
+    free(worker);
+}
