@@ -4,7 +4,7 @@ WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
     -Wmissing-prototypes
 LDADD = libsoapdish.a $(DEPS_LIBS)
 
-AR_FLAGS = cr
+ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
 soapdish_SOURCES = \

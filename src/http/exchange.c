@@ -22,7 +22,7 @@ struct inbound {
     struct response response; /* status 0 until the owner responds */
     struct stream *stream;
 
-    bool announced, released, suspended, idled, dropped;
+    bool http_1_0, announced, released, suspended, idled, dropped;
     int64_t half_closed_ms;
     size_t head_size;
 };
@@ -140,12 +140,24 @@ void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *m
 
 /* The response */
 
+/* libmicrohttpd leaves the socket open after an error in a chunked body, so end it here. Where
+ * closing is how a body ends, only a reset shows that it was cut short. */
+static ssize_t break_off(const struct inbound *in)
+{
+    int fd = in->connection->arrival.fd;
+    struct sockaddr nowhere = {.sa_family = AF_UNSPEC};
+    bool ends_by_closing = in->http_1_0 && in->stream->length < 0;
+    if (!ends_by_closing || connect(fd, &nowhere, sizeof nowhere) != 0)
+        shutdown(fd, SHUT_RDWR);
+    return MHD_CONTENT_READER_END_WITH_ERROR;
+}
+
 static ssize_t read_stream(void *arg, uint64_t position, char *out, size_t room)
 {
     (void)position;
     struct inbound *in = arg;
     if (in->dropped)
-        return MHD_CONTENT_READER_END_WITH_ERROR;
+        return break_off(in);
     size_t len = stream_read(in->stream, out, room);
     if (len > 0)
         return (ssize_t)len;
@@ -153,8 +165,7 @@ static ssize_t read_stream(void *arg, uint64_t position, char *out, size_t room)
         suspend(in);
         return 0;
     }
-    return in->stream->state == STREAM_COMPLETE ? MHD_CONTENT_READER_END_OF_STREAM
-                                                : MHD_CONTENT_READER_END_WITH_ERROR;
+    return in->stream->state == STREAM_COMPLETE ? MHD_CONTENT_READER_END_OF_STREAM : break_off(in);
 }
 
 static struct MHD_Response *create_response(struct inbound *in)
@@ -248,12 +259,14 @@ enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, cons
                                      const char *method, const char *version, const char *bytes,
                                      size_t *len, void **context)
 {
-    (void)arg, (void)mhd, (void)path, (void)version;
+    (void)arg, (void)mhd, (void)path;
     struct inbound *in = *context;
     if (in->dropped)
         return MHD_NO;
-    if (!in->announced)
+    if (!in->announced) {
+        in->http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0;
         return on_head(in, method);
+    }
     if (*len == 0)
         return on_body_end(in);
     stream_write(&in->exchange.upload, (struct str){bytes, *len});

@@ -10,8 +10,8 @@
 
 #define IDLE_LIMIT_S 300U
 #define MOST_CONNECTIONS 65536U
-/* libmicrohttpd keeps a request's headers, and a second copy of its cookies, in this much. */
-#define CONNECTION_MEMORY (2 * HEADERS_LIMIT + ((size_t)16 << 10))
+/* This must hold a request's head, a second copy of its cookies, and the response's head. */
+#define CONNECTION_MEMORY (3 * HEADERS_LIMIT + ((size_t)16 << 10))
 
 static void run_daemon(void *arg)
 {

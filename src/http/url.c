@@ -42,7 +42,8 @@ bool url_parse(struct arena *arena, const char *text, struct url *url, struct er
     struct str whole = str_of(text);
     url->secure = str_starts_nocase(whole, "https://");
     if (!url->secure && !str_starts_nocase(whole, "http://"))
-        return FAIL(err, "the URL must start with http:// or https://");
+        return FAIL(err, "the URL must start with http:// or https://, not '%.*s'",
+                    (int)strcspn(text, ":@?"), text);
     for (size_t i = 0; i < whole.len; i++)
         if (iscntrl((unsigned char)text[i]))
             return FAIL(err, "the URL holds a control character");
