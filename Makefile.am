@@ -8,6 +8,7 @@ ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
 soapdish_SOURCES = \
+    src/cli/annotate.c src/cli/check.c src/cli/fabricate.c src/cli/wsdl_file.c src/cli/wsdl_file.h \
     src/cli/arguments.c src/cli/cache.c src/cli/commands.h src/cli/config.c src/cli/config.h \
     src/cli/explain.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/print.c \
     src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h src/cli/request_file.c \

@@ -16,7 +16,7 @@ static bool reject(const char *arg, struct str name, struct error *err)
 static bool read_option(struct options *options, unsigned groups, char ***args, struct error *err)
 {
     const char *arg = *(*args)++, *value = strchr(arg, '=');
-    struct str rest = str_of(arg[1] == '-' ? arg + 2 : arg);
+    struct str rest = str_of(arg[1] == '-' ? arg + 2 : strcmp(arg, "-o") == 0 ? "output" : arg);
     struct str name = str_cut(&rest, "=");
     const struct option *option = option_find(name, groups);
     if (!option)

@@ -13,5 +13,6 @@ command_fn command_queue_list, command_queue_show, command_queue_flush, command_
     command_queue_drop;
 command_fn command_cache_list, command_cache_show, command_cache_purge;
 command_fn command_explain;
+command_fn command_annotate, command_check, command_fabricate;
 
 #endif

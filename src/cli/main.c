@@ -34,6 +34,11 @@ static const struct command {
      "remove all, or those whose URL or operation matches"},
     {"explain", "REQUEST-FILE", 1, 1, REPORT | OPTIONS_POLICY | OPTIONS_EXPLAIN, command_explain,
      "show a request's operation, policy and key"},
+    {"annotate", "WSDL", 1, 1, OPTIONS_WSDL | OPTIONS_ANNOTATE, command_annotate,
+     "propose annotations, each with its reason"},
+    {"check", "WSDL", 1, 1, OPTIONS_WSDL, command_check, "find the mistakes in its annotations"},
+    {"fabricate", "WSDL OPERATION", 2, 2, OPTIONS_WSDL | OPTIONS_FABRICATE, command_fabricate,
+     "print the reply that it would get offline"},
 };
 
 #define EACH_COMMAND(command)                                                                      \

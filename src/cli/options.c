@@ -35,6 +35,12 @@ static bool read_flag(const struct value *value, struct error *err)
     return true;
 }
 
+static bool read_text(const struct value *value, struct error *err)
+{
+    *(const char **)value->field = value->text;
+    return *value->text || FAIL(err, "it is empty");
+}
+
 static bool read_path(const struct value *value, struct error *err)
 {
     const char *text = value->text, *home = getenv("HOME");
@@ -186,6 +192,17 @@ static const struct option table[] = {
     {"header", "'NAME: VALUE'", OPTIONS_RETRY, read_header, AT(headers), NULL,
      "send it with this header; repeatable"},
     {"url", "URL", OPTIONS_EXPLAIN, read_url, AT(url), NULL, "where the request goes"},
+    {"output", "FILE", OPTIONS_ANNOTATE, read_path, AT(output), NULL,
+     "or -o: write here, not to standard output"},
+    {"merge", "OLD", OPTIONS_ANNOTATE, read_path, AT(merge), NULL,
+     "carry over this earlier version's annotations"},
+    {"request", "FILE", OPTIONS_FABRICATE, read_path, AT(request), NULL, "answer this request"},
+    {"binding", "NAME", OPTIONS_FABRICATE, read_text, AT(binding), NULL,
+     "use this binding, not the first that fits"},
+    {"fault", "NAME", OPTIONS_FABRICATE, read_text, AT(fault), NULL,
+     "print this fault of the operation instead"},
+    {"fetch-imports", NULL, OPTIONS_WSDL, read_flag, AT(fetch_imports), NULL,
+     "download what the WSDL imports by URL"},
     {"json", NULL, OPTIONS_JSON, read_flag, AT(json), NULL, "report in JSON"},
 };
 

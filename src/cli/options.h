@@ -18,6 +18,9 @@ enum option_group {
     OPTIONS_JSON = 1 << 3,
     OPTIONS_RETRY = 1 << 4,
     OPTIONS_EXPLAIN = 1 << 5,
+    OPTIONS_WSDL = 1 << 6,
+    OPTIONS_ANNOTATE = 1 << 7,
+    OPTIONS_FABRICATE = 1 << 8,
 };
 
 /* These are also the keys of the INI file. */
@@ -41,6 +44,9 @@ struct options {
     bool json;
     struct words headers;
     const struct url *url;
+
+    bool fetch_imports;
+    const char *output, *merge, *request, *binding, *fault; /* NULL if not given */
 };
 
 struct option;

@@ -136,7 +136,12 @@ static bool fit(struct flow *flow, struct response *stored)
 static struct response make_up(struct flow *flow)
 {
     const struct call *call = flow->detail;
-    return fabricate(call->operation, &call->envelope, call->action);
+    struct fabrication_input input = {
+        .operation = call->operation,
+        .request = &call->envelope,
+        .action = call->action,
+    };
+    return fabricate(&input).response;
 }
 
 const struct handler soap_handler = {

@@ -37,11 +37,14 @@ static const char *successor_of(const struct merger *merger, const xmlNode *site
 {
     const struct documents *documents = merger->to->documents;
     const char *same_prefix = xml_namespace_of(site, str_of(prefix));
-    if (is_defined(documents, ns) || !is_defined(merger->from->documents, ns))
+    if (is_defined(documents, ns))
         return ns;
     if (text_equal(ns, merger->from->input.element.ns) && *merger->to->input.element.ns)
         return merger->to->input.element.ns;
-    return same_prefix && is_defined(documents, same_prefix) ? same_prefix : ns;
+    return same_prefix && is_defined(documents, same_prefix) &&
+                   is_defined(merger->from->documents, ns)
+               ? same_prefix
+               : ns;
 }
 
 static const char *new_prefix(const struct merger *merger, const xmlNode *attribute,

@@ -53,7 +53,8 @@ static bool read_file(void *arg, struct arena *arena, const char *location, stru
 {
     (void)arg;
     if (location_is_url(location))
-        return FAIL(err, "%s is not a local file", url_masked(arena, location, URL_MASK_SECRETS));
+        return FAIL(err, "%s is not fetched; save it beside the WSDL",
+                    url_masked(arena, location, URL_MASK_SECRETS));
     return file_read(arena, AT_FDCWD, location, bytes, err);
 }
 

@@ -1,0 +1,73 @@
+/* `annotate`: a WSDL with proposed annotations. */
+#include "wsdl/annotate.h"
+#include "cli/commands.h"
+#include "cli/print.h"
+#include "cli/wsdl_file.h"
+#include "wsdl/check.h"
+
+/* The result, as if it lay beside the original. */
+struct draft {
+    const char *location;
+    struct str bytes;
+    const struct source *others;
+};
+
+static bool read_draft(void *arg, struct arena *arena, const char *location, struct str *bytes,
+                       struct error *err)
+{
+    const struct draft *draft = arg;
+    *bytes = draft->bytes;
+    return text_equal(location, draft->location) ||
+           draft->others->read(draft->others->arg, arena, location, bytes, err);
+}
+
+/* Annotations that were kept may not suit this version of the WSDL. */
+static void check_draft(const struct options *options, const char *path, struct str bytes)
+{
+    const char *name =
+        arena_printf(options->arena, "%s%s", path, location_is_url(path) ? "" : " (annotated)");
+    struct draft draft = {name, bytes, wsdl_file_source(options, path)};
+    struct wsdl wsdl;
+    if (!wsdl_load(options->arena, &(struct source){read_draft, &draft}, name, &wsdl, NULL))
+        return;
+    wsdl_check(&wsdl);
+    wsdl_file_complain(&wsdl.problems, MISTAKE);
+}
+
+static bool write_output(const char *path, struct str bytes, struct error *err)
+{
+    bool to_file = path && !text_equal(path, "-");
+    FILE *out = to_file ? fopen(path, "wb") : stdout;
+    bool written = out && fwrite(bytes.ptr, 1, bytes.len, out) == bytes.len;
+    if (out && (to_file ? fclose(out) : fflush(out)) != 0)
+        written = false;
+    return written || FAIL_ERRNO(err, "cannot write %s", to_file ? path : "the output");
+}
+
+static void summarise(const struct annotated *result)
+{
+    const size_t *proposed = result->proposed;
+    print_error("proposed %zu query, %zu set, %zu replace, %zu delete and %zu undefined; "
+                "kept the annotations of %zu",
+                proposed[TYPE_QUERY], proposed[TYPE_SET], proposed[TYPE_REPLACE],
+                proposed[TYPE_DELETE], proposed[TYPE_UNDEFINED], result->kept);
+}
+
+bool command_annotate(const struct options *options, struct error *err)
+{
+    const char *path = options->operands.items[0];
+    struct wsdl wsdl, old;
+    struct annotated result;
+    if (!wsdl_file_load(options, path, &wsdl, err) ||
+        (options->merge && !wsdl_file_load(options, options->merge, &old, err)) ||
+        !annotate(options->arena, &wsdl, options->merge ? &old : NULL, &result, err) ||
+        !write_output(options->output, result.bytes, err))
+        return false;
+    wsdl_file_complain(&wsdl.problems, FLAW);
+    if (options->merge)
+        check_draft(options, path, result.bytes);
+    else
+        wsdl_file_complain(&wsdl.problems, MISTAKE);
+    summarise(&result);
+    return true;
+}
