@@ -9,7 +9,7 @@
 struct draft {
     const char *location;
     struct str bytes;
-    const struct source *others;
+    const struct document_source *others;
 };
 
 static bool read_draft(void *arg, struct arena *arena, const char *location, struct str *bytes,
@@ -28,7 +28,8 @@ static void check_draft(const struct options *options, const char *path, struct 
         arena_printf(options->arena, "%s%s", path, location_is_url(path) ? "" : " (annotated)");
     struct draft draft = {name, bytes, wsdl_file_source(options, path)};
     struct wsdl wsdl;
-    if (!wsdl_load(options->arena, &(struct source){read_draft, &draft}, name, &wsdl, NULL))
+    if (!wsdl_load(options->arena, &(struct document_source){read_draft, &draft}, name, &wsdl,
+                   NULL))
         return;
     wsdl_check(&wsdl);
     wsdl_file_complain(&wsdl.problems, MISTAKE);

@@ -2,7 +2,7 @@
 
 #include "cli/print.h"
 
-const struct source *wsdl_file_source(const struct options *options, const char *location)
+const struct document_source *wsdl_file_source(const struct options *options, const char *location)
 {
     return options->fetch_imports || location_is_url(location) ? &source_network : &source_files;
 }

@@ -6,7 +6,7 @@
 #include "wsdl/wsdl.h"
 
 /* Whoever names a URL means it to be fetched, and its imports with it. */
-const struct source *wsdl_file_source(const struct options *options, const char *location);
+const struct document_source *wsdl_file_source(const struct options *options, const char *location);
 
 /* Fails unless the WSDL has a SOAP operation. It lives in the options' arena. */
 bool wsdl_file_load(const struct options *options, const char *location, struct wsdl *wsdl,

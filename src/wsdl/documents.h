@@ -31,7 +31,7 @@ struct documents {
 };
 
 /* NULL unless `location` holds a WSDL. Trouble with an import goes to `problems`. In imports.c. */
-struct documents *documents_load(struct arena *arena, const struct source *source,
+struct documents *documents_load(struct arena *arena, const struct document_source *source,
                                  const char *location, struct problems *problems,
                                  struct error *err);
 

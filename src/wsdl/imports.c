@@ -25,7 +25,7 @@ struct import {
 
 struct loader {
     struct arena *arena;
-    const struct source *source;
+    const struct document_source *source;
     struct documents *documents;
     struct problems *problems;
     struct map roots;   /* identity to root, for all that has been parsed */
@@ -255,7 +255,7 @@ static bool load(struct loader *loader, const char *location, struct error *err)
     return true;
 }
 
-struct documents *documents_load(struct arena *arena, const struct source *source,
+struct documents *documents_load(struct arena *arena, const struct document_source *source,
                                  const char *location, struct problems *problems, struct error *err)
 {
     struct loader loader = {

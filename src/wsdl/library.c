@@ -48,8 +48,8 @@ static void add_wsdl(struct library *library, const struct wsdl *wsdl, enum log_
         add_operation(library, &wsdl->operations[i]);
 }
 
-static bool add_file(struct library *library, const struct source *source, const char *path,
-                     struct error *err)
+static bool add_file(struct library *library, const struct document_source *source,
+                     const char *path, struct error *err)
 {
     struct wsdl wsdl;
     if (!wsdl_load(&library->arena, source, path, &wsdl, err))
@@ -78,8 +78,8 @@ static bool is_wsdl(const char *path)
     return found;
 }
 
-static bool add_directory(struct library *library, const struct source *source, const char *dir,
-                          int depth, struct error *err)
+static bool add_directory(struct library *library, const struct document_source *source,
+                          const char *dir, int depth, struct error *err)
 {
     struct words names;
     bool ok = dir_list(&library->arena, dir, &names, err);
@@ -102,7 +102,8 @@ static struct library *library_new(void)
     return library;
 }
 
-struct library *library_load_from(const char *dir, const struct source *source, struct error *err)
+struct library *library_load_from(const char *dir, const struct document_source *source,
+                                  struct error *err)
 {
     struct library *library = library_new();
     if (dir && !add_directory(library, source, dir, 0, err)) {
@@ -133,7 +134,8 @@ static void infer_policies(struct arena *arena, struct wsdl *wsdl)
     arena_free(&scratch);
 }
 
-struct library *library_infer(const char *url, const struct source *source, struct error *err)
+struct library *library_infer(const char *url, const struct document_source *source,
+                              struct error *err)
 {
     struct library *library = library_new();
     struct wsdl wsdl;

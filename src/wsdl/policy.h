@@ -40,7 +40,7 @@ struct policy policy_unannotated(enum unannotated mode, enum operation_type type
 /* Results live in the documents' arena. */
 struct policy_context {
     const struct documents *documents;
-    const struct source *source; /* of templates */
+    const struct document_source *source; /* of templates */
     struct problems *problems;
 };
 

@@ -38,7 +38,8 @@ static bool find_blanks(struct arena *arena, struct reply_template *form, const 
     return true;
 }
 
-const struct reply_template *reply_template_load(struct arena *arena, const struct source *source,
+const struct reply_template *reply_template_load(struct arena *arena,
+                                                 const struct document_source *source,
                                                  const char *file, const xmlNode *operation,
                                                  struct error *err)
 {

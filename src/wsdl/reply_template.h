@@ -21,7 +21,8 @@ struct reply_template {
 };
 
 /* Reads the file that the WSDL's element `operation` names. NULL if it is missing or faulty. */
-const struct reply_template *reply_template_load(struct arena *arena, const struct source *source,
+const struct reply_template *reply_template_load(struct arena *arena,
+                                                 const struct document_source *source,
                                                  const char *file, const xmlNode *operation,
                                                  struct error *err);
 

@@ -91,5 +91,5 @@ static bool read_anywhere(void *arg, struct arena *arena, const char *location, 
            FAIL(err, "cannot fetch %s: %s", url_masked(arena, location, URL_MASK_SECRETS), why);
 }
 
-const struct source source_files = {read_file, NULL};
-const struct source source_network = {read_anywhere, NULL};
+const struct document_source source_files = {read_file, NULL};
+const struct document_source source_network = {read_anywhere, NULL};

@@ -8,7 +8,7 @@
 #include "base/arena.h"
 #include "base/error.h"
 
-struct source {
+struct document_source {
     /* `bytes` must last as long as `arena`. The error should name the location. */
     bool (*read)(void *arg, struct arena *arena, const char *location, struct str *bytes,
                  struct error *err);
@@ -16,9 +16,9 @@ struct source {
 };
 
 /* Refuses URLs. */
-extern const struct source source_files;
+extern const struct document_source source_files;
 /* Files, and http and https URLs. */
-extern const struct source source_network;
+extern const struct document_source source_network;
 
 bool location_is_url(const char *location);
 

@@ -71,8 +71,8 @@ static void read_bindings(struct arena *arena, struct wsdl *wsdl)
             &(struct binding){.arena = arena, .wsdl = wsdl, .interface = interfaces.items[i]});
 }
 
-bool wsdl_load_plain(struct arena *arena, const struct source *source, const char *location,
-                     struct wsdl *wsdl, struct error *err)
+bool wsdl_load_plain(struct arena *arena, const struct document_source *source,
+                     const char *location, struct wsdl *wsdl, struct error *err)
 {
     *wsdl = (struct wsdl){.problems.arena = arena};
     wsdl->documents = documents_load(arena, source, location, &wsdl->problems, err);
@@ -83,7 +83,7 @@ bool wsdl_load_plain(struct arena *arena, const struct source *source, const cha
     return true;
 }
 
-bool wsdl_load(struct arena *arena, const struct source *source, const char *location,
+bool wsdl_load(struct arena *arena, const struct document_source *source, const char *location,
                struct wsdl *wsdl, struct error *err)
 {
     if (!wsdl_load_plain(arena, source, location, wsdl, err))

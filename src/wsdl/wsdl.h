@@ -53,11 +53,11 @@ struct wsdl {
 };
 
 /* Fails only if there is no WSDL at `location`. The error names the file and line. */
-bool wsdl_load(struct arena *arena, const struct source *source, const char *location,
+bool wsdl_load(struct arena *arena, const struct document_source *source, const char *location,
                struct wsdl *wsdl, struct error *err);
 /* The same, except that annotations are not read, and every policy is left zeroed. */
-bool wsdl_load_plain(struct arena *arena, const struct source *source, const char *location,
-                     struct wsdl *wsdl, struct error *err);
+bool wsdl_load_plain(struct arena *arena, const struct document_source *source,
+                     const char *location, struct wsdl *wsdl, struct error *err);
 
 /* The children of a message's Body. */
 struct declarations wsdl_body(struct schema schema, const struct wsdl_message *message);
