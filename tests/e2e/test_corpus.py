@@ -2,17 +2,14 @@
 
 import base64
 import json
-import os
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from lxml import etree
 
-from harness.proxy import ROOT
+from harness.proxy import CORPUS
 from harness.wire import HOP_BY_HOP, LAST_CHUNK, chunk, head, response
 
-CORPUS = Path(os.environ.get("SOAPDISH_CORPUS", ROOT.parent / "shared/corpus"))
 pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
 
 each_capture = pytest.mark.parametrize("capture", sorted(CORPUS.glob("exchanges/*.jsonl")),

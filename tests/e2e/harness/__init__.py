@@ -6,6 +6,8 @@ client     a raw HTTP client, with SOAP calls on top
 wire       HTTP messages, built and read
 soap       envelopes, and the WSDL of the notes service that most tests use
 rental     the car rental service, run for real
+sketch     small WSDLs for testing annotate, check and fabricate
+description  an independent reading of a WSDL, which judges replies
 tls        throw-away certificates
 waiting    waiting for conditions
 """

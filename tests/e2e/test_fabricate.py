@@ -1,0 +1,313 @@
+"""`fabricate`: replies are valid, read as success, and take their values from the right place."""
+
+import pytest
+from lxml import etree
+
+from harness.description import Description
+from harness.proxy import ROOT, soapdish
+from harness.sketch import (SD, SHOP, fabricated, field, leaves, line_of, request_file, restricted,
+                            saved, sequence, shop_wsdl)
+from harness.soap import SOAP12
+from harness.wire import response
+
+STYLES = ROOT / "wsdl-annotations/styles"
+OPTIONAL = 'minOccurs="0"'
+
+
+@pytest.fixture
+def answer(tmp_path):
+    """Fabricates the reply to AddOrder, and returns it once an independent validator accepts it."""
+    def make(reply, schema="", notes="", request=None):
+        wsdl = saved(tmp_path / "shop.wsdl", shop_wsdl({"AddOrder": ("", reply)}, schema,
+                                                       {"AddOrder": f'sd:type="set" {notes}'}))
+        body = f'<AddOrder xmlns="{SHOP}">{request}</AddOrder>'
+        element = fabricated(wsdl, "AddOrder",
+                             *(["--request", request_file(tmp_path, body)] if request else []))
+        assert Description(wsdl, tmp_path).validate(element) is None
+        return element
+    return make
+
+
+def complex_type(name, content, more=""):
+    return f'<xs:complexType name="{name}" {more}>{content}</xs:complexType>'
+
+
+def derived(name, how, base, content, more=""):
+    return complex_type(name, f'<xs:complexContent><xs:{how} base="t:{base}">{content}</xs:{how}>'
+                              "</xs:complexContent>", more)
+
+
+STRUCTURES = {
+    "occurrences": (sequence(field("a", more='minOccurs="2" maxOccurs="5"'),
+                             field("b", more=OPTIONAL)), "", ["a=", "a="]),
+    "all": (f"<xs:all>{field('a', 'xs:int')}{field('b', 'xs:date')}</xs:all>", "",
+            ["a=0", "b=1970-01-01"]),
+    "group": (sequence('<xs:group ref="t:G" minOccurs="2" maxOccurs="2"/>'),
+              f'<xs:group name="G">{sequence(field("a"), field("b"))}</xs:group>',
+              ["a=", "b=", "a=", "b="]),
+    "extension": (sequence(field("x", "t:B"), field("y")),
+                  complex_type("A", sequence(field("a")))
+                  + derived("B", "extension", "A", sequence(field("b"))), ["x/a=", "x/b=", "y="]),
+    "restriction": (sequence(field("x", "t:B")),
+                    complex_type("A", sequence(field("a", more=OPTIONAL),
+                                               field("b", more=OPTIONAL)))
+                    + derived("B", "restriction", "A", sequence(field("b"))), ["x/b="]),
+    "abstract type": (sequence(field("x", "t:A")),
+                      complex_type("A", "", 'abstract="true"')
+                      + derived("B", "extension", "A", "", 'abstract="true"')
+                      + derived("C", "extension", "B", sequence(field("c"))), ["x/c="]),
+    "substitution group": (sequence('<xs:element ref="t:head"/>'),
+                           field("head", "xs:int", 'abstract="true"')
+                           + '<xs:element name="member" substitutionGroup="t:head"/>',
+                           ["member=0"]),
+    "recursion through a choice": (
+        sequence(field("x", "t:Tree")),
+        complex_type("Tree", f"<xs:choice>{field('fork', 't:Tree')}{field('tip')}</xs:choice>"),
+        ["x/tip="]),
+    "recursion through nil": (
+        sequence(field("x", "t:Link")),
+        complex_type("Link", sequence(field("next", "t:Link", 'nillable="true"'))), ["x/next="]),
+    "fixed and default": (sequence(field("a", more='fixed="F"'),
+                                   field("b", "xs:int", 'default="7"')), "", ["a=F", "b=7"]),
+    "unqualified form": (sequence(field("a", more='form="unqualified"'), field("b")), "",
+                         ["a=", "b="]),
+    "wildcard": (sequence('<xs:any namespace="##other" processContents="lax"/>'), "",
+                 ["placeholder="]),
+    "required attributes": (
+        '<xs:attribute name="a" type="xs:int" use="required" form="qualified"/>'
+        '<xs:attribute ref="xml:lang" use="required"/><xs:attributeGroup ref="t:G"/>',
+        '<xs:import namespace="http://www.w3.org/XML/1998/namespace"/><xs:attributeGroup name="G">'
+        '<xs:attribute name="b" type="xs:ID" use="required"/></xs:attributeGroup>', []),
+}
+
+
+@pytest.mark.parametrize("name", STRUCTURES)
+def test_structures(answer, name):
+    reply, schema, expected = STRUCTURES[name]
+    assert leaves(answer(reply, schema)) == expected
+
+
+def test_every_built_in_type_gets_a_valid_value(answer):
+    kinds = """string normalizedString token language Name NCName NMTOKEN NMTOKENS ID IDREF QName
+        anyURI boolean decimal float double integer long int short byte positiveInteger
+        negativeInteger nonNegativeInteger nonPositiveInteger unsignedLong unsignedInt unsignedShort
+        unsignedByte duration dateTime date time gYear gYearMonth gMonth gMonthDay gDay hexBinary
+        base64Binary anyType anySimpleType""".split()
+    assert len(answer(sequence(*(field(kind, f"xs:{kind}") for kind in kinds)))) == len(kinds)
+
+
+def test_facets_are_met(answer):
+    fields = [
+        ("xs:int", dict(minExclusive=99, maxInclusive=200)),
+        ("xs:int", dict(maxExclusive=-5)),
+        ("xs:decimal", dict(minExclusive=0, maxExclusive="0.1", fractionDigits=2)),
+        ("xs:decimal", dict(pattern=r"[1-9]\d\.\d\d", totalDigits=4)),
+        ("xs:int", dict(enumeration=[3, 4])),
+        ("xs:date", dict(minExclusive="2030-06-15")),
+        ("xs:dateTime", dict(pattern=r".*\+\d\d:\d\d")),
+        ("xs:string", dict(length=9)),
+        ("xs:hexBinary", dict(length=3)),
+        ("xs:base64Binary", dict(minLength=4)),
+        ("xs:string", dict(pattern=r"[A-Z]{2}\d{2}[A-Z0-9]{11,30}")),
+        ("xs:string", dict(pattern=r"[^@]+@[^.]+\..+", minLength=12)),
+        ("xs:string", dict(pattern=["ab", r"(x|yz)\p{Lu}[a-z-[a-w]]{3}"], minLength=5)),
+        ("xs:string", dict(pattern=r"\p{IsGreek}+-\i\c*")),
+    ]
+    content = sequence(*(restricted(f"f{i}", base, **facets)
+                         for i, (base, facets) in enumerate(fields)))
+    assert len(answer(content)) == len(fields)
+
+
+def test_lists_and_unions(answer):
+    schema = ('<xs:simpleType name="L"><xs:list itemType="xs:positiveInteger"/></xs:simpleType>'
+              '<xs:simpleType name="U"><xs:union memberTypes="xs:date xs:int"/></xs:simpleType>')
+    content = sequence(restricted("a", "t:L", minLength=2), field("b", "t:U"))
+    assert leaves(answer(content, schema)) == ["a=1 1", "b=1970-01-01"]
+
+
+ACKNOWLEDGEMENTS = {
+    "an optional result": ([field("AddOrderResult", "xs:boolean", OPTIONAL)],
+                           ["AddOrderResult=true"]),
+    "a lone result of any name": ([field("added", "xs:boolean", OPTIONAL)], ["added=true"]),
+    "a nillable result": ([field("return", "xs:boolean", 'nillable="true"')], ["return=true"]),
+    "flags": ([field("success", "xs:boolean"), field("hasErrors", "xs:boolean"),
+               field("giftWrap", "xs:boolean")],
+              ["success=true", "hasErrors=false", "giftWrap=false"]),
+    "a status": ([restricted("Ack", "xs:token",
+                             enumeration=["Failure", "PartialSuccess", "Success"])],
+                 ["Ack=Success"]),
+    "an error code": ([restricted("errorCode", "xs:token", enumeration=["BAD_INPUT", "OK"])],
+                      ["errorCode=OK"]),
+    "no error element": ([field("errors", more=OPTIONAL), field("result", more=OPTIONAL)],
+                         ["result=OK"]),
+    "a choice": ([f"<xs:choice>{field('Fault')}{field('Receipt', 'xs:int')}</xs:choice>"],
+                 ["Receipt=0"]),
+}
+
+
+@pytest.mark.parametrize("name", ACKNOWLEDGEMENTS)
+def test_an_acknowledgement_reads_as_success(answer, name):
+    fields, expected = ACKNOWLEDGEMENTS[name]
+    assert leaves(answer(sequence(*fields))) == expected
+
+
+ORDER = sequence(field("id"), field("count", "xs:int"), field("password"),
+                 field("tag", more='minOccurs="0" maxOccurs="unbounded"'))
+SENT = "<order><id>a &amp; b</id><count>3</count><tag>x</tag><tag>y</tag></order>"
+
+
+def test_request_repeats_values_of_the_same_name(answer):
+    assert leaves(answer(ORDER, request=SENT)) == [
+        "id=a & b", "count=3", "password=", "tag=x", "tag=y"]
+
+
+def test_default_does_not(answer):
+    assert leaves(answer(ORDER, notes='sd:response="default"', request=SENT)) == [
+        "id=", "count=0", "password="]
+
+
+def test_passwords_and_unfit_values_are_not_repeated(answer):
+    sent = "<id>7</id><count>many</count><password>hunter2</password>"
+    assert leaves(answer(ORDER, request=sent)) == ["id=7", "count=0", "password="]
+
+
+@pytest.mark.parametrize("element", [
+    field("id", "xs:int", OPTIONAL), field("id", "xs:unsignedLong", 'nillable="true"'), field("id"),
+    restricted("id", "xs:string", maxLength=8), restricted("id", "xs:integer", totalDigits=7),
+    restricted("id", "xs:string", pattern=r"[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}")])
+def test_a_generated_id_suits_its_type_and_is_not_the_clients(answer, element):
+    order = complex_type("Order", sequence(element))
+    reply = answer(sequence(field("note", more=OPTIONAL), field("order", "t:Order", OPTIONAL)),
+                   order, 'sd:generated="t:order/t:id"', request="<id>1234567</id>")
+    generated = reply.findtext("{*}order/{*}id")
+    assert len(generated) >= 7 and generated != "1234567" and generated.strip("0-")
+
+
+def test_a_generated_attribute(answer):
+    reply = answer('<xs:attribute name="id" type="xs:long"/>', notes='sd:generated="@id"')
+    assert int(reply.get("id")) > 2**32
+
+
+def test_a_template(answer, tmp_path):
+    saved(tmp_path / "reply.xml", f"""
+        <s:Envelope xmlns:s="{SOAP12}" xmlns:sd="{SD}" xmlns:o="{SHOP}"><s:Body>
+          <AddOrderResponse xmlns="{SHOP}">
+            <id/><count sd:select="count(.//o:tag) * 10"/>
+            <password sd:select="t:absent">as written</password><tag sd:select=".//o:tag"/>
+          </AddOrderResponse>
+        </s:Body></s:Envelope>""")
+    reply = answer(ORDER, notes='sd:template="reply.xml" sd:generated="t:id"', request=SENT)
+    assert leaves(reply) == [
+        "id=tmp-0000000000000001", "count=20", "password=as written", "tag=x", "tag=y"]
+    assert SD.encode() not in etree.tostring(reply.getroottree())
+
+
+def test_headers_and_addressing(tmp_path):
+    wsa = "http://www.w3.org/2005/08/addressing"
+    request = request_file(
+        tmp_path, '<Meter xmlns="urn:example:meters" meter="m1"/>', version=SOAP12,
+        header=f'<Session xmlns="urn:example:meters">s7</Session><Action xmlns="{wsa}">urn:Get'
+               f'</Action><MessageID xmlns="{wsa}">urn:uuid:1</MessageID>')
+    reply = fabricated(STYLES / "document-bare.wsdl", "GetReading", "--request", request)
+    assert reply.get("meter") == "m1"
+    assert leaves(reply.getroottree().find(f"{{{SOAP12}}}Header")) == [
+        "Session=s7", "Action=urn:GetResponse", "RelatesTo=urn:uuid:1"]
+
+
+@pytest.mark.parametrize("wsdl", sorted(STYLES.glob("*.wsdl")), ids=lambda path: path.stem)
+def test_every_binding_style_gives_the_same_valid_reply_each_time(wsdl, tmp_path):
+    description = Description(wsdl, tmp_path)
+    first, second = ([(operation, soapdish("fabricate", wsdl, operation.name).stdout)
+                      for operation in description.operations] for _ in range(2))
+    assert first == second
+    assert set(description.judge(first)) == {None}
+
+
+# Imports
+
+def schema_file(content, namespace=None):
+    target = f'targetNamespace="{namespace}"' if namespace else ""
+    return (f'<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" {target} xmlns:t="{SHOP}" '
+            f'xmlns:a="urn:a" elementFormDefault="qualified">{content}</xs:schema>')
+
+
+def importing(location):
+    return shop_wsdl({"AddOrder": ("", sequence('<xs:element ref="a:far" xmlns:a="urn:a"/>'))},
+                     f'<xs:import namespace="urn:a" schemaLocation="{location}"/>')
+
+
+FAR = schema_file(restricted("far", "xs:string", enumeration="found"), "urn:a")
+
+
+def test_cyclic_and_chameleon_includes(tmp_path):
+    saved(tmp_path / "x/a.xsd", schema_file('<xs:include schemaLocation="b%20c.xsd"/>'
+                                            + field("far", "a:Outer"), "urn:a"))
+    saved(tmp_path / "x/b c.xsd", schema_file(
+        '<xs:include schemaLocation="../x/b c.xsd"/><xs:include schemaLocation="a.xsd"/>'
+        + complex_type("Outer", sequence(field("inner", "Inner")))
+        + complex_type("Inner", sequence(field("n", "xs:int")))))
+    reply = fabricated(saved(tmp_path / "shop.wsdl", importing("x\\a.xsd")), "AddOrder")
+    assert reply.findtext("{urn:a}far/{urn:a}inner/{urn:a}n") == "0"
+
+
+def test_an_import_by_url_is_fetched_only_on_request(tmp_path, origin):
+    origin.always(response(200, FAR))
+    wsdl = saved(tmp_path / "shop.wsdl", importing(origin.url + "/shop?xsd=1"))
+    soapdish("annotate", wsdl)
+    assert "shop?xsd=1 is not fetched" in soapdish("check", wsdl).stdout
+    assert leaves(fabricated(wsdl, "AddOrder")) == ["far="]
+    assert origin.requests == []
+    assert leaves(fabricated(wsdl, "AddOrder", "--fetch-imports")) == ["far=found"]
+
+
+def test_or_found_beside_the_wsdl_by_its_namespace(tmp_path, origin):
+    saved(tmp_path / "any-name.xsd", FAR)
+    wsdl = saved(tmp_path / "shop.wsdl", importing(origin.url + "/shop?xsd=1"))
+    assert leaves(fabricated(wsdl, "AddOrder")) == ["far=found"]
+    assert origin.requests == []
+
+
+@pytest.mark.parametrize("scheme", ["", "file://"])
+def test_a_downloaded_wsdl_cannot_import_a_local_file(tmp_path, origin, scheme):
+    local = saved(tmp_path / "a.xsd", FAR)
+    origin.will(response(200, importing(f"{scheme}{local}")))
+    origin.always(response(404, ""))
+    assert leaves(fabricated(origin.url + "/shop?wsdl", "AddOrder")) == ["far="]
+
+
+# Bad input
+
+def test_a_flaw_costs_only_its_own_operation(tmp_path):
+    text = shop_wsdl({name: ("", sequence(field("n", "xs:int"))) for name in ["Sound", "Flawed"]})
+    text = text.replace('element="t:FlawedResponse"', 'element="t:Gone"')
+    wsdl = saved(tmp_path / "shop.wsdl", text)
+    assert leaves(fabricated(wsdl, "Sound")) == ["n=0"]
+    assert (f"shop.wsdl:{line_of(text, 't:Gone')}: the element 't:Gone' is not defined"
+            in soapdish("fabricate", wsdl, "Flawed", expect=1).stderr)
+
+
+@pytest.mark.parametrize("schema", [
+    complex_type("A", sequence(field("a", "t:A"), field("b", "t:A"))),
+    derived("A", "extension", "A", sequence(field("a"))),
+    complex_type("A", '<xs:group ref="t:G"/>')
+    + '<xs:group name="G">' + sequence('<xs:group ref="t:G"/>' * 2) + "</xs:group>",
+    '<xs:simpleType name="A"><xs:union memberTypes="t:A t:A"/></xs:simpleType>',
+    '<xs:simpleType name="A"><xs:list itemType="t:A"/></xs:simpleType>',
+    complex_type("A", sequence(field("a", more='minOccurs="999999999" maxOccurs="unbounded"'))),
+    complex_type("A", sequence(restricted("a", "xs:string", pattern="((a{999}){999}){999}"))),
+], ids=["element", "base", "group", "union", "list", "occurrences", "pattern"])
+def test_a_schema_that_has_no_finite_instance_still_gets_an_answer(tmp_path, schema):
+    wsdl = saved(tmp_path / "shop.wsdl", shop_wsdl({"Op": ("", sequence(field("x", "t:A")))}, schema))
+    assert fabricated(wsdl, "Op").tag == f"{{{SHOP}}}OpResponse"
+
+
+@pytest.mark.parametrize("arguments, words", [
+    (["getPrize"], "no SOAP operation 'getPrize'; it has: getPrice changePrice"),
+    (["getPrice", "--binding", "Other"], "it is in: PricesBinding"),
+    (["getPrice", "--fault", "Other"], "has no fault 'Other'"),
+    (["getPrice", "--request", "absent.xml"], "absent.xml"),
+    (["getPrice", "--request", STYLES / "receipt.xml"], "not a SOAP 1.1 or 1.2 Envelope"),
+])
+def test_bad_arguments(arguments, words):
+    done = soapdish("fabricate", STYLES / "rpc-literal.wsdl", *arguments, expect=1)
+    assert words in done.stderr and not done.stdout

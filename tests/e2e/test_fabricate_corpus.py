@@ -1,0 +1,56 @@
+"""Real WSDLs. They name real hosts, which nothing here contacts."""
+
+import re
+
+import pytest
+
+from harness.description import Description
+from harness.proxy import CORPUS, soapdish
+
+pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
+
+each_wsdl = pytest.mark.parametrize("wsdl", sorted(CORPUS.glob("wsdl*/*/service.wsdl")),
+                                    ids=lambda path: path.parent.name)
+
+# The operations that get no right reply. This one's reply element is defined nowhere.
+EXCEPTIONS = {"amazon-fps": {"GetRecipientVerificationStatus"}}
+
+
+@each_wsdl
+def test_replies_are_valid(wsdl, tmp_path, record_property):
+    description = Description(wsdl, tmp_path)
+    replies, wrong = [], {}
+    for operation in description.operations:
+        done = soapdish("fabricate", wsdl, operation.name, "--binding", operation.binding,
+                        expect=(0, 1))
+        if done.returncode == 0:
+            replies.append((operation, done.stdout))
+        else:
+            wrong[operation.name] = done.stderr
+    wrong |= {operation.name: verdict
+              for (operation, _), verdict in zip(replies, description.judge(replies)) if verdict}
+    record_property("operations", len(description.operations))
+    assert replies
+    assert set(wrong) == EXCEPTIONS.get(wsdl.parent.name, set()), wrong
+
+
+def without_additions(annotated, original):
+    """Takes out the comments and attributes that the original does not have."""
+    addition = r'<!-- type: .*?-->\s*| (?:sd\d*:\w+|xmlns:(?:sd|msg)\d*)="[^"]*"'
+    return re.sub(addition.encode(), lambda found: found[0] if found[0] in original else b"",
+                  annotated, flags=re.DOTALL)
+
+
+@each_wsdl
+def test_proposals_pass_the_check_and_change_nothing_else(wsdl, tmp_path):
+    for file in wsdl.parent.iterdir():
+        (tmp_path / file.name).symlink_to(file)
+    output = tmp_path / "annotated"
+    done = soapdish("annotate", wsdl, "-o", output, expect=(0, 1))
+    if done.returncode:
+        wsdl = wsdl.with_name(re.search(r"([^/]+):\d+: .* annotate it instead", done.stderr)[1])
+        soapdish("annotate", wsdl, "-o", output)
+    annotated, original = output.read_bytes(), wsdl.read_bytes()
+    assert b"sd:type=" in annotated and b"sd:identifier" not in annotated
+    assert without_additions(annotated, original) == original
+    soapdish("check", output)
