@@ -70,6 +70,7 @@ libsoapdish_a_SOURCES = \
     src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 
 include tests/unit/Makefile.inc
+include tests/unit/wsdl.inc
 
 # For clang-tidy.
 lint-flags:

@@ -56,7 +56,7 @@ static enum operation_type verb_type(const char *word)
     return TYPE_UNDEFINED;
 }
 
-/* As in BMGetButton and opCheckStock; but not in reSend. */
+/* As in BMGetButton and opCheckStock; but not in unCheck. */
 static bool starts_with_tag(struct words words)
 {
     const char *first = words_at(words, 0);

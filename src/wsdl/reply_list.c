@@ -7,8 +7,6 @@
 
 /* How many absent elements, one inside another, may hide an empty list. */
 #define DEEPEST_ABSENCE 2
-/* References can form cycles, and share a value among any number of places. */
-#define MOST_REFERENCES 100000
 
 /* An element that has, or could have, a list among its descendants. */
 struct holder {
@@ -23,8 +21,8 @@ struct holder {
 
 struct search {
     struct builder *builder;
-    struct map by_id; /* the values that encoded elements may refer to */
-    size_t references;
+    struct map by_id;    /* the values that encoded elements may refer to */
+    struct map searched; /* a set of nodes, since references can form cycles */
     struct reply_lists lists;
 };
 
@@ -98,7 +96,6 @@ static xmlNode *value_of(struct search *search, xmlNode *node)
     struct str id =
         href ? str_from(str_of(href), 1) : str_of(xml_attr_ns(arena, node, NS_ENCODING12, "ref"));
     xmlNode *target = id.len ? map_get(&search->by_id, id) : NULL;
-    search->references += target != NULL;
     return target ? target : node;
 }
 
@@ -123,6 +120,14 @@ static struct reply_list add_list(struct search *search, struct holder *holder, 
     lists->items = arena_extend(schema.arena, lists->items, lists->count, sizeof list);
     lists->items[lists->count++] = list;
     return list;
+}
+
+static bool is_first_visit(struct search *search, xmlNode *node)
+{
+    uintptr_t address = (uintptr_t)node;
+    bool first = !map_get(&search->searched, MAP_KEY(address));
+    map_put(&search->searched, MAP_KEY(address), node);
+    return first;
 }
 
 static void search_in(struct search *search, struct holder *outer,
@@ -158,7 +163,7 @@ static void search_in(struct search *search, struct holder *outer,
         .nested = is_item || (outer && outer->nested),
     };
     if ((absent && (found.nested || !outer)) || found.absences > DEEPEST_ABSENCE ||
-        found.depth > XML_MAX_DEPTH || search->references > MOST_REFERENCES)
+        found.depth > XML_MAX_DEPTH || (node && !is_first_visit(search, node)))
         return;
     struct declaration actual = schema_retype_as(schema, *declaration, node);
     found.content = schema_content(schema, &actual);
@@ -198,6 +203,7 @@ struct reply_lists reply_lists_in(const struct wsdl_operation *operation, struct
                                             : xml_child(reply->body, NULL, body.items[i].name.name),
                   false);
     map_clear(&search.by_id, NULL);
+    map_clear(&search.searched, NULL);
     return search.lists;
 }
 
