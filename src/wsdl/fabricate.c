@@ -121,14 +121,27 @@ static bool adds_to_request(const struct fabrication_input *input, size_t taken)
     return taken > fill_from_schema(&trial, input, sources, NULL);
 }
 
+/* A path that ends in text() selects nothing while its element is empty, so the place is tried too.
+ */
+static xmlNode *find_id(const struct envelope *reply, const struct xpath *generated,
+                        const xmlNode *place)
+{
+    struct arena *arena = reply->arena;
+    struct selection found = xpath_select(arena, generated, reply->payload);
+    if (!found.count && place)
+        found = xpath_select(arena,
+                             xpath_compile(arena, outline_path_to(arena, place, NULL), NULL, NULL),
+                             reply->payload);
+    xmlNode *node = found.count ? found.nodes[0] : NULL;
+    return node && node->type == XML_TEXT_NODE ? node->parent : node;
+}
+
 static void assign_id(struct fabrication *out, const struct fabrication_input *input,
                       const xmlNode *place)
 {
     struct arena *arena = out->reply.arena;
     const struct wsdl_operation *operation = input->operation;
-    struct selection found = xpath_select(arena, operation->policy.generated, out->reply.payload);
-    xmlNode *node = found.count ? found.nodes[0] : NULL;
-    node = node && node->type == XML_TEXT_NODE ? node->parent : node;
+    xmlNode *node = find_id(&out->reply, operation->policy.generated, place);
     if (!node || !value_is_leaf(node))
         return;
     struct declaration text = {.type_name = {NS_XSD, "string"}};

@@ -11,6 +11,8 @@
 /* A schema may demand an enormous instance; making things up stops here. */
 #define MOST_STEPS 20000
 #define DEEPEST_ELEMENT 100
+/* Each copied item costs far more memory than its text in the request. */
+#define MOST_COPIES 50000
 /* How many optional elements, one inside another, are opened in search of supplied values. */
 #define DEEPEST_TRIAL 4
 
@@ -269,6 +271,11 @@ static bool try_once(struct builder *builder, const struct frame *frame,
     return false;
 }
 
+static bool may_copy_another(struct builder *builder)
+{
+    return builder->copies++ < MOST_COPIES;
+}
+
 static size_t add_supplied(struct builder *builder, const struct frame *frame,
                            const struct particle *particle, size_t round, size_t rounds)
 {
@@ -278,13 +285,13 @@ static size_t add_supplied(struct builder *builder, const struct frame *frame,
     if (round > 0)
         return 0; /* the first round took them all */
     if (particle->kind != PARTICLE_CHOICE) {
-        for (size_t i = 0; i < rounds && count < particle->most; i++)
+        for (size_t i = 0; i < rounds && count < particle->most && may_copy_another(builder); i++)
             count += try_once(builder, frame, particle, i, false);
         return count;
     }
     for (const struct particle *inner = particle->first; inner; inner = inner->next) {
         size_t values = merit_of(builder, frame, inner).rounds;
-        for (size_t i = 0; i < values && count < particle->most; i++)
+        for (size_t i = 0; i < values && count < particle->most && may_copy_another(builder); i++)
             count += add_supplied(builder, frame, inner, i, values) > 0;
     }
     return count;
@@ -496,15 +503,18 @@ static bool add_heir(struct builder *builder, xmlNode *parent, struct frame *fra
     struct schema schema = builder->schema;
     struct definitions heirs = schema_heirs(schema, frame->declaration.type);
     struct mark mark = mark_now(builder, parent);
-    for (size_t i = 0; i < 2 * heirs.count; i++) {
-        struct frame heir = *frame;
-        heir.declaration = schema_retype(schema, frame->declaration, heirs.items[i % heirs.count]);
-        bool fails = outcome_role(schema.arena, heir.declaration.type_name.name) == ROLE_FAILURE;
-        if (schema_is_abstract(heir.declaration.type) || fails != (i >= heirs.count))
-            continue;
-        if (add_typed(builder, parent, &heir, true))
-            return true;
-        go_back(builder, mark);
+    for (int failures = 0; failures <= 1; failures++) {
+        for (size_t i = 0; i < heirs.count; i++) {
+            struct frame heir = *frame;
+            heir.declaration = schema_retype(schema, frame->declaration, heirs.items[i]);
+            bool fails =
+                outcome_role(schema.arena, heir.declaration.type_name.name) == ROLE_FAILURE;
+            if (schema_is_abstract(heir.declaration.type) || fails != failures)
+                continue;
+            if (add_typed(builder, parent, &heir, true))
+                return true;
+            go_back(builder, mark);
+        }
     }
     add_typed(builder, parent, frame, false);
     return false;
@@ -523,8 +533,9 @@ static bool add_element(struct builder *builder, xmlNode *parent, struct frame *
 
 static xmlNode *add_top(struct builder *builder, xmlNode *parent, struct frame *frame)
 {
-    builder->steps = 0;
-    builder->invented += !add_element(builder, parent, frame);
+    builder->steps = builder->copies = 0;
+    bool valid = add_element(builder, parent, frame);
+    builder->invented += !valid || builder->copies > MOST_COPIES;
     return parent->last;
 }
 

@@ -22,8 +22,8 @@ struct builder {
 
     /* Counts, which start as zero. */
     size_t taken;    /* supplied values that were used */
-    size_t invented; /* required values that were not supplied, and supplied ones that were unfit */
-    size_t steps, ids;
+    size_t invented; /* required values that were made up, and elements that are incomplete */
+    size_t steps, copies, ids;
 };
 
 /* Adds a message's top element, or a header block, to `parent`, and returns it. */

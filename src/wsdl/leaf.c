@@ -31,6 +31,9 @@ static const char *reassurance(struct builder *builder, const struct declaration
         bool has_none = type->enumeration.count && simple_type_accepts(arena, type, "None");
         return listed ? listed : has_none ? "None" : sample_plain(arena, type);
     }
+    if (simple_type_is(type, "boolean") &&
+        outcome_names_effect(arena, declaration->name.name, builder->operation))
+        role = role == ROLE_DATA ? ROLE_RESULT : role;
     if (!leaf_is_verdict(builder, role))
         return builder->purpose == PURPOSE_ACKNOWLEDGE ? listed : NULL;
     const char *success = sample_success(arena, type);

@@ -1,6 +1,6 @@
 #include "wsdl/outcome.h"
 
-#include "wsdl/words.h"
+#include "wsdl/names.h"
 
 static const char failures[] = "error errors err fault faults fail failed failure failures "
                                "exception exceptions warning warnings invalid rejected "
@@ -24,6 +24,15 @@ enum outcome_role outcome_role(struct arena *arena, const char *name)
         word_among(whole, "status statuscode accepted confirmed acknowledged returnvalue decision"))
         return ROLE_RESULT;
     return ROLE_DATA;
+}
+
+bool outcome_names_effect(struct arena *arena, const char *name, const char *operation)
+{
+    const char *effect = words_last(words_of_name(arena, name));
+    struct str verb = str_of(name_meaning(arena, operation).verb);
+    return word_among(effect, "done completed processed accepted") ||
+           (verb.len && str_starts(str_of(effect), verb.ptr) &&
+            str_ends_nocase(str_of(effect), "ed"));
 }
 
 bool outcome_is_success_word(const char *value)

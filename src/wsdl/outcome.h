@@ -14,6 +14,9 @@ enum outcome_role {
 
 enum outcome_role outcome_role(struct arena *arena, const char *name);
 
+/* Whether a flag of this name, such as isDeleted after deleteUser, says that it took effect. */
+bool outcome_names_effect(struct arena *arena, const char *name, const char *operation);
+
 /* The value that most plainly reads as success, or NULL if none does. */
 const char *outcome_best_value(struct arena *arena, struct words values);
 bool outcome_is_success_word(const char *value);

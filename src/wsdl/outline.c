@@ -67,6 +67,8 @@ static void add_content(struct drawing *drawing, xmlNode *node, const struct dec
     /* The items of an encoded array may have any name. */
     drawing->partial |=
         content.open || content.kind == CONTENT_ANYTHING || content.kind == CONTENT_ARRAY;
+    drawing->partial |=
+        content.open_to_attributes && (!drawing->path || strchr(drawing->path, '@'));
     for (size_t i = 0; i < content.attributes.count; i++)
         add_place(drawing, node, content.attributes.items[i]);
     for (size_t i = 0; i < content.children.count; i++)
@@ -137,8 +139,8 @@ const char *outline_path_to(struct arena *arena, const xmlNode *place, const xml
     const char *step = !*ns     ? arena_printf(arena, "%s%s", axis, name)
                        : prefix ? arena_printf(arena, "%s%s:%s", axis, prefix, name)
                                 : arena_printf(arena, "%s*[local-name()='%s']", axis, name);
-    if (depth_of(place) == 1)
-        return step;
+    if (depth_of(place) <= 1)
+        return depth_of(place) ? step : ".";
     return arena_printf(arena, "%s/%s", outline_path_to(arena, place->parent, scope), step);
 }
 

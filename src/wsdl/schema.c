@@ -265,7 +265,8 @@ static void read_item(struct reader *reader, struct group into, struct definitio
         return;
     reader->depth++;
     content->mixed |= is_true(item.node, "mixed");
-    content->open |= str_among(kind, "any anyAttribute");
+    content->open |= str_is(kind, "any");
+    content->open_to_attributes |= str_is(kind, "anyAttribute");
     if (str_is(kind, "simpleContent"))
         content->kind = CONTENT_TEXT;
     if (str_is(kind, "element"))

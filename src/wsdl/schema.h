@@ -60,8 +60,8 @@ struct content {
     struct declarations children; /* in order */
     struct declarations attributes;
     bool mixed;
-    bool open;        /* a wildcard admits elements or attributes besides those declared */
-    const char *rank; /* of an array: "[]", "[,]", or "[][]" for one of arrays */
+    bool open, open_to_attributes; /* a wildcard admits more than is declared */
+    const char *rank;              /* of an array: "[]", "[,]", or "[][]" for one of arrays */
 };
 
 /* `use` is an xs:element, an xs:attribute, or what names a message's element or type. */

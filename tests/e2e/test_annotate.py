@@ -32,7 +32,8 @@ def annotations_in(document):
     """By the name of the operation's parent element, and then its own."""
     found = {}
     for operation in etree.fromstring(document).iter("{http://schemas.xmlsoap.org/wsdl/}operation"):
-        found.setdefault(etree.QName(operation.getparent()).localname, {})[operation.get("name")] = {
+        parent = etree.QName(operation.getparent()).localname
+        found.setdefault(parent, {})[operation.get("name")] = {
             etree.QName(name).localname: value for name, value in operation.items() if SD in name}
     return found
 
@@ -136,8 +137,8 @@ EDITED = shop_wsdl(
 
 
 def test_merge_follows_a_new_namespace_and_prefix(annotate):
-    new = shop_wsdl({"GetOrder": (BY_ID, WHOLE), "Ship": (BY_ID, DONE), "DeleteOrder": (BY_ID, DONE)},
-                    ORDER).replace(SHOP, "urn:shop:2").replace('"t:', '"v:').replace(":t=", ":v=")
+    new = shop_wsdl(dict.fromkeys(["GetOrder", "Ship", "DeleteOrder"], (BY_ID, DONE)))
+    new = new.replace(SHOP, "urn:shop:2").replace('"t:', '"v:').replace(":t=", ":v=")
     output, messages = annotate(new, EDITED)
     assert annotations_in(output)["portType"] == {
         "GetOrder": {"identifier": "v:orderId[. != 't:x' and . < 9]", "lifetime": "60"},

@@ -133,6 +133,8 @@ ACKNOWLEDGEMENTS = {
     "flags": ([field("success", "xs:boolean"), field("hasErrors", "xs:boolean"),
                field("giftWrap", "xs:boolean")],
               ["success=true", "hasErrors=false", "giftWrap=false"]),
+    "the verb's own flag": ([field("isDeleted", "xs:boolean"), field("wasAdded", "xs:boolean")],
+                            ["isDeleted=false", "wasAdded=true"]),
     "a status": ([restricted("Ack", "xs:token",
                              enumeration=["Failure", "PartialSuccess", "Success"])],
                  ["Ack=Success"]),
@@ -181,6 +183,12 @@ def test_a_generated_id_suits_its_type_and_is_not_the_clients(answer, element):
                    order, 'sd:generated="t:order/t:id"', request="<id>1234567</id>")
     generated = reply.findtext("{*}order/{*}id")
     assert len(generated) >= 7 and generated != "1234567" and generated.strip("0-")
+
+
+@pytest.mark.parametrize("xpath", ["t:id/text()", ".//t:id", "*[local-name() = 'id']"])
+def test_other_ways_to_write_the_path(answer, xpath):
+    reply = answer(sequence(field("id"), field("note")), notes=f'sd:generated="{xpath}"')
+    assert leaves(reply) == ["id=tmp-0000000000000001", "note="]
 
 
 def test_a_generated_attribute(answer):
@@ -297,8 +305,8 @@ def test_a_flaw_costs_only_its_own_operation(tmp_path):
     complex_type("A", sequence(restricted("a", "xs:string", pattern="((a{999}){999}){999}"))),
 ], ids=["element", "base", "group", "union", "list", "occurrences", "pattern"])
 def test_a_schema_that_has_no_finite_instance_still_gets_an_answer(tmp_path, schema):
-    wsdl = saved(tmp_path / "shop.wsdl", shop_wsdl({"Op": ("", sequence(field("x", "t:A")))}, schema))
-    assert fabricated(wsdl, "Op").tag == f"{{{SHOP}}}OpResponse"
+    text = shop_wsdl({"Op": ("", sequence(field("x", "t:A")))}, schema)
+    assert fabricated(saved(tmp_path / "shop.wsdl", text), "Op").tag == f"{{{SHOP}}}OpResponse"
 
 
 @pytest.mark.parametrize("arguments, words", [

@@ -79,9 +79,10 @@ def test_zeep_rpc_literal(fabricator, origin):
 def test_php_document_wrapped(tmp_path):
     create = '<CreateTicket xmlns="urn:example:help-desk"><subject>Tea</subject></CreateTicket>'
     get = '<GetTicket xmlns="urn:example:help-desk"><ticketId>7</ticketId></GetTicket>'
+    fault = reply_to(HELP_DESK, "GetTicket", get, tmp_path, "--fault", "TicketNotFound")
     created, missing = decode_in_php(HELP_DESK, [
         ("CreateTicket", reply_to(HELP_DESK, "CreateTicket", create, tmp_path)),
-        ("GetTicket", reply_to(HELP_DESK, "GetTicket", get, tmp_path, "--fault", "TicketNotFound"))])
+        ("GetTicket", fault)])
     assert created["result"]["outcome"] == "Accepted"
     assert created["result"]["ticket"]["ticketId"] > 2**32
     assert missing["detail"] == {"TicketNotFound": {"ticketId": "7", "message": "TicketNotFound"}}
@@ -90,7 +91,8 @@ def test_php_document_wrapped(tmp_path):
 def test_php_rpc_encoded_with_a_multi_ref_request(tmp_path):
     wsdl = STYLES / "rpc-encoded.wsdl"
     add = ('<p:addTrack xmlns:p="urn:example:playlist"><track href="#t"/></p:addTrack>'
-           '<multiRef id="t"><id>a</id><seconds>90</seconds><tags><s>x</s><s>y</s></tags></multiRef>')
+           '<multiRef id="t"><id>a</id><seconds>90</seconds>'
+           "<tags><s>x</s><s>y</s></tags></multiRef>")
     assert decode_in_php(wsdl, [("addTrack", reply_to(wsdl, "addTrack", add, tmp_path)),
                                 ("listTracks", soapdish("fabricate", wsdl, "listTracks").stdout)]
                          ) == [{"result": {"id": "a", "seconds": 90, "tags": ["x", "y"]}},

@@ -61,7 +61,13 @@ TEST(a_required_value_that_no_write_has_counts_as_invented)
     assert_true(after(get_order, "<days>soon</days>", NULL).invented);
 }
 
-TEST(so_does_a_reply_that_only_repeats_the_question)
+TEST(so_does_a_list_too_long_to_copy)
+{
+    const char *write = FORMAT("<days>2</days>%s", repeated("<tag>a</tag>", 50001));
+    assert_true(after(get_order, write, NULL).invented);
+}
+
+TEST(and_a_reply_that_only_repeats_the_question)
 {
     struct shop lax = {.operation = "getOrder",
                        .reply = FIELD("id", "xs:int", "") FIELD("days", "xs:int", OPTIONAL)};
@@ -173,7 +179,8 @@ int main(void)
         CASE(an_inner_records_id_is_not_the_outer_ones),
         CASE(later_writes_prevail_field_by_field),
         CASE(a_required_value_that_no_write_has_counts_as_invented),
-        CASE(so_does_a_reply_that_only_repeats_the_question),
+        CASE(so_does_a_list_too_long_to_copy),
+        CASE(and_a_reply_that_only_repeats_the_question),
         CASE(a_lone_result_is_the_field_that_the_name_asks_for),
         CASE(only_related_looks_at_other_writes),
         CASE(each_number_gives_its_own_id),

@@ -1,4 +1,4 @@
-"""Reads a WSDL and judges replies by it, sharing no code with soapdish and opening no connection."""
+"""Reads a WSDL and judges replies by it, with none of soapdish's code and no network."""
 
 import copy
 import json
