@@ -57,6 +57,8 @@ libsoapdish_a_SOURCES = \
     src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
     src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 
+EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
+
 include tests/unit/Makefile.inc
 
 # For clang-tidy.
