@@ -28,7 +28,7 @@ def test_help_and_version():
     ("serve --threads many", "many"),
     ("serve --unannotated some", "some"),
     ("serve --listen 127.0.0.1:99999", "99999"),
-    ("serve --upstream ftp://127.0.0.1", "ftp"),
+    ("serve --upstream ftp://127.0.0.1", "--upstream"),
     ("queue frobnicate", "frobnicate"),
     ("queue show", "show"),
     ("explain", "explain")])

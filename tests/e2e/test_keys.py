@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 from harness.soap import (NOTES, OLD_TIMESTAMP, SOAP11, SOAP12, UNANNOTATED, WSA, envelope,
-                          security, wrap)
+                          result, security, wrap)
 from harness.wire import LAST_CHUNK, chunk
 
 # ListNotes has no sd:identifier, so its whole Body counts.
@@ -102,6 +102,7 @@ def post_mtom(client, boundary, content_id, attachment):
 
 
 def test_an_attachment_counts_by_its_bytes_alone(client, origin):
+    origin.will(result("stored"))
     post_mtom(client, "one", "part-1", "picture")
     origin.stop()
     assert post_mtom(client, "two", "part-2", "picture").source == "stale"

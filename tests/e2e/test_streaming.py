@@ -82,12 +82,15 @@ def test_an_origin_that_does_not_read_holds_the_client_back(client, origin, larg
     head("HTTP/1.1 200 OK", {"Content-Length": 100}) + b"half",
     head("HTTP/1.1 200 OK", CHUNKED) + chunk(b"half")], ids=["length", "chunked"])
 def test_a_response_that_is_cut_short_does_not_look_whole(client, origin, start):
-    origin.will(then_hang_up(start))
-    try:
-        outcome = client.get().status
-    except (EOFError, ConnectionError):
-        outcome = "cut short"
-    assert outcome in ("cut short", 502)
+    def outcome():
+        try:
+            return client.get().status
+        except (EOFError, ConnectionError):
+            return "cut short"
+
+    origin.always(then_hang_up(start))
+    # The hang-up may be noticed together with the data or after it.
+    assert {outcome() for _ in range(20)} <= {"cut short", 502}
 
 
 def test_soap_over_the_size_limit_is_relayed_but_refused_offline(proxy, client, origin):
