@@ -140,6 +140,15 @@ def test_a_browser_can_still_reach_the_portal(client, origin):
     assert b"Sign in" in client.get("/login").body
 
 
+def test_over_https_a_page_is_the_origins_own(new_proxy, new_origin, certificate):
+    origin, proxy = new_origin(tls=certificate.context), new_proxy()
+    proxy.start("--upstream-ca", certificate.file)
+    origin.always(LOGIN_PAGE)
+    reply = Client(proxy, origin).call("SetNote", id=1)
+    assert reply.source == "origin" and b"Sign in" in reply.body
+    assert proxy.queue() == {}
+
+
 def test_a_service_that_really_moved_is_passed_on(client, origin, new_origin):
     moved = new_origin().url + "/notes"
     client.call("GetNote", id=1)
