@@ -3,7 +3,7 @@
 #ifndef WSDL_NAMES_H
 #define WSDL_NAMES_H
 
-#include "base/arena.h"
+#include "wsdl/words.h"
 
 enum operation_type {
     TYPE_UNDEFINED,
@@ -18,15 +18,18 @@ bool operation_type_writes(enum operation_type type);
 
 struct name_meaning {
     enum operation_type type;
-    bool signs_in;      /* login, ping and the like: it changes no record */
-    bool searches;      /* it reads many records, or finds one by something other than its key */
-    struct words nouns; /* the name less its verb: lower case, singular, without filler */
+    bool signs_in;       /* login, ping and the like: it changes no record */
+    bool searches;       /* it reads many records, or finds one by something other than its key */
+    bool relates;        /* as in removeFromGroup, where the group itself stays */
+    struct words nouns;  /* the name less its verb: lower case, singular, without filler */
+    const char *subject; /* the same for people to read, such as "deliveryAddress" */
+    const char *verb;    /* in lower case; "" if there is none */
+    const char *doubt;   /* why the verb was not believed, or NULL */
 };
 
 struct name_meaning name_meaning(struct arena *arena, const char *name);
 
 /* A name that is all nouns, reduced as above and run together. */
 const char *name_as_entity(struct arena *arena, const char *name);
-const char *words_joined(struct arena *arena, struct words words);
 
 #endif
