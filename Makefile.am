@@ -72,6 +72,7 @@ libsoapdish_a_SOURCES = \
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 
 include tests/unit/Makefile.inc
+include tests/unit/wsdl.inc
 
 # For clang-tidy.
 lint-flags:
