@@ -5,7 +5,7 @@ import re
 import pytest
 
 from harness.description import Description
-from harness.proxy import CORPUS, soapdish
+from harness.proxy import CORPUS, SOAPDISH, soapdish
 
 pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
 
@@ -15,12 +15,16 @@ each_wsdl = pytest.mark.parametrize("wsdl", sorted(CORPUS.glob("wsdl*/*/service.
 # The operations that get no right reply. This one's reply element is defined nowhere.
 EXCEPTIONS = {"amazon-fps": {"GetRecipientVerificationStatus"}}
 
+# With the sanitizers a process is slow to start, so that build gets a sample.
+STRIDE = 10 if SOAPDISH.parent.name == "sanitized" else 1
+
 
 @each_wsdl
 def test_replies_are_valid(wsdl, tmp_path, record_property):
     description = Description(wsdl, tmp_path)
+    operations = description.operations[::STRIDE]
     replies, wrong = [], {}
-    for operation in description.operations:
+    for operation in operations:
         done = soapdish("fabricate", wsdl, operation.name, "--binding", operation.binding,
                         expect=(0, 1))
         if done.returncode == 0:
@@ -29,9 +33,10 @@ def test_replies_are_valid(wsdl, tmp_path, record_property):
             wrong[operation.name] = done.stderr
     wrong |= {operation.name: verdict
               for (operation, _), verdict in zip(replies, description.judge(replies)) if verdict}
-    record_property("operations", len(description.operations))
+    record_property("operations", len(operations))
     assert replies
-    assert set(wrong) == EXCEPTIONS.get(wsdl.parent.name, set()), wrong
+    tried = {operation.name for operation in operations}
+    assert set(wrong) == EXCEPTIONS.get(wsdl.parent.name, set()) & tried, wrong
 
 
 def without_additions(annotated, original):
