@@ -8,11 +8,12 @@ ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
 soapdish_SOURCES = \
-    src/cli/annotate.c src/cli/check.c src/cli/fabricate.c src/cli/wsdl_file.c src/cli/wsdl_file.h \
-    src/cli/arguments.c src/cli/cache.c src/cli/commands.h src/cli/config.c src/cli/config.h \
-    src/cli/explain.c src/cli/main.c src/cli/options.c src/cli/options.h src/cli/print.c \
-    src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h src/cli/request_file.c \
-    src/cli/request_file.h src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/status.c
+    src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/commands.h \
+    src/cli/config.c src/cli/config.h src/cli/explain.c src/cli/fabricate.c src/cli/main.c \
+    src/cli/options.c src/cli/options.h src/cli/print.c src/cli/print.h src/cli/queue.c \
+    src/cli/remote.c src/cli/remote.h src/cli/request_file.c src/cli/request_file.h \
+    src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/status.c src/cli/wsdl_file.c \
+    src/cli/wsdl_file.h
 
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
@@ -41,31 +42,38 @@ libsoapdish_a_SOURCES = \
     src/soap/multiref.c src/soap/multiref.h src/soap/normalise.c src/soap/normalise.h \
     src/soap/security.c src/soap/security.h \
     src/wsdl/annotate.c src/wsdl/annotate.h src/wsdl/bindings.c src/wsdl/bindings.h \
-    src/wsdl/check.c src/wsdl/check.h src/wsdl/document.c src/wsdl/document.h src/wsdl/documents.c \
-    src/wsdl/documents.h src/wsdl/edits.c src/wsdl/edits.h src/wsdl/fabricate.c \
-    src/wsdl/fabricate.h src/wsdl/imports.c src/wsdl/instance.c src/wsdl/instance.h \
-    src/wsdl/leaf.c src/wsdl/leaf.h src/wsdl/library.c src/wsdl/library.h src/wsdl/markup.c \
-    src/wsdl/markup.h src/wsdl/merge.c src/wsdl/merge.h src/wsdl/names.c src/wsdl/names.h \
-    src/wsdl/outcome.c src/wsdl/outcome.h src/wsdl/outline.c src/wsdl/outline.h src/wsdl/policy.c \
-    src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h src/wsdl/propose.c \
-    src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h src/wsdl/reply_list.c \
-    src/wsdl/reply_list.h src/wsdl/reply_template.c src/wsdl/reply_template.h src/wsdl/sample.c \
-    src/wsdl/sample.h src/wsdl/schema.c src/wsdl/schema.h src/wsdl/shape.c src/wsdl/shape.h \
-    src/wsdl/simple_type.c src/wsdl/simple_type.h src/wsdl/source.c src/wsdl/source.h \
-    src/wsdl/supply.c src/wsdl/supply.h src/wsdl/values.c src/wsdl/values.h src/wsdl/wildcard.c \
-    src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
-    src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
+    src/wsdl/check.c src/wsdl/check.h src/wsdl/document.c src/wsdl/document.h \
+    src/wsdl/documents.c src/wsdl/documents.h src/wsdl/edits.c src/wsdl/edits.h \
+    src/wsdl/fabricate.c src/wsdl/fabricate.h src/wsdl/imports.c src/wsdl/instance.c \
+    src/wsdl/instance.h src/wsdl/leaf.c src/wsdl/leaf.h src/wsdl/library.c src/wsdl/library.h \
+    src/wsdl/markup.c src/wsdl/markup.h src/wsdl/merge.c src/wsdl/merge.h src/wsdl/names.c \
+    src/wsdl/names.h src/wsdl/outcome.c src/wsdl/outcome.h src/wsdl/outline.c src/wsdl/outline.h \
+    src/wsdl/patch.c src/wsdl/patch.h src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c \
+    src/wsdl/problems.h src/wsdl/propose.c src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h \
+    src/wsdl/reply_list.c src/wsdl/reply_list.h src/wsdl/reply_template.c \
+    src/wsdl/reply_template.h src/wsdl/sample.c src/wsdl/sample.h src/wsdl/schema.c \
+    src/wsdl/schema.h src/wsdl/shape.c src/wsdl/shape.h src/wsdl/simple_type.c \
+    src/wsdl/simple_type.h src/wsdl/source.c src/wsdl/source.h src/wsdl/supply.c \
+    src/wsdl/supply.h src/wsdl/values.c src/wsdl/values.h src/wsdl/wildcard.c src/wsdl/wildcard.h \
+    src/wsdl/words.c src/wsdl/words.h src/wsdl/wsdl.c src/wsdl/wsdl.h src/wsdl/wsdl11.c \
+    src/wsdl/wsdl20.c \
     src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
     src/cache/lru.h src/cache/store.c src/cache/store.h \
     src/offline/attempt.c src/offline/attempt.h src/offline/call.c src/offline/call.h \
-    src/offline/effect.h src/offline/outcome.c src/offline/outcome.h src/offline/playback.c \
-    src/offline/playback.h src/offline/retry.c src/offline/retry.h src/offline/scope.c \
-    src/offline/scope.h src/offline/services.h src/offline/write.c src/offline/write.h \
+    src/offline/change.c src/offline/change.h src/offline/criteria.c src/offline/criteria.h \
+    src/offline/effect.h src/offline/fields.c src/offline/fields.h src/offline/ids.c \
+    src/offline/ids.h src/offline/inference.c src/offline/inference.h src/offline/outcome.c \
+    src/offline/outcome.h src/offline/overlay.c src/offline/overlay.h \
+    src/offline/overlay_internal.h src/offline/overlay_list.c src/offline/overlay_record.c \
+    src/offline/playback.c src/offline/playback.h src/offline/retry.c src/offline/retry.h \
+    src/offline/scope.c src/offline/scope.h src/offline/services.h src/offline/swap.c \
+    src/offline/swap.h src/offline/write.c src/offline/write.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/connect.c src/proxy/consult.c \
     src/proxy/decide.c src/proxy/decide.h src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c \
     src/proxy/handle_document.c src/proxy/handle_plain.c src/proxy/handle_soap.c \
     src/proxy/handler.h src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h \
-    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
+    src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c \
+    src/proxy/worker.h \
     src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
     src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 

@@ -120,6 +120,19 @@ bool queue_has_label(struct queue *queue, struct hashes labels)
     return found;
 }
 
+struct hashes queue_find_labelled(struct queue *queue, struct arena *arena, struct hashes labels)
+{
+    struct hashes ids = {0};
+    pthread_mutex_lock(&queue->lock);
+    LIST_EACH (link, &queue->index.waiting) {
+        const struct slot *slot = CONTAINER(link, struct slot, in_order);
+        if (!slot->storing && hashes_overlap(slot->item.labels, labels))
+            hashes_add(arena, &ids, slot->item.id);
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return ids;
+}
+
 struct hashes queue_lanes(struct queue *queue, struct arena *arena)
 {
     struct hashes lanes = {0};

@@ -66,6 +66,8 @@ bool queue_push(struct queue *queue, struct queue_item *item, struct error *err)
 bool queue_would_wait(struct queue *queue, uint64_t lane, struct hashes records);
 /* Whether an item that has yet to take effect, or may have, carries one of the labels. */
 bool queue_has_label(struct queue *queue, struct hashes labels);
+/* The ids, in order, of the unfinished items that carry one. This looks at every item. */
+struct hashes queue_find_labelled(struct queue *queue, struct arena *arena, struct hashes labels);
 
 /* The lanes that have items. */
 struct hashes queue_lanes(struct queue *queue, struct arena *arena);

@@ -80,6 +80,16 @@ static bool read_headers(struct query *query, struct headers *headers, struct er
     return true;
 }
 
+static bool apply_swaps(struct query *query, uint64_t id, struct error *err)
+{
+    const json_t *swaps = json_object_get(query->body, "swaps");
+    for (size_t i = 0; i < json_array_size(swaps); i++)
+        if (!retry_swap(query->admin->services, id, json_string_value(json_array_get(swaps, i)),
+                        err))
+            return false;
+    return true;
+}
+
 static json_t *note_change(struct query *query, uint64_t id, enum queue_state state)
 {
     log_line(LOG_INFO, "write %" PRIu64 " is %s on request", id, queue_state_name(state));
@@ -92,6 +102,7 @@ json_t *route_queue_retry(struct query *query, struct error *err)
     struct headers changes = {0};
     uint64_t id;
     bool ok = read_id(query, &id, err) && read_headers(query, &changes, err) &&
+              apply_swaps(query, id, err) &&
               retry_write(query->admin->services->queue, id, &changes, err);
     return ok ? note_change(query, id, QUEUE_PENDING) : NULL;
 }

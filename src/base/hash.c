@@ -98,3 +98,12 @@ void hashes_add(struct arena *arena, struct hashes *hashes, uint64_t hash)
     hashes->items = arena_extend(arena, hashes->items, hashes->count, sizeof hash);
     hashes->items[hashes->count++] = hash;
 }
+
+bool hashes_overlap(struct hashes a, struct hashes b)
+{
+    for (size_t i = 0; i < a.count; i++)
+        for (size_t j = 0; j < b.count; j++)
+            if (a.items[i] == b.items[j])
+                return true;
+    return false;
+}

@@ -43,5 +43,6 @@ struct hashes {
 };
 
 void hashes_add(struct arena *arena, struct hashes *hashes, uint64_t hash);
+bool hashes_overlap(struct hashes a, struct hashes b);
 
 #endif

@@ -49,6 +49,12 @@ static xmlXPathObject *evaluate(const struct xpath *xpath, xmlNode *start, struc
     return result;
 }
 
+static void add_binding(struct arena *arena, struct xpath *xpath, struct binding binding)
+{
+    xpath->bindings = arena_extend(arena, xpath->bindings, xpath->binding_count, sizeof binding);
+    xpath->bindings[xpath->binding_count++] = binding;
+}
+
 struct xpath *xpath_compile(struct arena *arena, const char *source, const xmlNode *scope,
                             struct error *err)
 {
@@ -56,14 +62,10 @@ struct xpath *xpath_compile(struct arena *arena, const char *source, const xmlNo
     xpath->source = arena_text(arena, str_of(source));
     for (; scope && scope->type == XML_ELEMENT_NODE; scope = scope->parent) {
         for (const xmlNs *ns = scope->nsDef; ns; ns = ns->next) {
-            if (!ns->prefix)
-                continue;
-            xpath->bindings =
-                arena_extend(arena, xpath->bindings, xpath->binding_count, sizeof(struct binding));
-            xpath->bindings[xpath->binding_count++] = (struct binding){
-                arena_text(arena, str_of((const char *)ns->prefix)),
-                arena_text(arena, str_of((const char *)ns->href)),
-            };
+            struct binding binding = {arena_text(arena, str_of((const char *)ns->prefix)),
+                                      arena_text(arena, str_of((const char *)ns->href))};
+            if (ns->prefix)
+                add_binding(arena, xpath, binding);
         }
     }
     /* Some faults, such as an unknown function, show only in a run. */
@@ -108,4 +110,26 @@ struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xm
     }
     xmlXPathFreeObject(result);
     return selection;
+}
+
+void pack_xpath(struct buf *out, const struct xpath *xpath)
+{
+    size_t count = xpath ? xpath->binding_count : 0;
+    pack_text(out, xpath ? xpath->source : "");
+    pack_u64(out, count);
+    for (size_t i = 0; i < count; i++) {
+        pack_text(out, xpath->bindings[i].prefix);
+        pack_text(out, xpath->bindings[i].uri);
+    }
+}
+
+const struct xpath *unpack_xpath(struct unpacker *in)
+{
+    struct xpath *xpath = ARENA_NEW(in->arena, struct xpath);
+    xpath->source = unpack_text(in);
+    for (uint64_t left = unpack_u64(in); left && !in->failed; left--) {
+        const char *prefix = unpack_text(in);
+        add_binding(in->arena, xpath, (struct binding){prefix, unpack_text(in)});
+    }
+    return *xpath->source ? xpath : NULL;
 }

@@ -3,6 +3,7 @@
 #ifndef BASE_XPATH_H
 #define BASE_XPATH_H
 
+#include "base/pack.h"
 #include "base/xml.h"
 
 struct xpath;
@@ -20,5 +21,9 @@ const char *xpath_source(const struct xpath *xpath);
 
 /* Selects nothing if either argument is NULL or evaluation fails. */
 struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xmlNode *start);
+
+/* These take and give NULL too. */
+void pack_xpath(struct buf *out, const struct xpath *xpath);
+const struct xpath *unpack_xpath(struct unpacker *in);
 
 #endif

@@ -242,6 +242,15 @@ void cache_invalidate(struct cache *cache, struct hashes tags)
     arena_free(&arena);
 }
 
+size_t cache_find_tagged(struct cache *cache, struct arena *arena, uint64_t tag,
+                         struct digest **keys)
+{
+    struct digests found = {0};
+    store_find_tagged(cache->store, arena, (struct hashes){&tag, 1}, &found);
+    *keys = found.items;
+    return found.count;
+}
+
 size_t cache_remove(struct cache *cache, const struct digest *keys, size_t count)
 {
     pthread_mutex_lock(&cache->writing);

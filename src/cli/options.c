@@ -96,6 +96,13 @@ static bool read_header(const struct value *value, struct error *err)
            FAIL(err, "a header must have the form 'NAME: VALUE', on one line");
 }
 
+static bool read_swap(const struct value *value, struct error *err)
+{
+    struct str real = str_of(value->text), temporary = str_cut(&real, "=");
+    words_add(value->arena, value->field, value->text);
+    return (temporary.len && real.len) || FAIL(err, "it must have the form TEMPORARY=REAL");
+}
+
 static bool read_duration(const struct value *value, struct error *err)
 {
     return text_to_duration(value->text, value->field, err) &&
@@ -129,10 +136,10 @@ static bool read_threads(const struct value *value, struct error *err)
 
 static bool read_unannotated(const struct value *value, struct error *err)
 {
-    static const enum unannotated modes[] = {UNANNOTATED_READS, UNANNOTATED_ALL,
+    static const enum unannotated modes[] = {UNANNOTATED_READS, UNANNOTATED_INFER, UNANNOTATED_ALL,
                                              UNANNOTATED_TUNNEL};
     int choice;
-    if (!text_to_choice(value->text, "reads|all|tunnel", &choice, err))
+    if (!text_to_choice(value->text, "reads|infer|all|tunnel", &choice, err))
         return false;
     *(enum unannotated *)value->field = modes[choice];
     return true;
@@ -164,7 +171,7 @@ static const struct option table[] = {
     {"annotations", "DIR", OPTIONS_POLICY, read_path, AT(annotations), NULL,
      "annotated WSDLs (~/.config/soapdish/annotations)"},
     {"unannotated", "MODE", OPTIONS_POLICY, read_unannotated, AT(unannotated), "reads",
-     "for other services: reads, all or tunnel"},
+     "for other services: reads, infer, all or tunnel"},
     {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), "127.0.0.1:8470",
      "port 0 picks one"},
     {"upstream", "URL", OPTIONS_SERVE, read_base_url, AT(upstream), NULL,
@@ -191,6 +198,8 @@ static const struct option table[] = {
      "error, warn, info or debug"},
     {"header", "'NAME: VALUE'", OPTIONS_RETRY, read_header, AT(headers), NULL,
      "send it with this header; repeatable"},
+    {"swap", "TEMPORARY=REAL", OPTIONS_RETRY, read_swap, AT(swaps), NULL,
+     "give the server's ID for a temporary one; repeatable"},
     {"url", "URL", OPTIONS_EXPLAIN, read_url, AT(url), NULL, "where the request goes"},
     {"output", "FILE", OPTIONS_ANNOTATE, read_path, AT(output), NULL,
      "or -o: write here, not to standard output"},

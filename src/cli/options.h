@@ -42,7 +42,7 @@ struct options {
     enum log_level log_level;
 
     bool json;
-    struct words headers;
+    struct words headers, swaps;
     const struct url *url;
 
     bool fetch_imports;

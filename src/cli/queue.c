@@ -69,15 +69,21 @@ bool command_queue_flush(const struct options *options, struct error *err)
     return remote_report(options, remote_ask(options, call, err), show_list);
 }
 
+static json_t *json_words(struct words words)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < words.count; i++)
+        json_array_append_new(array, json_text(words.items[i]));
+    return array;
+}
+
 bool command_queue_retry(const struct options *options, struct error *err)
 {
-    json_t *headers = json_array();
-    for (size_t i = 0; i < options->headers.count; i++)
-        json_array_append_new(headers, json_text(options->headers.items[i]));
     struct remote_call call = {
         "POST",
         arena_printf(options->arena, "%s/retry", remote_path(options, "queue")),
-        json_pack("{so}", "headers", headers),
+        json_pack("{so so}", "headers", json_words(options->headers), "swaps",
+                  json_words(options->swaps)),
     };
     return remote_report(options, remote_ask(options, call, err), show_change);
 }

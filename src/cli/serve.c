@@ -2,6 +2,8 @@
 #include "admin/admin.h"
 #include "cli/commands.h"
 #include "cli/state.h"
+#include "offline/ids.h"
+#include "offline/inference.h"
 #include "offline/playback.h"
 #include "proxy/proxy.h"
 
@@ -123,6 +125,8 @@ static bool open_stores(struct server *server, struct error *err)
     struct services *services = &server->services;
     services->queue = queue_open(state_path(state, "queue"), (struct queue_options){0}, err);
     if (services->queue)
+        services->ids = ids_open(state_path(state, "ids"), err);
+    if (services->ids)
         services->cache = cache_open(state_path(state, "cache"), server->options->limits, err);
     return services->cache != NULL;
 }
@@ -140,6 +144,8 @@ static bool start_threads(struct server *server, struct error *err)
 {
     struct services *services = &server->services;
     const struct client_settings *client = &server->settings.client;
+    if (server->options->unannotated == UNANNOTATED_INFER)
+        services->inference = inference_new(services->cache);
     services->reach = reach_new(server->loop, client);
     services->playback = playback_new(services, client, server->options->playback_timeout, err);
     if (!services->playback)
@@ -177,7 +183,9 @@ static void stop(struct server *server)
     }
     playback_free(services->playback);
     reach_free(services->reach);
+    inference_free(services->inference);
     cache_close(services->cache);
+    ids_close(services->ids);
     queue_close(services->queue);
     library_release(server->library);
     loop_free(server->loop);

@@ -26,6 +26,13 @@ bool request_authenticates_connection(const struct request *request)
     return credentials_bind_connection(headers_get(&request->headers, "Authorization"));
 }
 
+void request_set_body(struct arena *arena, struct request *request, struct str body)
+{
+    request->body = body;
+    headers_remove(&request->headers, HEADERS_OF_EXACT_BYTES);
+    headers_set(arena, &request->headers, "Content-Length", arena_printf(arena, "%zu", body.len));
+}
+
 struct response response_make(struct arena *arena, unsigned status, const char *content_type,
                               struct str body)
 {

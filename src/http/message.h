@@ -29,6 +29,9 @@ bool request_authenticates_connection(const struct request *request);
 /* The same for the value of an Authorization header, which may be NULL. */
 bool credentials_bind_connection(const char *credentials);
 
+/* Replaces the body, and sees to the headers that describe it. */
+void request_set_body(struct arena *arena, struct request *request, struct str body);
+
 /* A response of our own making, with a Date. `content_type` may be NULL. */
 struct response response_make(struct arena *arena, unsigned status, const char *content_type,
                               struct str body);

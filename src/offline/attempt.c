@@ -2,8 +2,9 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "offline/scope.h"
+#include "offline/swap.h"
 #include "offline/write.h"
-#include "soap/fault.h"
 #include "soap/security.h"
 
 #include <inttypes.h>
@@ -25,13 +26,9 @@ struct attempt {
 static void renew_timestamps(struct arena *arena, struct request *request)
 {
     struct envelope envelope;
-    if (!envelope_open(arena, &request->headers, request->body, &envelope, NULL) ||
-        !security_renew(&envelope, clock_wall()))
-        return;
-    request->body = envelope_rewrite(&envelope);
-    headers_remove(&request->headers, HEADERS_OF_EXACT_BYTES);
-    headers_set(arena, &request->headers, "Content-Length",
-                arena_printf(arena, "%zu", request->body.len));
+    if (envelope_open(arena, &request->headers, request->body, &envelope, NULL) &&
+        security_renew(&envelope, clock_wall()))
+        request_set_body(arena, request, envelope_rewrite(&envelope));
 }
 
 /* The reply is for us now, and one that we cannot decode would leave the write in doubt. */
@@ -80,6 +77,24 @@ static void end_unsent(struct attempt *attempt, const char *reason)
 {
     queue_explain(attempt->plan.services->queue, attempt->plan.id, reason);
     end(attempt, OUTCOME_UNSENT, true);
+}
+
+static void learn_id(struct attempt *attempt, const struct response *reply)
+{
+    struct write *write = &attempt->write;
+    const struct url *url = &write->request.url;
+    const char *real = swap_find_real(&attempt->arena, write->generated, reply);
+    struct error err;
+    if (!real) {
+        log_line(LOG_WARN, "the reply to write %" PRIu64 " has no ID at %s", attempt->item.id,
+                 xpath_source(write->generated));
+        return;
+    }
+    if (!ids_resolve(attempt->plan.services->ids, url->origin, write->temporary_id, real, &err))
+        log_line(LOG_ERROR, "%s", err.text);
+    attempt->result.revealed_id = true;
+    hashes_add(&attempt->arena, &write->outdates,
+               scope_of_record(url_endpoint(&attempt->arena, url), write->entity, real));
 }
 
 static void update_cache(struct attempt *attempt, enum outcome_kind kind,
@@ -141,6 +156,8 @@ static void conclude(struct attempt *attempt)
     else if (reply)
         reach_note_up(reach, url->origin);
     attempt->result.retry_after = headers_retry_after(&whole.headers);
+    if (outcome.kind == OUTCOME_DELIVERED && attempt->write.generated)
+        learn_id(attempt, &whole);
     /* In this order, no read finds the write gone and the replies that it outdates still there. */
     update_cache(attempt, outcome.kind, &whole);
     settle(attempt, outcome, reply);
@@ -163,6 +180,25 @@ static void on_progress(void *arg)
     }
 }
 
+/* The server must never see a temporary ID. */
+static void end_for_lack_of_id(struct attempt *attempt, const char *temporary)
+{
+    struct arena *arena = &attempt->arena;
+    struct queue *queue = attempt->plan.services->queue;
+    uint64_t creator = swap_creator(queue, arena, temporary);
+    if (creator) {
+        queue_explain(queue, attempt->plan.id,
+                      arena_printf(arena, "waits for the ID from write %" PRIu64, creator));
+        end(attempt, OUTCOME_LACKS_ID, true);
+        return;
+    }
+    const char *reason = arena_printf(arena,
+                                      "not sent: the server has given no ID for the temporary %s; "
+                                      "if you know it, retry with --swap %s=ID",
+                                      temporary, temporary);
+    settle(attempt, (struct outcome){OUTCOME_REFUSED, reason, NULL}, NULL);
+}
+
 struct attempt *attempt_start(const struct attempt_plan *plan)
 {
     struct attempt *attempt = xalloc(sizeof *attempt);
@@ -175,9 +211,12 @@ struct attempt *attempt_start(const struct attempt_plan *plan)
         end_unsent(attempt, err.text);
         return attempt;
     }
+    struct words unknown = swap_ids(services->ids, arena, &attempt->write.request);
     const char *trouble = reach_skip(services->reach, arena, attempt->write.request.url.origin);
     if (trouble && (!plan->insist || reach_forced_offline(services->reach)))
         end_unsent(attempt, trouble);
+    else if (unknown.count)
+        end_for_lack_of_id(attempt, unknown.items[0]);
     else
         send_write(attempt);
     return attempt;

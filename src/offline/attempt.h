@@ -20,6 +20,7 @@ struct attempt_plan {
 struct attempt_result {
     enum outcome_kind kind;
     bool still_pending;
+    bool revealed_id;    /* for which other writes may be waiting */
     int64_t retry_after; /* as the server asked; or 0 */
 };
 

@@ -47,6 +47,8 @@ static struct name_meaning identify(struct arena *arena, const struct call_sourc
     };
     struct library_match match =
         call->flaw ? (struct library_match){0} : library_find(source->library, &query);
+    if (!call->flaw && !match.operation && !match.ambiguous && source->inference)
+        match = inference_find(source->inference, arena, source->request->url.host, &query);
     call->operation = match.operation;
     if (match.operation) {
         call->subject.operation = match.operation->name;
@@ -73,45 +75,24 @@ static enum effect effect_of(const struct policy *policy, const struct name_mean
     return meaning->signs_in ? EFFECT_NONE : EFFECT_UNKNOWN;
 }
 
-static void add_value(struct arena *arena, struct words *values, const char *text)
+static void find_subject(struct arena *arena, struct call *call)
 {
-    struct str value = str_trim(str_of(text));
-    if (value.len)
-        words_add(arena, values, arena_text(arena, value));
-}
-
-static struct words leaf_values(struct arena *arena, struct selection selection)
-{
-    struct words values = {0};
-    add_value(arena, &values, selection.value);
-    for (size_t i = 0; i < selection.count; i++) {
-        const xmlNode *top = selection.nodes[i];
-        if (top->type != XML_ELEMENT_NODE) {
-            add_value(arena, &values, xml_text(arena, top));
-            continue;
-        }
-        for (const xmlNode *node = top; node; node = xml_following(node, top))
-            if (!xml_first(node))
-                add_value(arena, &values, xml_text(arena, node));
-    }
-    return values;
-}
-
-static void find_subject(struct arena *arena, const struct name_meaning *meaning, struct call *call)
-{
+    const struct name_meaning *meaning = &call->meaning;
     const struct policy *policy = &call->policy;
     struct subject *subject = &call->subject;
     subject->entity = policy->entity ? name_as_entity(arena, policy->entity)
                                      : words_joined(arena, meaning->nouns);
     subject->nouns = meaning->nouns;
-    subject->guessed = !call->operation;
+    subject->guessed = !call->operation || call->operation->inferred;
+    subject->creates = policy->type == TYPE_SET && policy->generated;
     subject->invalidates = policy->invalidates;
 
     /* What identifies a search is its criteria, and those are no record. */
     bool searches = call->effect == EFFECT_READS && meaning->searches;
     const struct xpath *record = policy->record || searches ? policy->record : policy->identifier;
     if (!call->key.tangled)
-        subject->records = leaf_values(arena, xpath_select(arena, record, call->envelope.payload));
+        call->record = fields_selected(arena, xpath_select(arena, record, call->envelope.payload));
+    subject->records = fields_values(arena, call->record);
 }
 
 bool call_read(struct arena *arena, const struct call_source *source, struct call *call)
@@ -121,8 +102,8 @@ bool call_read(struct arena *arena, const struct call_source *source, struct cal
     if (!open_envelope(arena, source, call))
         return false;
     call->action = soap_action(&call->envelope, &request->headers);
-    struct name_meaning meaning = identify(arena, source, call);
-    call->effect = effect_of(&call->policy, &meaning);
+    call->meaning = identify(arena, source, call);
+    call->effect = effect_of(&call->policy, &call->meaning);
     if (!call->flaw) {
         struct key_input input = {
             .request = request,
@@ -134,6 +115,6 @@ bool call_read(struct arena *arena, const struct call_source *source, struct cal
         };
         call->key = soap_key_make(&call->envelope, &input);
     }
-    find_subject(arena, &meaning, call);
+    find_subject(arena, call);
     return true;
 }

@@ -5,6 +5,8 @@
 #define OFFLINE_CALL_H
 
 #include "offline/effect.h"
+#include "offline/fields.h"
+#include "offline/inference.h"
 #include "offline/scope.h"
 #include "soap/key.h"
 #include "wsdl/library.h"
@@ -15,6 +17,7 @@ struct call_source {
     const struct rules *rules;
     const char *client;
     const struct library *library;
+    struct inference *inference; /* for what the library lacks; or NULL */
     enum unannotated unannotated;
 };
 
@@ -29,6 +32,8 @@ struct call {
     const struct wsdl_operation *operation; /* NULL if no WSDL has it */
     struct policy policy;
     enum effect effect;
+    struct name_meaning meaning;
+    struct fields record; /* what sd:record selects */
     struct subject subject;
 };
 

@@ -8,6 +8,7 @@
 enum outcome_kind {
     OUTCOME_DELIVERED,
     OUTCOME_UNSENT,
+    OUTCOME_LACKS_ID, /* not sent, until the server has given the ID of a record that it names */
     OUTCOME_PORTAL,
     OUTCOME_DEFERRED, /* the server wants it elsewhere, or later */
     OUTCOME_UNAUTHORISED,

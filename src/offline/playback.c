@@ -34,7 +34,7 @@ struct plea {
     struct playback *playback;
     uint64_t lane;
     enum urgency urgency;
-    loop_fn *done; /* may be NULL */
+    loop_fn *done;     /* may be NULL */
     struct loop *loop; /* where to call it; NULL for playback's own */
     void *arg;
 };
@@ -109,14 +109,25 @@ static bool overrules_back_off(const struct lane *lane, enum urgency urgency)
     return urgency == URGENCY_PERSON || (urgency == URGENCY_CLIENT && network_failed);
 }
 
+static void advance_those_lacking_ids(struct playback *playback)
+{
+    MAP_EACH (node, &playback->lanes) {
+        struct lane *lane = node->value;
+        if (lane->back_off.slot && lane->last_outcome == OUTCOME_LACKS_ID)
+            advance(lane, URGENCY_NONE);
+    }
+}
+
 static void on_attempt_end(void *arg)
 {
     struct lane *lane = arg;
     struct attempt_result result = attempt_finish(lane->attempt);
     lane->attempt = NULL;
-    lane->attempts = result.still_pending && result.kind == lane->last_outcome ? lane->attempts + 1
-                                                                               : 1;
+    lane->attempts =
+        result.still_pending && result.kind == lane->last_outcome ? lane->attempts + 1 : 1;
     lane->last_outcome = result.kind;
+    if (result.revealed_id)
+        advance_those_lacking_ids(lane->playback);
     /* An attempt that began before the plea says nothing of the network as it is now. */
     bool try_again = result.kind == OUTCOME_UNSENT && lane->next == URGENCY_PERSON;
     if (!result.still_pending || try_again || lane->playback->stopping) {
@@ -168,14 +179,15 @@ static void plead(struct plea plea)
     loop_post(plea.playback->loop, hear, copy);
 }
 
-static size_t plead_for_all(struct playback *playback, loop_fn *done, void *arg)
+static size_t plead_for_all(struct playback *playback, enum urgency urgency, loop_fn *done,
+                            void *arg)
 {
     struct arena arena = {0};
     struct hashes lanes = queue_lanes(playback->services->queue, &arena);
     for (size_t i = 0; i < lanes.count; i++)
         plead((struct plea){.playback = playback,
                             .lane = lanes.items[i],
-                            .urgency = URGENCY_PERSON,
+                            .urgency = urgency,
                             .done = done,
                             .arg = arg});
     arena_free(&arena);
@@ -200,7 +212,7 @@ void playback_hurry(struct playback *playback, uint64_t lane, struct loop *loop,
 
 void playback_rouse(struct playback *playback)
 {
-    plead_for_all(playback, NULL, NULL);
+    plead_for_all(playback, URGENCY_PERSON, NULL, NULL);
 }
 
 static void signal_semaphore(void *semaphore)
@@ -208,13 +220,19 @@ static void signal_semaphore(void *semaphore)
     sem_post(semaphore);
 }
 
-void playback_flush(struct playback *playback)
+static void await_all(struct playback *playback, enum urgency urgency)
 {
     sem_t answered;
     sem_init(&answered, 0, 0);
-    for (size_t left = plead_for_all(playback, signal_semaphore, &answered); left;)
+    for (size_t left = plead_for_all(playback, urgency, signal_semaphore, &answered); left;)
         left -= sem_wait(&answered) == 0;
     sem_destroy(&answered);
+}
+
+void playback_flush(struct playback *playback)
+{
+    await_all(playback, URGENCY_PERSON);
+    await_all(playback, URGENCY_NONE); /* lanes that have gone on with an ID from another */
 }
 
 /* Starting and stopping */

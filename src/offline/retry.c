@@ -1,6 +1,8 @@
 #include "offline/retry.h"
 
+#include "base/text.h"
 #include "http/identity.h"
+#include "offline/ids.h"
 #include "offline/write.h"
 
 #include <string.h>
@@ -63,4 +65,19 @@ bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes
         amend_followers(queue, &arena, &item, changes, &before.request.headers);
     arena_free(&arena);
     return ok && queue_retry(queue, id, err);
+}
+
+bool retry_swap(const struct services *services, uint64_t id, const char *swap, struct error *err)
+{
+    struct arena arena = {0};
+    struct queue_item item;
+    struct write write;
+    struct str real = str_of(swap);
+    const char *temporary = arena_text(&arena, str_cut(&real, "="));
+    bool ok = (real.len || FAIL(err, "a swap must have the form TEMPORARY=REAL")) &&
+              write_load(services->queue, &arena, id, &item, &write, err) &&
+              ids_resolve(services->ids, write.request.url.origin, temporary,
+                          text_scrub(&arena, real), err);
+    arena_free(&arena);
+    return ok;
 }

@@ -3,11 +3,15 @@
 #define OFFLINE_RETRY_H
 
 #include "http/headers.h"
-#include "queue/queue.h"
+#include "offline/services.h"
 
 /* Blocks. Makes the write pending, with `changes` in place of its headers of the same names.
  * A credential that is replaced is also replaced in the endpoint's later writes that carry it. */
 bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes,
                  struct error *err);
+
+/* Blocks. Records the server's ID for a temporary one of the write's origin, from
+ * "TEMPORARY=REAL". */
+bool retry_swap(const struct services *services, uint64_t id, const char *swap, struct error *err);
 
 #endif

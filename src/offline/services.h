@@ -10,7 +10,9 @@
 struct services {
     struct cache *cache;
     struct queue *queue;
+    struct ids *ids;
     struct reach *reach;
+    struct inference *inference; /* NULL unless policies are to be inferred */
     struct playback *playback;
 };
 

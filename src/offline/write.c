@@ -9,11 +9,13 @@ struct str write_encode(struct arena *arena, const struct write *write)
     struct buf out = {0};
     pack_u64(&out, FORMAT_VERSION);
     pack_request(&out, &write->request);
-    pack_text(&out, write->client);
     pack_hashes(&out, write->outdates);
     pack_u64(&out, write->cacheable);
     pack_digest(&out, &write->key);
     pack_hashes(&out, write->tags);
+    pack_text(&out, write->temporary_id);
+    pack_text(&out, write->entity);
+    pack_xpath(&out, write->generated);
     return arena_adopt(arena, &out);
 }
 
@@ -23,11 +25,13 @@ bool write_decode(struct arena *arena, struct str payload, struct write *write, 
     if (unpack_u64(&in) > FORMAT_VERSION)
         return FAIL(err, "a newer version of soapdish stored it");
     write->request = unpack_request(&in);
-    write->client = unpack_text(&in);
     write->outdates = unpack_hashes(&in);
     write->cacheable = unpack_u64(&in);
     write->key = unpack_digest(&in);
     write->tags = unpack_hashes(&in);
+    write->temporary_id = unpack_text(&in);
+    write->entity = unpack_text(&in);
+    write->generated = unpack_xpath(&in);
     return !in.failed || FAIL(err, "its request cannot be read");
 }
 

@@ -4,17 +4,20 @@
 #ifndef OFFLINE_WRITE_H
 #define OFFLINE_WRITE_H
 
+#include "base/xpath.h"
 #include "http/message.h"
 #include "queue/queue.h"
 
 struct write {
     struct request request;
-    const char *client;     /* who sent it */
     struct hashes outdates; /* tags */
     /* If the server's reply is to be cached: */
     bool cacheable;
     struct digest key;
     struct hashes tags;
+    /* If the client was given a temporary ID: */
+    const char *temporary_id, *entity;
+    const struct xpath *generated; /* where the server's is in its reply */
 };
 
 struct str write_encode(struct arena *arena, const struct write *write);

@@ -126,7 +126,10 @@ enum step step_collect(struct flow *flow)
         headers_add(flow->arena, &request->headers, "Content-Length",
                     arena_printf(flow->arena, "%zu", request->body.len));
     }
-    return flow->page ? STEP_PAGE : STEP_CLASSIFY;
+    struct inference *inference = flow->services->inference;
+    if (flow->page)
+        return STEP_PAGE;
+    return inference && inference_is_outdated(inference) ? STEP_LEARN : STEP_CLASSIFY;
 }
 
 enum step step_page(struct flow *flow)

@@ -7,8 +7,9 @@
 #include <inttypes.h>
 
 static const char *const source_names[] = {
-    [SOURCE_ORIGIN] = "origin",         [SOURCE_CACHE] = "cache", [SOURCE_STALE] = "stale",
-    [SOURCE_FABRICATED] = "fabricated", [SOURCE_PROXY] = "proxy",
+    [SOURCE_ORIGIN] = "origin",   [SOURCE_CACHE] = "cache",     [SOURCE_STALE] = "stale",
+    [SOURCE_PATCHED] = "patched", [SOURCE_DERIVED] = "derived", [SOURCE_FABRICATED] = "fabricated",
+    [SOURCE_PROXY] = "proxy",
 };
 
 enum step flow_answer(struct flow *flow, struct response response, enum source source)
@@ -48,9 +49,10 @@ static const char *cache_status(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
     enum source source = flow->answer.source;
-    if (source == SOURCE_FABRICATED || source == SOURCE_PROXY)
+    if (source == SOURCE_DERIVED || source == SOURCE_FABRICATED || source == SOURCE_PROXY)
         return NULL;
-    if (source == SOURCE_ORIGIN)
+    if (source == SOURCE_ORIGIN ||
+        (source == SOURCE_PATCHED && !flow->trouble && errand->reply.status))
         return arena_printf(flow->arena, "soapdish; fwd=%s%s",
                             !flow->profile.conduct.cacheable        ? "bypass"
                             : flow->situation.stored == STORED_NONE ? "miss"
@@ -113,7 +115,8 @@ void flow_log(struct flow *flow)
     const char *url = flow->request.url.text ? flow->request.url.text : flow->exchange->target;
     const char *note = answer->note ? answer->note : flow->trouble;
     struct buf line = {0};
-    buf_printf(&line, "%s %.300s", flow->request.method, url_masked(flow->arena, url, URL_MASK_ALL));
+    buf_printf(&line, "%s %.300s", flow->request.method,
+               url_masked(flow->arena, url, URL_MASK_ALL));
     if (str_of(flow->profile.name).len)
         buf_printf(&line, " %.100s", flow->profile.name);
     if (answer->given)

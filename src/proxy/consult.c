@@ -4,6 +4,12 @@
 #include "offline/playback.h"
 #include "offline/scope.h"
 
+enum step step_learn(struct flow *flow)
+{
+    inference_refresh(flow->services->inference);
+    return STEP_CLASSIFY;
+}
+
 enum step step_classify(struct flow *flow)
 {
     static const struct handler *const handlers[] = {&soap_handler, &document_handler,
@@ -21,14 +27,17 @@ enum step step_classify(struct flow *flow)
     return STEP_LOOK_UP;
 }
 
-static bool has_backlog(const struct flow *flow)
+static bool find_backlog(struct flow *flow)
 {
     const struct profile *profile = &flow->profile;
     struct queue *queue = flow->services->queue;
-    if (profile->conduct.effect == EFFECT_READS)
-        return queue_has_label(queue, scope_labels(flow->arena, profile->tags, &profile->identity));
-    return profile->conduct.effect != EFFECT_NONE &&
-           queue_would_wait(queue, profile->lane, profile->records);
+    if (profile->conduct.effect != EFFECT_READS)
+        return profile->conduct.effect != EFFECT_NONE &&
+               queue_would_wait(queue, profile->lane, profile->records);
+    struct hashes labels = scope_labels(flow->arena, profile->tags, &profile->identity);
+    flow->waiting = queue_has_label(queue, labels) ? queue_find_labelled(queue, flow->arena, labels)
+                                                   : (struct hashes){0};
+    return flow->waiting.count > 0;
 }
 
 static enum stored find_stored(struct flow *flow)
@@ -46,7 +55,8 @@ enum step step_look_up(struct flow *flow)
 {
     /* The queue first: playback invalidates before it lets go of a write, so one that is
      * delivered in between shows in one place or the other. */
-    flow->situation.backlog = has_backlog(flow);
+    flow->situation.unsendable = flow->profile.obstacle != NULL;
+    flow->situation.backlog = find_backlog(flow) || flow->situation.unsendable;
     flow->situation.stored = find_stored(flow);
     flow->profile.expects_service |= flow->situation.stored != STORED_NONE;
     return STEP_DECIDE;
@@ -104,6 +114,9 @@ enum step step_decide(struct flow *flow)
     case ACTION_REFUSE_BACKLOG:
         break;
     }
+    if (flow->profile.obstacle)
+        return flow_refuse(flow, 409, "%s was not sent: %s", flow->profile.name,
+                           flow->profile.obstacle);
     flow->trouble = reach_trouble(flow->services->reach, flow->arena, flow->request.url.origin);
     if (flow->trouble)
         return flow_refuse_offline(flow);
@@ -119,7 +132,7 @@ enum step step_hold(struct flow *flow)
         !flow_reached(flow, flow->started + flow->settings->patience))
         return STEP_WAIT;
     flow->situation.held = true;
-    return STEP_LOOK_UP;
+    return STEP_CLASSIFY; /* playback may have learnt an ID that the request needs */
 }
 
 enum step flow_fall_back(struct flow *flow, const char *trouble)

@@ -2,7 +2,7 @@
 
 static enum action decide_read(struct conduct conduct, struct situation situation)
 {
-    if (situation.backlog && situation.offline)
+    if (situation.backlog && (situation.offline || (situation.held && situation.unsendable)))
         return ACTION_OVERLAY;
     if (situation.backlog)
         return situation.held ? ACTION_FORWARD : ACTION_HOLD;
@@ -19,7 +19,7 @@ static enum action decide_read(struct conduct conduct, struct situation situatio
 
 static enum action decide_other(struct conduct conduct, struct situation situation)
 {
-    bool must_wait = situation.backlog && conduct.effect != EFFECT_NONE;
+    bool must_wait = situation.backlog && (conduct.effect != EFFECT_NONE || situation.unsendable);
     if (conduct.queueable && (situation.offline || must_wait))
         return ACTION_ENQUEUE;
     /* To acknowledge a write without queueing it would be to lose it. */

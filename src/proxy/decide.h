@@ -23,7 +23,8 @@ struct situation {
     enum stored stored;
     /* Writes are waiting that a write must not overtake, or that a read must reflect. */
     bool backlog;
-    bool held; /* it has waited for them already */
+    bool held;       /* it has waited for them already */
+    bool unsendable; /* it names a record that only the queue knows; this implies a backlog */
 };
 
 enum action {

@@ -18,6 +18,7 @@ enum step {
     STEP_COLLECT,
     STEP_PAGE,
     /* consult.c */
+    STEP_LEARN,
     STEP_CLASSIFY,
     STEP_LOOK_UP,
     STEP_DECIDE,
@@ -25,6 +26,7 @@ enum step {
     /* stand_in.c */
     STEP_SERVE_STORED,
     STEP_OVERLAY,
+    STEP_AMEND,
     STEP_FABRICATE,
     STEP_ENQUEUE,
     /* forward.c */
@@ -48,6 +50,8 @@ enum source {
     SOURCE_ORIGIN,
     SOURCE_CACHE,
     SOURCE_STALE,
+    SOURCE_PATCHED,
+    SOURCE_DERIVED,
     SOURCE_FABRICATED,
     SOURCE_PROXY,
 };
@@ -105,6 +109,7 @@ struct flow {
 
     struct situation situation;
     const char *trouble;      /* why the origin counts as offline, or NULL */
+    struct hashes waiting;    /* the ids of the writes that a read must reflect */
     struct cache_entry entry; /* unless the situation says that none is stored */
 
     struct errand errand;
@@ -132,8 +137,8 @@ void flow_log(struct flow *flow);
 typedef enum step step_fn(struct flow *flow);
 
 step_fn step_admit, step_collect, step_page;
-step_fn step_classify, step_look_up, step_decide, step_hold;
-step_fn step_serve_stored, step_overlay, step_fabricate, step_enqueue;
+step_fn step_learn, step_classify, step_look_up, step_decide, step_hold;
+step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueue;
 step_fn step_forward, step_await, step_follow;
 step_fn step_judge, step_chase, step_store;
 step_fn step_dial;

@@ -94,9 +94,9 @@ static bool has_held_enough(struct flow *flow, const struct response *start)
         errand->head_time = clock_steady();
     if (flow_has_fallback(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
         return false;
-    bool suspect =
-        response_is_redirect(start) || portal_answered(flow->arena, &flow->request.url, start);
-    return !suspect || flow_reached(flow, errand->head_time + flow->settings->patience);
+    bool may_change = flow->waiting.count || response_is_redirect(start) ||
+                      portal_answered(flow->arena, &flow->request.url, start);
+    return !may_change || flow_reached(flow, errand->head_time + flow->settings->patience);
 }
 
 /* A read with no stored answer waits for as long as its client does, unless the origin goes. */

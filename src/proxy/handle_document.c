@@ -46,6 +46,7 @@ static bool classify(struct flow *flow)
         .lifetime = rules_lifetime(&flow->rules),
         .evict_last = true,
     };
+    hashes_add(flow->arena, &flow->profile.tags, TAG_DOCUMENT);
     return true;
 }
 
@@ -81,10 +82,23 @@ static enum verdict judge(struct flow *flow, const struct response *reply)
                                                                                 : VERDICT_OTHER;
 }
 
+/* Some clients fetch their WSDL for every call. */
+static void stored(struct flow *flow)
+{
+    const struct response *reply = &flow->errand.reply;
+    struct str body = reply->body;
+    if (!flow->services->inference)
+        return;
+    coding_decode(flow->arena, coding_of(&reply->headers), reply->body, &body, NULL);
+    if (flow->situation.stored == STORED_NONE || !str_equal(body, flow->entry.response.body))
+        inference_outdate(flow->services->inference);
+}
+
 const struct handler document_handler = {
     .classify = classify,
     .error = plain_error,
     .excuse = plain_excuse,
     .wants = wants,
     .judge = judge,
+    .stored = stored,
 };

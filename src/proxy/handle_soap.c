@@ -1,8 +1,9 @@
-/* SOAP calls. */
-#include "proxy/flow.h"
+/* Answering SOAP calls, and judging their replies. */
+#include "proxy/soap_profile.h"
 
 #include "base/clock.h"
-#include "offline/call.h"
+#include "offline/swap.h"
+#include "offline/write.h"
 #include "soap/addressing.h"
 #include "soap/fault.h"
 #include "soap/security.h"
@@ -10,68 +11,15 @@
 
 #include <string.h>
 
-static const char *hint_for(const struct call *call)
+static const struct call *call_of(const struct flow *flow)
 {
-    if (call->flaw)
-        return NULL;
-    if (call->effect == EFFECT_READS && call->policy.cacheable)
-        return "if it was asked before with other values that do not matter, sd:identifier or "
-               "sd:ignore would let the two share a reply";
-    if (call->effect == EFFECT_READS)
-        return "annotate it with sd:cacheable=\"true\" to keep its replies";
-    if (call->effect == EFFECT_WRITES)
-        return "annotate it with sd:type, and no sd:playback=\"false\", to queue it";
-    return "annotate it with sd:type to have it cached or queued";
-}
-
-static struct profile profile_of(struct flow *flow, const struct call *call)
-{
-    const struct policy *policy = &call->policy;
-    const struct subject *subject = &call->subject;
-    bool reads = call->effect == EFFECT_READS;
-    bool outdates =
-        call->effect == EFFECT_WRITES || (!reads && (policy->entity || policy->invalidates.count));
-    return (struct profile){
-        .name = subject->operation,
-        .conduct = {call->effect, policy->cacheable, policy->playback, policy->generate_response},
-        .idempotent = policy->idempotent || reads,
-        .expects_service = call->operation || policy->playback ||
-                           reach_is_service(flow->services->reach, subject->endpoint),
-        .hint = hint_for(call),
-        .key = call->key.key,
-        .lifetime = policy->lifetime >= 0 ? policy->lifetime : rules_lifetime(&flow->rules),
-        .tags = scope_of_read(flow->arena, subject),
-        .outdates = outdates ? scope_of_write(flow->arena, subject) : (struct hashes){0},
-        .lane = scope_lane(subject->endpoint),
-        .records = scope_records(flow->arena, subject),
-        .identity = call->key.identity,
-    };
-}
-
-static bool classify(struct flow *flow)
-{
-    if (!request_is(&flow->request, "POST") || !soap_possible(&flow->request.headers))
-        return false;
-    struct call *call = ARENA_NEW(flow->arena, struct call);
-    struct call_source source = {
-        .request = &flow->request,
-        .oversized = flow->streams,
-        .rules = &flow->rules,
-        .client = flow->client,
-        .library = flow->library,
-        .unannotated = flow->settings->unannotated,
-    };
-    if (!call_read(flow->arena, &source, call))
-        return false;
-    flow->detail = call;
-    flow->profile = profile_of(flow, call);
-    return true;
+    return &((const struct soap_detail *)flow->detail)->call;
 }
 
 static struct response error(struct flow *flow, unsigned status, const char *message)
 {
     (void)status;
-    const struct call *call = flow->detail;
+    const struct call *call = call_of(flow);
     struct envelope reply;
     envelope_create(flow->arena, call->envelope.version, &reply);
     fault_write(&reply, call->flaw && flow->trouble ? BLAME_SENDER : BLAME_RECEIVER, message);
@@ -81,7 +29,7 @@ static struct response error(struct flow *flow, unsigned status, const char *mes
 
 static const char *excuse(struct flow *flow)
 {
-    const struct call *call = flow->detail;
+    const struct call *call = call_of(flow);
     const char *name = call->subject.operation;
     if (call->flaw)
         return arena_printf(flow->arena,
@@ -104,19 +52,22 @@ static bool wants(struct flow *flow, const struct response *start)
 
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
-    const struct call *call = flow->detail;
+    const struct call *call = call_of(flow);
     struct envelope envelope;
     if (!envelope_open(flow->arena, &reply->headers, reply->body, &envelope, NULL))
         return reply->status / 100 == 4 || reply->status == 503 ? VERDICT_REFUSAL : VERDICT_OTHER;
     reach_note_service(flow->services->reach, call->subject.endpoint);
     if (fault_read(&envelope, NULL))
         return VERDICT_REFUSAL;
+    const char *id = swap_find_real(flow->arena, call->policy.generated, reply);
+    if (id)
+        profile_add_record(flow, id);
     return reply->status == 200 ? VERDICT_KEEP : VERDICT_OTHER;
 }
 
 static bool fit(struct flow *flow, struct response *stored)
 {
-    const struct call *call = flow->detail;
+    const struct call *call = call_of(flow);
     /* Most replies have no header, and this is much quicker than parsing. Zeros mean UTF-16. */
     if (str_find(stored->body, "Header") == stored->body.len &&
         !memchr(stored->body.ptr, 0, stored->body.len))
@@ -133,23 +84,66 @@ static bool fit(struct flow *flow, struct response *stored)
     return true;
 }
 
-static struct response make_up(struct flow *flow)
+static struct fabrication fabricate_with(struct flow *flow, uint64_t unique)
 {
-    const struct call *call = flow->detail;
+    const struct call *call = call_of(flow);
     struct fabrication_input input = {
         .operation = call->operation,
         .request = &call->envelope,
         .action = call->action,
+        .unique = unique,
     };
-    return fabricate(&input).response;
+    struct cache_entry sample;
+    struct envelope earlier;
+    if (flow->profile.keeps_sample &&
+        cache_get(flow->services->cache, flow->arena, &flow->profile.key, &sample) &&
+        envelope_open(flow->arena, &sample.response.headers, sample.response.body, &earlier,
+                      NULL)) {
+        envelope_normalise(&earlier);
+        input.earlier = &earlier;
+    }
+    return fabricate(&input);
+}
+
+static struct response make_up(struct flow *flow)
+{
+    return fabricate_with(flow, 0).response;
+}
+
+static bool acknowledge(struct flow *flow, struct write *write, struct response *reply,
+                        struct error *err)
+{
+    const struct call *call = call_of(flow);
+    struct ids *ids = flow->services->ids;
+    struct issued_id id = {.origin = flow->request.url.origin};
+    id.number = call->policy.generated ? ids_next_number(ids) : 0;
+    struct fabrication made = fabricate_with(flow, id.number);
+    *reply = made.response;
+    if (!made.id)
+        return true;
+    id.temporary = write->temporary_id = made.id;
+    id.field = xml_name(made.id_node);
+    write->entity = call->subject.entity;
+    write->generated = call->policy.generated;
+    profile_add_record(flow, made.id);
+    return ids_issue(ids, &id, err);
+}
+
+static struct overlay overlay(struct flow *flow, const struct response *reply, bool live)
+{
+    const struct soap_detail *detail = flow->detail;
+    return overlay_apply(flow->services, &(struct overlay_input){&detail->call, &detail->source,
+                                                                 reply, live, flow->waiting});
 }
 
 const struct handler soap_handler = {
-    .classify = classify,
+    .classify = soap_classify,
     .error = error,
     .excuse = excuse,
     .wants = wants,
     .judge = judge,
     .fit = fit,
     .fabricate = make_up,
+    .acknowledge = acknowledge,
+    .overlay = overlay,
 };

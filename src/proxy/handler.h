@@ -5,9 +5,11 @@
 #define PROXY_HANDLER_H
 
 #include "http/message.h"
+#include "offline/overlay.h"
 #include "proxy/decide.h"
 
 struct flow;
+struct write;
 
 /* What a handler makes of a request. */
 struct profile {
@@ -16,11 +18,13 @@ struct profile {
     bool idempotent;
     bool expects_service; /* so a web page, or a redirect to one, is a captive portal's */
     const char *hint;     /* for the log, if it has to be refused offline */
+    const char *obstacle; /* why it cannot be sent as it stands; or NULL */
 
     /* For the cache */
     struct digest key;
     int64_t lifetime;
     bool evict_last;
+    bool keeps_sample; /* its reply is stored, though not to be served */
     struct hashes tags, outdates;
 
     /* For the queue */
@@ -48,8 +52,16 @@ struct handler {
     enum verdict (*judge)(struct flow *flow, const struct response *reply);
     /* Adapts a stored reply to this request. False if it cannot answer it. May be NULL. */
     bool (*fit)(struct flow *flow, struct response *stored);
-    /* Needed only if the profile says that it fabricates. */
+    /* Its reply has been stored. May be NULL. */
+    void (*stored)(struct flow *flow);
+
+    /* These are needed only by a handler whose requests can be queued. */
     struct response (*fabricate)(struct flow *flow);
+    /* Blocks. Fabricates the reply to a write that is about to be queued, and may add to that. */
+    bool (*acknowledge)(struct flow *flow, struct write *write, struct response *reply,
+                        struct error *err);
+    /* Blocks. Lays the flow's waiting writes over a reply, which may be NULL. */
+    struct overlay (*overlay)(struct flow *flow, const struct response *reply, bool live);
 };
 
 extern const struct handler soap_handler;     /* POSTs of envelopes */

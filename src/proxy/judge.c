@@ -3,10 +3,18 @@
 
 #include "http/portal.h"
 
+static enum step after_store(const struct flow *flow)
+{
+    bool amends = flow->waiting.count && flow->answer.source == SOURCE_ORIGIN &&
+                  !flow->answer.given &&
+                  (flow->errand.reply.status == 200 || flow->errand.reply.status == 500);
+    return amends ? STEP_AMEND : STEP_ANSWER;
+}
+
 static enum step conclude(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep ? STEP_STORE : STEP_ANSWER;
+    return errand->outdates || errand->keep ? STEP_STORE : after_store(flow);
 }
 
 static enum step on_broken(struct flow *flow)
@@ -32,7 +40,8 @@ static enum step pass_on(struct flow *flow, enum verdict verdict)
     const struct response *reply = &errand->reply;
     /* Another soapdish may have made it up, and the cache holds only what servers said. */
     const char *source = headers_get(&reply->headers, "Soapdish-Source");
-    errand->keep = verdict == VERDICT_KEEP && flow->profile.conduct.cacheable &&
+    errand->keep = verdict == VERDICT_KEEP &&
+                   (flow->profile.conduct.cacheable || flow->profile.keeps_sample) &&
                    !errand->copy.overflow && (!source || text_equal(source, "origin"));
     errand->outdates = verdict != VERDICT_REFUSAL && flow->profile.outdates.count > 0;
     reach_note_up(flow->services->reach, flow->request.url.origin);
@@ -107,5 +116,7 @@ enum step step_store(struct flow *flow)
         cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
         errand->stored = cache_put(cache, &entry, errand->ticket);
     }
-    return STEP_ANSWER;
+    if (errand->stored && flow->handler->stored)
+        flow->handler->stored(flow);
+    return after_store(flow);
 }

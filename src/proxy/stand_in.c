@@ -3,11 +3,11 @@
 
 #include "offline/playback.h"
 #include "offline/scope.h"
+#include "offline/swap.h"
 #include "offline/write.h"
 
-static bool answer_from_entry(struct flow *flow, enum source source)
+static bool answer_from_entry(struct flow *flow, struct response response, enum source source)
 {
-    struct response response = flow->entry.response;
     if (flow->handler->fit && !flow->handler->fit(flow, &response))
         return false;
     cache_entry_present(flow->arena, &flow->entry, &flow->request.headers, &response);
@@ -15,21 +15,57 @@ static bool answer_from_entry(struct flow *flow, enum source source)
     return true;
 }
 
+static enum source source_of_entry(const struct flow *flow)
+{
+    return flow->situation.stored == STORED_FRESH ? SOURCE_CACHE : SOURCE_STALE;
+}
+
 enum step step_serve_stored(struct flow *flow)
 {
-    if (answer_from_entry(flow,
-                          flow->situation.stored == STORED_FRESH ? SOURCE_CACHE : SOURCE_STALE))
+    if (answer_from_entry(flow, flow->entry.response, source_of_entry(flow)))
         return STEP_ANSWER;
     flow->situation.stored = STORED_NONE;
     return STEP_DECIDE;
 }
 
+static enum step refuse_overlay(struct flow *flow, const char *obstacle)
+{
+    const char *name = flow->profile.name;
+    if (!flow->trouble)
+        return flow_refuse(flow, 409, "%s was not sent: %s", name, flow->profile.obstacle);
+    if (!obstacle)
+        return flow_refuse_offline(flow);
+    return flow_refuse(flow, 502,
+                       "%s is unreachable (%s), and the answer to %s cannot be worked out from "
+                       "your queued writes: %s. Try again when online",
+                       flow->request.url.origin, flow->trouble, name, obstacle);
+}
+
 enum step step_overlay(struct flow *flow)
 {
-    return flow_refuse(flow, 504,
-                       "%s is unreachable (%s), and a write of yours that is still queued changes "
-                       "the answer to %s. Try again when online",
-                       flow->request.url.origin, flow->trouble, flow->profile.name);
+    const struct response *stored =
+        flow->situation.stored == STORED_NONE ? NULL : &flow->entry.response;
+    struct overlay overlay = flow->handler->overlay(flow, stored, false);
+    if (overlay.kind == OVERLAY_DERIVED)
+        return flow_answer(flow, overlay.response, SOURCE_DERIVED);
+    bool answered = false;
+    if (overlay.kind == OVERLAY_PATCHED)
+        answered = answer_from_entry(flow, overlay.response, SOURCE_PATCHED);
+    else if (stored && overlay.kind != OVERLAY_IMPOSSIBLE)
+        answered = answer_from_entry(
+            flow, *stored, overlay.kind == OVERLAY_UNSURE ? SOURCE_STALE : source_of_entry(flow));
+    return answered ? STEP_ANSWER : refuse_overlay(flow, overlay.obstacle);
+}
+
+/* The origin has answered, but has yet to get the waiting writes. What cannot be made to show them
+ * is passed on as it is: it is still the server's word. */
+enum step step_amend(struct flow *flow)
+{
+    struct overlay overlay = flow->handler->overlay(flow, &flow->errand.reply, true);
+    if (overlay.kind != OVERLAY_PATCHED && overlay.kind != OVERLAY_DERIVED)
+        return STEP_ANSWER;
+    return flow_answer(flow, overlay.response,
+                       overlay.kind == OVERLAY_PATCHED ? SOURCE_PATCHED : SOURCE_DERIVED);
 }
 
 enum step step_fabricate(struct flow *flow)
@@ -38,31 +74,27 @@ enum step step_fabricate(struct flow *flow)
 }
 
 /* Sets the answer that the client gets if its request can be queued. */
-static void prepare_acknowledgement(struct flow *flow)
+static bool acknowledge(struct flow *flow, struct write *write, struct error *err)
 {
     const struct conduct *conduct = &flow->profile.conduct;
-    if (flow->situation.stored != STORED_NONE && answer_from_entry(flow, SOURCE_STALE))
-        return;
-    if (conduct->fabricates)
-        step_fabricate(flow);
-    else if (conduct->effect == EFFECT_READS)
-        flow_refuse_offline(flow);
+    if (flow->situation.stored != STORED_NONE &&
+        answer_from_entry(flow, flow->entry.response, SOURCE_STALE))
+        return true;
+    struct response reply = response_make(flow->arena, 202, NULL, str_of(""));
+    if (conduct->fabricates && !flow->handler->acknowledge(flow, write, &reply, err))
+        return false;
+    if (conduct->fabricates || conduct->effect != EFFECT_READS)
+        flow_answer(flow, reply, SOURCE_FABRICATED);
     else
-        flow_answer(flow, response_make(flow->arena, 202, NULL, str_of("")), SOURCE_FABRICATED);
+        flow_refuse_offline(flow);
+    return true;
 }
 
-static struct queue_item item_for(struct flow *flow)
+static bool push(struct flow *flow, struct write *write, struct error *err)
 {
     const struct profile *profile = &flow->profile;
-    struct write write = {
-        .request = flow->request,
-        .client = flow->client,
-        .outdates = profile->outdates,
-        .cacheable = profile->conduct.cacheable,
-        .key = profile->key,
-        .tags = profile->tags,
-    };
-    return (struct queue_item){
+    write->outdates = profile->outdates;
+    struct queue_item item = {
         .lane = profile->lane,
         .repeatable = profile->idempotent,
         .records = profile->records,
@@ -70,21 +102,30 @@ static struct queue_item item_for(struct flow *flow)
         .title = profile->name,
         .address = url_masked(flow->arena, flow->request.url.text, URL_MASK_SECRETS),
         .reason = "",
-        .payload = write_encode(flow->arena, &write),
+        .payload = write_encode(flow->arena, write),
     };
+    if (write->temporary_id)
+        hashes_add(flow->arena, &item.labels, swap_label(write->temporary_id));
+    bool queued = queue_push(flow->services->queue, &item, err);
+    /* Either way: while it was being stored, it held back the writes behind it. */
+    playback_notice(flow->services->playback, item.lane);
+    flow->answer.queued = queued ? item.id : 0;
+    return queued;
 }
 
 enum step step_enqueue(struct flow *flow)
 {
+    const struct profile *profile = &flow->profile;
+    struct write write = {
+        .request = flow->request,
+        .cacheable = profile->conduct.cacheable || profile->keeps_sample,
+        .key = profile->key,
+        .tags = profile->tags,
+    };
     struct error err;
-    prepare_acknowledgement(flow);
-    struct queue_item item = item_for(flow);
-    bool queued = queue_push(flow->services->queue, &item, &err);
-    /* Either way: while it was being stored, it held back the writes behind it. */
-    playback_notice(flow->services->playback, item.lane);
-    if (queued)
-        flow->answer.queued = item.id;
-    else if (flow->profile.conduct.effect != EFFECT_READS)
-        return flow_refuse(flow, 507, "%s was neither sent nor queued: %s", item.title, err.text);
-    return STEP_ANSWER;
+    bool acknowledged = acknowledge(flow, &write, &err);
+    /* A read's answer does not depend on its being queued. */
+    if (acknowledged && (push(flow, &write, &err) || profile->conduct.effect == EFFECT_READS))
+        return STEP_ANSWER;
+    return flow_refuse(flow, 507, "%s was neither sent nor queued: %s", profile->name, err.text);
 }

@@ -37,18 +37,6 @@ static struct nodes sources_of(struct arena *arena, const struct fabrication_inp
     return sources;
 }
 
-static struct builder builder_for(const struct envelope *reply,
-                                  const struct wsdl_operation *operation, enum purpose purpose)
-{
-    return (struct builder){
-        .schema = {reply->arena, operation->documents},
-        .purpose = purpose,
-        .version = reply->version,
-        .encoded = operation->output.encoded,
-        .operation = operation->name,
-    };
-}
-
 static void list_names_down_to(struct arena *arena, struct words *names, const xmlNode *place)
 {
     if (!place || !outline_declaration(place))
@@ -136,10 +124,7 @@ static void assign_id(struct fabrication *out, const struct fabrication_input *i
                                              place ? outline_declaration(place) : &text);
     out->id = sample_unique(arena, &type, input->unique);
     out->id_node = node;
-    if (node->type == XML_ATTRIBUTE_NODE)
-        xml_set_attr(node->parent, (struct qname){xml_ns(node), xml_name(node)}, out->id);
-    else
-        xml_set_text(node, out->id);
+    value_set_text(node, out->id);
 }
 
 static void fill_for_operation(struct fabrication *out, const struct fabrication_input *input)
@@ -151,8 +136,8 @@ static void fill_for_operation(struct fabrication *out, const struct fabrication
         reply_template_apply(policy->reply_template, input->request->payload, &out->reply);
     } else {
         size_t taken = fill_from_schema(out, input, sources_of(arena, input), id_place);
-        if (derives(input) && !out->invented)
-            out->invented = !adds_to_request(input, taken);
+        out->derived = derives(input) && adds_to_request(input, taken);
+        out->invented |= derives(input) && !out->derived;
         add_headers(&out->reply, input);
     }
     out->reply.payload = xml_first(out->reply.body);

@@ -28,6 +28,7 @@ struct fabrication {
     /* The Body has a value that came from no request, schema default or template; or it was to be
      * derived from related writes, and took nothing from them. */
     bool invented;
+    bool derived; /* it took something from related writes */
 };
 
 struct fabrication fabricate(const struct fabrication_input *input);

@@ -556,3 +556,15 @@ xmlNode *instance_add_field(struct builder *builder, xmlNode *parent,
     };
     return add_top(builder, parent, &frame);
 }
+
+struct builder builder_for(const struct envelope *reply, const struct wsdl_operation *operation,
+                           enum purpose purpose)
+{
+    return (struct builder){
+        .schema = {reply->arena, operation->documents},
+        .purpose = purpose,
+        .version = reply->version,
+        .encoded = operation->output.encoded,
+        .operation = operation->name,
+    };
+}

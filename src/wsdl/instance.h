@@ -5,6 +5,7 @@
 
 #include "soap/envelope.h"
 #include "wsdl/supply.h"
+#include "wsdl/wsdl.h"
 
 enum purpose {
     PURPOSE_ACKNOWLEDGE, /* a write went well: its result is there, and reads as success */
@@ -25,6 +26,10 @@ struct builder {
     size_t invented; /* required values that were not supplied, and supplied ones that were unfit */
     size_t steps, ids;
 };
+
+/* One that adds to a reply of the operation. */
+struct builder builder_for(const struct envelope *reply, const struct wsdl_operation *operation,
+                           enum purpose purpose);
 
 /* Adds a message's top element, or a header block, to `parent`, and returns it. */
 xmlNode *instance_add_message(struct builder *builder, xmlNode *parent,

@@ -187,13 +187,7 @@ static void index_values(struct search *search, const struct envelope *reply)
 struct reply_lists reply_lists_in(const struct wsdl_operation *operation, struct envelope *reply)
 {
     struct search search = {.builder = ARENA_NEW(reply->arena, struct builder)};
-    *search.builder = (struct builder){
-        .schema = {reply->arena, operation->documents},
-        .purpose = PURPOSE_DERIVE,
-        .version = reply->version,
-        .encoded = operation->output.encoded,
-        .operation = operation->name,
-    };
+    *search.builder = builder_for(reply, operation, PURPOSE_DERIVE);
     if (operation->output.encoded)
         index_values(&search, reply);
     struct declarations body = wsdl_body(search.builder->schema, &operation->output);
@@ -208,14 +202,6 @@ struct reply_lists reply_lists_in(const struct wsdl_operation *operation, struct
 }
 
 /* Changing */
-
-/* A server's reply may have a default namespace, which unqualified elements must not fall into. */
-static void undeclare_default(xmlNode *top)
-{
-    for (xmlNode *node = top; node; node = xml_following(node, top))
-        if (!node->ns && *xml_namespace_of(node, str_of("")))
-            xmlNewNs(node, BAD_CAST "", NULL);
-}
 
 /* Builds a child, and moves it before the first of those that are declared after it. */
 static xmlNode *insert(const struct holder *holder, const struct declaration *declaration,
@@ -232,7 +218,7 @@ static xmlNode *insert(const struct holder *holder, const struct declaration *de
             next = child;
     }
     xmlNode *node = instance_add_field(holder->builder, holder->node, declaration, supply);
-    undeclare_default(node);
+    value_undeclare_default(node);
     return next ? xmlAddPrevSibling(next, node) : node;
 }
 

@@ -79,3 +79,18 @@ void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from)
             xmlAddChild(to, must(xmlNewDocText(to->doc, child->content)));
     }
 }
+
+void value_set_text(xmlNode *node, const char *text)
+{
+    if (node->type == XML_ATTRIBUTE_NODE)
+        xmlSetNsProp(node->parent, node->ns, node->name, BAD_CAST text);
+    else
+        xml_set_text(node, text);
+}
+
+void value_undeclare_default(xmlNode *top)
+{
+    for (xmlNode *node = top; node; node = xml_following(node, top))
+        if (!node->ns && *xml_namespace_of(node, str_of("")))
+            xmlNewNs(node, BAD_CAST "", NULL);
+}

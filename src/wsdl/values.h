@@ -28,4 +28,10 @@ void value_copy_attribute(struct arena *arena, xmlNode *to, const xmlAttr *attri
 void value_copy_attributes(struct arena *arena, xmlNode *to, const xmlNode *from);
 void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from);
 
+/* For an element or an attribute. */
+void value_set_text(xmlNode *node, const char *text);
+/* Call after adding elements to a server's reply. It may have a default namespace, which those that
+ * are unqualified must not fall into. */
+void value_undeclare_default(xmlNode *top);
+
 #endif

@@ -23,12 +23,7 @@ static struct subject about(const char *entity, const char *records)
 
 static bool outdates(struct subject write, struct subject read)
 {
-    struct hashes named = scope_of_write(scratch, &write), tags = scope_of_read(scratch, &read);
-    for (size_t i = 0; i < named.count; i++)
-        for (size_t j = 0; j < tags.count; j++)
-            if (named.items[i] == tags.items[j])
-                return true;
-    return false;
+    return hashes_overlap(scope_of_write(scratch, &write), scope_of_read(scratch, &read));
 }
 
 TEST(a_write_outdates_its_record_and_the_lists_of_its_entity)
@@ -78,7 +73,8 @@ TEST(a_write_is_read_back_whole_or_not_at_all)
 {
     struct write write = {
         .request = {"POST", {0}, headers_of("A: 1\nB:"), BYTES("<x>\0</x>")},
-        .client = "::1",
+        .temporary_id = "tmp-1",
+        .generated = xpath_compile(scratch, "m:id", parse_xml("<a xmlns:m='urn:m'/>"), NULL),
         .outdates = HASHES(1, 2),
     };
     struct write copy;

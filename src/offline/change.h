@@ -1,0 +1,41 @@
+/* What a waiting write does to one record. Changes live in the arena passed in, and point into the
+ * write's envelope. No shared state. */
+#ifndef OFFLINE_CHANGE_H
+#define OFFLINE_CHANGE_H
+
+#include "offline/call.h"
+#include "wsdl/values.h"
+
+struct change {
+    const struct call *write;
+    enum operation_type type; /* undefined if its effect cannot be worked out */
+    struct fields keys;       /* none if it does not say which record */
+    xmlNode *source;          /* the part of the request that has the new values */
+    struct fields fields;     /* those values */
+};
+
+struct changes {
+    struct change *items;
+    size_t count;
+};
+
+/* Adds one for each record that the write names. `generated` is the ID that the client was given
+ * for a new record, or NULL. `read_keys` are those of the read that the changes are for. */
+void changes_add(struct arena *arena, struct changes *changes, const struct call *write,
+                 const struct field *generated, struct fields read_keys);
+
+/* A call's sd:record, or else a field that is named like its entity's key. */
+struct fields keys_of_call(struct arena *arena, const struct call *call);
+/* Whether they are the keys of several records, and not the parts of one key. */
+bool keys_are_many(struct fields keys);
+bool keys_agree(struct arena *arena, struct fields a, struct fields b);
+
+/* A source that has the change's keys under the given names, one for each key. */
+xmlNode *change_keys_as(struct arena *arena, const struct change *change, struct words names);
+/* What a record's fields call each of the change's keys. False if one has no counterpart. */
+bool change_key_names(struct arena *arena, const struct change *change, struct words field_names,
+                      struct words *names);
+/* Whether `record` has the change's keys, under these names. */
+bool change_is_to(const struct change *change, struct words names, const xmlNode *record);
+
+#endif
