@@ -118,7 +118,7 @@ void changes_add(struct arena *arena, struct changes *changes, const struct call
 
 xmlNode *change_keys_as(struct arena *arena, const struct change *change, struct words names)
 {
-    xmlNode *source = xml_new(arena, "sd", (struct qname){NS_ANNOTATIONS, "_"});
+    xmlNode *source = value_holder(arena);
     for (size_t i = 0; i < names.count; i++)
         if (*names.items[i])
             xml_add(source, (struct qname){"", names.items[i]}, change->keys.items[i].value);

@@ -43,11 +43,21 @@ static bool is_of_entity(const struct draft *draft, const struct reply_list *lis
            text_equal(name_as_entity(draft->arena, list->item->type_name.name), entity);
 }
 
+static bool is_part_of_record(const struct draft *draft, const struct reply_list *list)
+{
+    struct fields beside = fields_beside(draft, list);
+    FIELDS_EACH (field, beside)
+        if (!draft->read->meaning.searches ||
+            (field_key_word(draft->arena, field->name, draft->read->subject.entity) &&
+             !word_among(field->name, "code")))
+            return true;
+    return false;
+}
+
 /* The list that is named for the entity; or the only one, if the reply is not a record with it. */
 static struct reply_list *find_list(struct draft *draft)
 {
-    const struct call *read = draft->read;
-    struct reply_lists lists = reply_lists_in(read->operation, &draft->reply);
+    struct reply_lists lists = reply_lists_in(draft->read->operation, &draft->reply);
     struct reply_list *named = NULL, *any = NULL;
     size_t named_count = 0, count = 0;
     for (struct reply_list *list = lists.items; list && list < lists.items + lists.count; list++) {
@@ -60,7 +70,7 @@ static struct reply_list *find_list(struct draft *draft)
     }
     if (named_count == 1)
         return named;
-    return count == 1 && (read->meaning.searches || !fields_beside(draft, any).count) ? any : NULL;
+    return count == 1 && !is_part_of_record(draft, any) ? any : NULL;
 }
 
 static void add_names(struct arena *arena, struct words *names, struct declarations declarations)
@@ -214,7 +224,21 @@ static struct nodes sources_for(const struct roster *roster, struct changes hist
     if (!roster->list->of_records)
         xml_add(keys, (struct qname){"", roster->list->item->name.name}, bare_value(roster, last));
     nodes_add(roster->arena, &sources, keys);
+    /* The items of all encoded arrays have one name, so say which element stands for this one. */
+    bool is_array = roster->list->of_records && roster->draft->read->operation->output.encoded;
+    for (size_t i = 0; is_array && i < sources.count; i++)
+        sources.items[i] = value_renamed(roster->arena, sources.items[i], roster->list->item->name);
     return sources;
+}
+
+static bool has_every_field(const struct roster *roster, const xmlNode *item)
+{
+    for (size_t i = 0; i < roster->item_fields.count; i++) {
+        const char *name = roster->item_fields.items[i];
+        if (!xml_child(item, NULL, name) && !xmlHasProp(item, BAD_CAST name))
+            return false;
+    }
+    return true;
 }
 
 static bool gain(struct roster *roster, struct changes history, struct words key_names)
@@ -225,10 +249,12 @@ static bool gain(struct roster *roster, struct changes history, struct words key
     bool invented;
     if (roster->partial || roster->criteria.sort.count || (limit && roster->list->count >= limit))
         return draft_give_up(draft, change, "adds to a list whose order or paging is the server's");
-    /* A record that is not new has fields that nobody here knows. */
-    bool may_invent = was_set(history) && draft->read->policy.response == RESPONSE_RELATED;
-    if (!reply_list_append(roster->list, sources_for(roster, history, key_names), &invented) ||
-        (invented && !may_invent))
+    bool is_new = was_set(history);
+    bool may_invent = is_new && draft->read->policy.response == RESPONSE_RELATED;
+    const xmlNode *item =
+        reply_list_append(roster->list, sources_for(roster, history, key_names), &invented);
+    /* What the writes leave out of a record that is not new, the server may have. */
+    if (!item || (invented && !may_invent) || (!is_new && !has_every_field(roster, item)))
         return draft_give_up(draft, change, "adds an item that it does not describe in full");
     return draft_note(draft, OVERLAY_PATCHED);
 }

@@ -63,21 +63,14 @@ static enum bearing bearing_of(const struct draft *draft, const struct criteria 
 
 /* Deriving */
 
-static struct envelope as_envelope(struct arena *arena, const xmlNode *source)
-{
-    xmlNode *copy = xml_add(xml_new(arena, "sd", (struct qname){NS_ANNOTATIONS, "_"}),
-                            (struct qname){xml_ns(source), xml_name(source)}, NULL);
-    value_copy_attributes(arena, copy, source);
-    value_copy_children(arena, copy, source);
-    return (struct envelope){.arena = arena, .payload = copy};
-}
-
 static struct fabrication derive_with(const struct draft *draft, const struct change *change,
                                       struct words key_names)
 {
     const struct call *read = draft->read;
+    struct qname name = {xml_ns(change->source), xml_name(change->source)};
     struct envelope related[] = {
-        as_envelope(draft->arena, change->source),
+        {.payload = value_renamed(draft->arena, change->source, name)
+                        ->children}, /* without its siblings */
         {.payload = change_keys_as(draft->arena, change, key_names)},
     };
     return fabricate(&(struct fabrication_input){.operation = read->operation,

@@ -112,26 +112,16 @@ static xmlNode *make_room(const struct target *target, size_t index)
     return place;
 }
 
-static void copy_value(struct arena *arena, xmlNode *to, const xmlNode *value)
-{
-    if (value->type == XML_ELEMENT_NODE)
-        value_copy_attributes(arena, to, value);
-    value_copy_children(arena, to, value);
-}
-
 static xmlNode *build(struct patcher *patcher, const struct target *target,
                       const struct declaration *field, const xmlNode *value)
 {
-    struct arena *arena = patcher->arena;
     /* Under the field's own name, which an item of a list need not have had. */
-    xmlNode *holder =
-        target->declared ? xml_new(arena, "sd", (struct qname){NS_ANNOTATIONS, "_"}) : target->node;
-    xmlNode *copy = xml_add(holder, field->name, NULL);
-    copy_value(arena, copy, value);
-    if (!target->declared)
-        return copy;
-    return instance_add_field(&patcher->builder, target->node, field,
-                              supply_of(arena, (struct nodes){(const xmlNode *[]){holder}, 1}));
+    const xmlNode *holder = value_renamed(patcher->arena, value, field->name);
+    if (target->declared)
+        return instance_add_field(&patcher->builder, target->node, field,
+                                  supply_of(patcher->arena, (struct nodes){&holder, 1}));
+    value_copy_children(patcher->arena, target->node, holder);
+    return target->node->last;
 }
 
 static void replace_field(struct patcher *patcher, const struct target *target, size_t index,

@@ -80,6 +80,20 @@ void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from)
     }
 }
 
+xmlNode *value_holder(struct arena *arena)
+{
+    return xml_new(arena, "sd", (struct qname){NS_ANNOTATIONS, "_"});
+}
+
+xmlNode *value_renamed(struct arena *arena, const xmlNode *value, struct qname name)
+{
+    xmlNode *copy = xml_add(value_holder(arena), name, NULL);
+    if (value->type == XML_ELEMENT_NODE)
+        value_copy_attributes(arena, copy, value);
+    value_copy_children(arena, copy, value);
+    return copy->parent;
+}
+
 void value_set_text(xmlNode *node, const char *text)
 {
     if (node->type == XML_ATTRIBUTE_NODE)

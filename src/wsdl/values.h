@@ -28,6 +28,12 @@ void value_copy_attribute(struct arena *arena, xmlNode *to, const xmlAttr *attri
 void value_copy_attributes(struct arena *arena, xmlNode *to, const xmlNode *from);
 void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from);
 
+/* An empty element in a document of its own, to gather values under. */
+xmlNode *value_holder(struct arena *arena);
+/* Copies an element or attribute under a new holder, as an element of this name. Returns the
+ * holder. */
+xmlNode *value_renamed(struct arena *arena, const xmlNode *value, struct qname name);
+
 /* For an element or an attribute. */
 void value_set_text(xmlNode *node, const char *text);
 /* Call after adding elements to a server's reply. It may have a default namespace, which those that

@@ -11,6 +11,7 @@ from harness.origin import Origin
 from harness.proxy import Proxy
 from harness.rental import RentalServer
 from harness.tls import Certificate
+from harness.trips import TripSetting
 
 
 @pytest.fixture(autouse=True)
@@ -76,3 +77,8 @@ def certificate(tmp_path):
 def rental(tmp_path):
     with contextlib.closing(RentalServer(tmp_path)) as server:
         yield server
+
+
+@pytest.fixture
+def trips(origin, new_proxy):
+    return TripSetting(origin, new_proxy())
