@@ -68,12 +68,12 @@ libsoapdish_a_SOURCES = \
     src/offline/playback.c src/offline/playback.h src/offline/retry.c src/offline/retry.h \
     src/offline/scope.c src/offline/scope.h src/offline/services.h src/offline/swap.c \
     src/offline/swap.h src/offline/write.c src/offline/write.h \
-    src/proxy/admit.c src/proxy/answer.c src/proxy/connect.c src/proxy/consult.c \
-    src/proxy/decide.c src/proxy/decide.h src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c \
-    src/proxy/handle_document.c src/proxy/handle_plain.c src/proxy/handle_soap.c \
-    src/proxy/handler.h src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h \
-    src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c \
-    src/proxy/worker.h \
+    src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
+    src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
+    src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \
+    src/proxy/handle_plain.c src/proxy/handle_soap.c src/proxy/handler.h src/proxy/judge.c \
+    src/proxy/proxy.c src/proxy/proxy.h src/proxy/soap_profile.c src/proxy/soap_profile.h \
+    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
     src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
     src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 

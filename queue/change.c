@@ -22,6 +22,13 @@ static void set_state(struct queue *queue, struct slot *slot, enum queue_state s
     pthread_mutex_unlock(&queue->lock);
 }
 
+static void set_size(struct queue *queue, struct slot *slot, uint64_t size)
+{
+    pthread_mutex_lock(&queue->lock);
+    index_set_size(&queue->index, slot, size);
+    pthread_mutex_unlock(&queue->lock);
+}
+
 static struct slot *find(struct queue *queue, uint64_t id, struct error *err)
 {
     pthread_mutex_lock(&queue->lock);
@@ -147,7 +154,9 @@ bool queue_begin(struct queue *queue, const struct queue_item *item, struct erro
  * keeps that id from being used again after a restart. */
 static void trim_history(struct queue *queue)
 {
-    while (queue->index.finished_count > QUEUE_HISTORY) {
+    const struct index *index = &queue->index;
+    while (index->finished_count > QUEUE_HISTORY ||
+           (index->finished_count > 1 && index->finished_bytes > QUEUE_HISTORY_BYTES)) {
         pthread_mutex_lock(&queue->lock);
         struct slot *oldest = CONTAINER(queue->index.finished.next, struct slot, in_order);
         if (oldest->item.id == queue->index.highest_finished)
@@ -169,6 +178,8 @@ static bool settle(struct queue *queue, struct slot *slot, const struct queue_it
     bool delivered = ok && item->state == QUEUE_DELIVERED;
     if (item->state != QUEUE_PENDING && !rewrite(queue, slot, item, !delivered, &why))
         log_line(LOG_WARN, "the reply to write %" PRIu64 " is not kept: %s", item->id, why.text);
+    if (item->state == QUEUE_DELIVERED)
+        set_size(queue, slot, item_file_size(item));
     set_state(queue, slot, item->state, item->reason);
     trim_history(queue);
     return ok;

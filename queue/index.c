@@ -64,6 +64,7 @@ static void join(struct index *index, struct slot *slot)
     if (state_is_finished(slot->item.state)) {
         list_append(&index->finished, &slot->in_order);
         index->finished_count++;
+        index->finished_bytes += slot->size;
         if (slot->item.id > index->highest_finished)
             index->highest_finished = slot->item.id;
         return;
@@ -86,6 +87,7 @@ static void leave(struct index *index, struct slot *slot)
     list_remove(&slot->in_order);
     if (!list_linked(&slot->in_lane)) {
         index->finished_count--;
+        index->finished_bytes -= slot->size;
         return;
     }
     list_remove(&slot->in_lane);
@@ -142,6 +144,7 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
     count_labels(index, slot, +1);
     if (state_is_finished(state)) {
         leave(index, slot);
+        slot->size = state == QUEUE_DROPPED ? 0 : slot->size;
         join(index, slot);
     }
 }
@@ -158,7 +161,8 @@ void index_set_size(struct index *index, struct slot *slot, uint64_t size)
 struct front {
     struct slot *next;            /* the one to send */
     const struct slot *holds_all; /* or NULL */
-    struct map held;              /* record to the slot that holds it */
+    const struct slot *last;
+    struct map held; /* record to the slot that holds it */
 };
 
 static const struct slot *holder_of(const struct front *front, struct hashes records)
@@ -169,18 +173,24 @@ static const struct slot *holder_of(const struct front *front, struct hashes rec
     return holder ? holder : front->holds_all;
 }
 
+static const struct slot *holder_of_item(const struct front *front, const struct queue_item *item)
+{
+    return item->sweeping ? front->last : holder_of(front, item->records);
+}
+
 static void look_at(struct front *front, struct slot *slot)
 {
     const struct queue_item *item = &slot->item;
     bool parked = item->state == QUEUE_FAILED || item->state == QUEUE_IN_DOUBT;
-    bool held = item->state == QUEUE_PENDING && holder_of(front, item->records);
+    bool held = item->state == QUEUE_PENDING && holder_of_item(front, item);
+    front->last = slot;
     if ((parked || held) && item->records.count > 0) {
         for (size_t i = 0; i < item->records.count; i++)
             if (!map_get(&front->held, MAP_KEY(item->records.items[i])))
                 map_put(&front->held, MAP_KEY(item->records.items[i]), slot);
     } else if (!front->holds_all) {
         front->holds_all = slot;
-        front->next = item->state == QUEUE_PENDING && !slot->storing ? slot : NULL;
+        front->next = item->state == QUEUE_PENDING && !held && !slot->storing ? slot : NULL;
     }
 }
 
@@ -223,7 +233,7 @@ void index_find_holders(struct index *index)
         struct front front = {0};
         LIST_EACH (link, &lane->slots) {
             struct slot *slot = CONTAINER(link, struct slot, in_lane);
-            const struct slot *holder = holder_of(&front, slot->item.records);
+            const struct slot *holder = holder_of_item(&front, &slot->item);
             slot->holder = holder ? holder->item.id : 0;
             look_at(&front, slot);
         }

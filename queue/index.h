@@ -25,7 +25,7 @@ struct lane {
 struct index {
     struct list waiting, finished; /* of slots, by in_order */
     size_t waiting_count, finished_count;
-    uint64_t waiting_bytes, highest_finished;
+    uint64_t waiting_bytes, finished_bytes, highest_finished;
     struct map slots;  /* by id */
     struct map lanes;  /* by lane, to struct lane */
     struct map labels; /* by label, to a count */

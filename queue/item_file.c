@@ -11,6 +11,11 @@
 #define FORMAT_VERSION 1
 #define SIZE_LIMIT (BUF_DEFAULT_LIMIT / 2)
 
+enum {
+    FLAG_REPEATABLE = 1,
+    FLAG_SWEEPING = 2,
+};
+
 const char *queue_state_name(enum queue_state state)
 {
     static const char *const names[] = {
@@ -58,7 +63,8 @@ struct str item_file_encode(struct arena *arena, const struct queue_item *item)
     pack_u64(&head, item->id);
     pack_u64(&head, item->lane);
     pack_u64(&head, (uint64_t)item->created);
-    pack_u64(&head, item->repeatable);
+    pack_u64(&head,
+             (item->repeatable ? FLAG_REPEATABLE : 0) | (item->sweeping ? FLAG_SWEEPING : 0));
     pack_hashes(&head, item->records);
     pack_hashes(&head, item->labels);
     pack_text(&head, item->title);
@@ -107,7 +113,9 @@ enum item_condition item_file_decode(struct arena *arena, struct str bytes, stru
     if (unpack_u64(&head) != item->id || unpack_u64(&head) != item->lane)
         head.failed = true;
     item->created = (int64_t)unpack_u64(&head);
-    item->repeatable = unpack_u64(&head) != 0;
+    uint64_t flags = unpack_u64(&head);
+    item->repeatable = flags & FLAG_REPEATABLE;
+    item->sweeping = flags & FLAG_SWEEPING;
     item->records = unpack_hashes(&head);
     item->labels = unpack_hashes(&head);
     item->title = unpack_text(&head);

@@ -110,6 +110,14 @@ bool queue_would_wait(struct queue *queue, uint64_t lane, struct hashes records)
     return waits;
 }
 
+bool queue_lane_has_items(struct queue *queue, uint64_t lane)
+{
+    pthread_mutex_lock(&queue->lock);
+    bool has_items = map_get(&queue->index.lanes, MAP_KEY(lane)) != NULL;
+    pthread_mutex_unlock(&queue->lock);
+    return has_items;
+}
+
 bool queue_has_label(struct queue *queue, struct hashes labels)
 {
     bool found = false;

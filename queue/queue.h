@@ -4,7 +4,8 @@
  * that nothing holds back, and no other in the lane is being sent:
  *   - one that is being stored or sent, or needs authorisation, holds all behind it;
  *   - a failed or in-doubt one holds those that share a record with it, or all if it has none;
- *   - one that is held holds others in the same way.
+ *   - one that is held holds others in the same way;
+ *   - a sweeping one is held by all before it.
  *
  * Every function is safe from any thread. Those marked "blocks" wait for the disk, and when they
  * succeed their change has been synced; the rest never wait for it. What is returned lives in the
@@ -18,6 +19,7 @@
 #define QUEUE_MOST_ITEMS 100000
 #define QUEUE_MOST_BYTES ((uint64_t)1 << 30)
 #define QUEUE_HISTORY 1000 /* delivered items that stay readable */
+#define QUEUE_HISTORY_BYTES ((uint64_t)64 << 20)
 
 enum queue_state {
     QUEUE_PENDING,
@@ -37,6 +39,7 @@ struct queue_item {
     enum queue_state state;
     int64_t created;             /* wall clock */
     bool repeatable;             /* safe to send again when the outcome is unknown */
+    bool sweeping;               /* it has no records, and may change any */
     struct hashes records;       /* what it changes */
     struct hashes labels;        /* for queue_has_label() */
     const char *title, *address; /* for people */
@@ -64,6 +67,8 @@ bool queue_push(struct queue *queue, struct queue_item *item, struct error *err)
 
 /* Whether a new item with these records would have to wait for others. */
 bool queue_would_wait(struct queue *queue, uint64_t lane, struct hashes records);
+/* The same for a sweeping one. */
+bool queue_lane_has_items(struct queue *queue, uint64_t lane);
 /* Whether an item that has yet to take effect, or may have, carries one of the labels. */
 bool queue_has_label(struct queue *queue, struct hashes labels);
 /* The ids, in order, of the unfinished items that carry one. This looks at every item. */

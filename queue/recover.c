@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/log.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 const char *queue_damage_reason(struct arena *arena, const struct queue *queue, const char *name)
@@ -42,7 +43,9 @@ static bool recover_item(struct queue *queue, struct arena *arena, const char *n
             item->reason = queue_damage_reason(arena, queue, name);
         }
     }
-    index_add(&queue->index, item, bytes.len)->file_state = file_state;
+    struct stat info;
+    uint64_t size = fstatat(queue->dir, name, &info, 0) == 0 ? (uint64_t)info.st_size : bytes.len;
+    index_add(&queue->index, item, size)->file_state = file_state;
     if (item->id > queue->last_id)
         queue->last_id = item->id;
     return true;

@@ -41,8 +41,8 @@ static const struct command {
      "print the reply that it would get offline"},
 };
 
-#define EACH_COMMAND(command)                                                                      \
-    for (const struct command *command = commands; command < commands + COUNT(commands); command++)
+#define EACH_COMMAND(each)                                                                         \
+    for (const struct command *each = commands; (each) < commands + COUNT(commands); (each)++)
 
 static bool in_family(const struct command *command, const char *word)
 {

@@ -215,8 +215,8 @@ static const struct option table[] = {
     {"json", NULL, OPTIONS_JSON, read_flag, AT(json), NULL, "report in JSON"},
 };
 
-#define EACH_OPTION(option)                                                                        \
-    for (const struct option *option = table; option < table + COUNT(table); option++)
+#define EACH_OPTION(each)                                                                          \
+    for (const struct option *each = table; (each) < table + COUNT(table); (each)++)
 
 void options_init(struct options *options, struct arena *arena)
 {

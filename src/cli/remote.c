@@ -63,7 +63,7 @@ static bool find_proxy(const struct options *options, const char **address, cons
         return false;
     if (!state_owner(&state))
         return FAIL(err, "no proxy is running on %s; start one with `soapdish serve`", state.dir);
-    if (!state_read(&state, "address", address, NULL))
+    if (!state_read(&state, "lock", address, NULL) || !**address)
         return FAIL(err, "the proxy on %s is starting or stopping; try again", state.dir);
     return state_read(&state, "token", token, err);
 }

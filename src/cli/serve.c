@@ -166,7 +166,7 @@ static bool start(struct server *server, struct error *err)
     return server->library && state_locate(server->options, &server->state, err) &&
            state_claim(&server->state, err) && open_stores(server, err) &&
            open_socket(server, err) && start_threads(server, err) &&
-           state_write(&server->state, "address", server->admin.listen, err);
+           state_publish(&server->state, server->admin.listen, err);
 }
 
 /* Stopping */
@@ -178,7 +178,7 @@ static void stop(struct server *server)
     if (services->playback)
         playback_stop(services->playback, GRACE_MS);
     if (server->proxy) {
-        unlink(state_path(&server->state, "address"));
+        state_publish(&server->state, "", NULL);
         proxy_stop(server->proxy, GRACE_MS);
     }
     playback_free(services->playback);

@@ -41,7 +41,15 @@ static long lock_holder(int fd)
     return lock.l_pid > 0 ? lock.l_pid : -1; /* one in another namespace has no number here */
 }
 
-bool state_claim(const struct state *state, struct error *err)
+/* Written in place and always at one length, so that a full disk does not stop a restart. */
+bool state_publish(const struct state *state, const char *address, struct error *err)
+{
+    struct str line = str_of(arena_printf(state->arena, "%-63s\n", address));
+    return pwrite(state->lock, line.ptr, line.len, 0) == (ssize_t)line.len ||
+           FAIL_ERRNO(err, "cannot write %s", state_path(state, "lock"));
+}
+
+bool state_claim(struct state *state, struct error *err)
 {
     if (!dir_create(state->dir, err))
         return false;
@@ -60,9 +68,10 @@ bool state_claim(const struct state *state, struct error *err)
         close(fd);
         return false;
     }
-    /* `fd` stays open: it is the lock. */
-    unlink(state_path(state, "address"));
-    return chmod(state->dir, 0700) == 0 || FAIL_ERRNO(err, "cannot make %s private", state->dir);
+    state->lock = fd;
+    if (chmod(state->dir, 0700) != 0)
+        return FAIL_ERRNO(err, "cannot make %s private", state->dir);
+    return state_publish(state, "", err);
 }
 
 long state_owner(const struct state *state)
@@ -84,19 +93,14 @@ bool state_read(const struct state *state, const char *name, const char **line, 
     return true;
 }
 
-bool state_write(const struct state *state, const char *name, const char *line, struct error *err)
-{
-    return file_replace(AT_FDCWD, state_path(state, name),
-                        str_of(arena_printf(state->arena, "%s\n", line)), false, err);
-}
-
 bool state_token(const struct state *state, const char **token, struct error *err)
 {
     if (state_read(state, "token", token, NULL) && **token)
         return true;
     struct digest random = digest_random();
     *token = arena_text(state->arena, str_of(digest_hex(&random).text));
-    return state_write(state, "token", *token, err);
+    return file_replace(AT_FDCWD, state_path(state, "token"),
+                        str_of(arena_printf(state->arena, "%s\n", *token)), false, err);
 }
 
 struct library *load_annotations(const struct options *options, struct error *err)

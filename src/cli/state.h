@@ -9,13 +9,16 @@
 struct state {
     struct arena *arena;
     const char *dir;
+    int lock; /* once claimed */
 };
 
 bool state_locate(const struct options *options, struct state *state, struct error *err);
 const char *state_path(const struct state *state, const char *name);
 
 /* Creates the directory if need be, and makes it this process's until that ends. */
-bool state_claim(const struct state *state, struct error *err);
+bool state_claim(struct state *state, struct error *err);
+/* Tells commands where the proxy listens, as the line in the file "lock". Empty says nowhere. */
+bool state_publish(const struct state *state, const char *address, struct error *err);
 /* The process that has claimed it, or 0. Must not be called by that process, which would thereby
  * lose its lock. */
 long state_owner(const struct state *state);
@@ -24,8 +27,6 @@ long state_owner(const struct state *state);
 bool state_token(const struct state *state, const char **token, struct error *err);
 /* One line of text in a file. */
 bool state_read(const struct state *state, const char *name, const char **line, struct error *err);
-bool state_write(const struct state *state, const char *name, const char *line, struct error *err);
-
 /* The default directory need not exist; one that was named must. */
 struct library *load_annotations(const struct options *options, struct error *err);
 

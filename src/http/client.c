@@ -50,9 +50,12 @@ static void forget_socket(struct client_socket *socket)
 
 static int set_interest(CURL *easy, curl_socket_t fd, int what, void *arg, void *assigned)
 {
-    (void)easy;
     struct client *client = arg;
     struct client_socket *socket = assigned;
+    char *handle = NULL;
+    curl_easy_getinfo(easy, CURLINFO_PRIVATE, &handle);
+    if (handle && what != CURL_POLL_REMOVE)
+        ((struct handle *)(void *)handle)->fd = fd;
     if (what == CURL_POLL_REMOVE) {
         if (socket)
             forget_socket(socket);

@@ -69,6 +69,10 @@ struct transfer {
 };
 
 struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan);
+/* Whether what it has sent goes unacknowledged, as when the network has gone. */
+bool transfer_is_stuck(const struct transfer *transfer);
+/* Ends one that is running, as a failure. */
+void transfer_abort(struct transfer *transfer, const char *reason);
 /* After SEND_NOTHING: the connected socket, which the caller closes; or -1. */
 int transfer_take_socket(struct transfer *transfer);
 /* Cancels it if it is running. Takes NULL. */

@@ -24,6 +24,7 @@ struct private_pool {
 struct handle {
     struct list link;
     CURL *easy;
+    int fd; /* the socket that it last waited on, or -1 */
     void (*finished)(struct handle *handle, CURLcode code);
 };
 

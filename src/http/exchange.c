@@ -71,6 +71,9 @@ static enum MHD_Result copy_header(void *arg, enum MHD_ValueKind kind, const cha
     struct arena *arena = &in->exchange.arena;
     struct header field = {arena_text(arena, str_of(name)),
                            arena_text(arena, str_trim(str_of(value)))};
+    /* libmicrohttpd 0.9 adds the rest of a folded value to the name, which it moves to do so. */
+    if (value && (uintptr_t)name > (uintptr_t)value)
+        note_flaw(&in->exchange, 400, "a header is folded over several lines");
     if (!header_is_valid(&field))
         note_flaw(&in->exchange, 400, "a header is malformed");
     in->head_size += strlen(field.name) + strlen(field.value) + strlen(": \r\n");
@@ -113,7 +116,16 @@ static void announce(struct inbound *in, const char *method)
         note_flaw(exchange, 431, "the request's headers are over the limit of 64 KiB");
     check_framing(exchange);
     in->announced = true;
+    in->connection->unannounced = NULL;
     in->listener->on_request(in->listener->arg, exchange);
+}
+
+static void destroy(struct inbound *in);
+
+void exchange_forget_unannounced(struct connection *connection)
+{
+    if (connection->unannounced)
+        destroy(connection->unannounced);
 }
 
 void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *mhd)
@@ -125,6 +137,8 @@ void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *m
     in->connection =
         MHD_get_connection_info(mhd, MHD_CONNECTION_INFO_SOCKET_CONTEXT)->socket_context;
     in->connection->references++;
+    exchange_forget_unannounced(in->connection);
+    in->connection->unannounced = in;
     in->resume = (struct task){.run = resume, .arg = in};
     list_append(&listener->exchanges, &in->link);
 
@@ -133,6 +147,10 @@ void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *m
     exchange->peer = &in->connection->peer;
     /* Only here is the target still as sent: later callbacks get it decoded and cut short. */
     exchange->target = arena_text(&exchange->arena, str_of(target));
+    /* It would go on to split the query, in this buffer, and many parameters exhaust its memory. */
+    char *query = strchr(target, '?');
+    if (query)
+        query[1] = '\0';
     stream_init(&exchange->upload, listener->loop);
     exchange->upload.writer = &in->resume;
     return in;
@@ -280,6 +298,8 @@ enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, cons
 
 static void destroy(struct inbound *in)
 {
+    if (in->connection->unannounced == in)
+        in->connection->unannounced = NULL;
     list_remove(&in->link);
     arena_free(&in->exchange.arena);
     stream_free(&in->exchange.upload);
@@ -339,6 +359,13 @@ int exchange_take_socket(struct exchange *exchange)
     in->connection->taken = fd >= 0;
     exchange_drop(&in->link);
     return fd;
+}
+
+bool exchange_hung_up(struct exchange *exchange)
+{
+    struct pollfd client = {.fd = inbound_of(exchange)->connection->arrival.fd,
+                            .events = POLLRDHUP};
+    return exchange->over || poll(&client, 1, 0) > 0;
 }
 
 bool exchange_awaited(const struct list *link)

@@ -79,6 +79,7 @@ static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
         listener->arriving = NULL;
     } else if (connection) {
         see_off(listener, connection);
+        exchange_forget_unannounced(connection);
         connection_release(connection);
     }
 }

@@ -54,6 +54,8 @@ void exchange_respond(struct exchange *exchange, const struct response *response
                       struct stream *stream);
 /* Instead of a response: the client's socket, which the caller closes; or -1. */
 int exchange_take_socket(struct exchange *exchange);
+/* Whether the client has closed its side. It may yet be listening. */
+bool exchange_hung_up(struct exchange *exchange);
 void exchange_release(struct exchange *exchange);
 
 #endif

@@ -23,9 +23,10 @@ struct listener {
 struct connection {
     struct peer peer;
     struct arrival arrival;
-    unsigned references; /* libmicrohttpd's, and one for each exchange */
-    bool cut_short;      /* it will close while the client may still be sending */
-    bool taken;          /* the socket has become a tunnel's */
+    struct inbound *unannounced; /* a request whose head is being read */
+    unsigned references;         /* libmicrohttpd's, and one for each exchange */
+    bool cut_short;              /* it will close while the client may still be sending */
+    bool taken;                  /* the socket has become a tunnel's */
 };
 
 void connection_release(struct connection *connection);
@@ -37,6 +38,9 @@ enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, cons
                                      size_t *len, void **context);
 void exchange_on_end(void *arg, struct MHD_Connection *mhd, void **context,
                      enum MHD_RequestTerminationCode code);
+
+/* libmicrohttpd may give up on a request's head without saying so. */
+void exchange_forget_unannounced(struct connection *connection);
 
 /* For members of `exchanges`. */
 bool exchange_awaited(const struct list *link);

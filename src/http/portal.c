@@ -27,14 +27,22 @@ bool portal_is_page(struct arena *arena, const struct response *response)
         return str_has_any(str_upto(start, 256), "html");
     /* A bare "OK" is labelled HTML too; a page has markup. */
     return str_has_any(headers_media_type(&response->headers), "html") &&
-           (coding == CODING_OTHER ||
-            str_has_any(start,
-                        "<html <head <body <title <meta <form <script <h1 <h2 <p> <div <img"));
+           str_has_any(start, "<html <head <body <title <meta <form <script <h1 <h2 <p> <div <img");
 }
 
 bool portal_answered(struct arena *arena, const struct url *url, const struct response *response)
 {
     return response->status == 511 || (!url->secure && portal_is_page(arena, response));
+}
+
+bool redirect_leaves_undone(struct arena *arena, const struct url *url,
+                            const struct response *response)
+{
+    struct url to;
+    bool shows_result = response_is_redirect(response) && response->status == 303 &&
+                        url_resolve(arena, url, headers_get(&response->headers, "Location"), &to) &&
+                        strcmp(to.origin, url->origin) == 0;
+    return response_is_redirect(response) && !shows_result;
 }
 
 struct chase {
@@ -57,9 +65,12 @@ static void conclude(struct chase *chase, enum chase_result result)
     task_defer(chase->loop, chase->owner);
 }
 
-/* Services show a help page on GET, so following one that has moved would end at a page too. */
-static bool names_same_resource(const struct url *from, const struct url *to)
+/* Services show a help page on GET, so following one that has moved would end at a page too. But
+ * some portals keep the path, so another host counts only if the move is for good. */
+static bool names_same_resource(const struct url *from, const struct url *to, unsigned status)
 {
+    if (strcmp(from->host, to->host) != 0 && status != 301 && status != 308)
+        return false;
     struct str path = url_path(from), new_path = url_path(to);
     if (new_path.len == path.len + 1 && str_ends_nocase(new_path, "/"))
         new_path.len--;
@@ -74,7 +85,7 @@ static void follow(struct chase *chase, const struct url *from, const struct res
     const char *location = headers_get(&redirect->headers, "Location");
     if (++chase->hops > MOST_HOPS || !url_resolve(&chase->arena, from, location, &to)) {
         conclude(chase, CHASE_LOST);
-    } else if (chase->hops == 1 && names_same_resource(from, &to)) {
+    } else if (chase->hops == 1 && names_same_resource(from, &to, redirect->status)) {
         conclude(chase, CHASE_MOVED);
     } else {
         transfer_free(chase->transfer);

@@ -15,6 +15,11 @@ bool portal_is_page(struct arena *arena, const struct response *response);
  * it: a 511, or a web page on a connection that anyone could have answered. */
 bool portal_answered(struct arena *arena, const struct url *url, const struct response *response);
 
+/* Whether it is a redirect that leaves the request undone. A 303 to the same origin is instead how
+ * a server points to the result of a POST that it has carried out. */
+bool redirect_leaves_undone(struct arena *arena, const struct url *url,
+                            const struct response *response);
+
 enum chase_result {
     CHASE_RUNNING,
     CHASE_PORTAL, /* the redirect leads to a web page */

@@ -108,7 +108,16 @@ void socket_tune(int fd)
     set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
     set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, 30);
     set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, 10);
-    set_option(fd, IPPROTO_TCP, TCP_USER_TIMEOUT, 60000);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
+}
+
+/* Not TCP_USER_TIMEOUT, which also cuts off a peer that is there but does not read. */
+bool socket_is_stuck(int fd)
+{
+    struct tcp_info info;
+    socklen_t len = sizeof info;
+    return getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &len) == 0 && info.tcpi_unacked > 0 &&
+           info.tcpi_retransmits >= 2;
 }
 
 bool socket_would_block(void)

@@ -27,8 +27,10 @@ struct address_text address_host_port(const struct address *address);
  * the port chosen. */
 int socket_listen(struct address *address, struct error *err);
 
-/* Makes the connection fail in about a minute if its peer vanishes, and sends without delay. */
+/* Makes an idle connection fail in about a minute if its peer vanishes, and sends without delay. */
 void socket_tune(int fd);
+/* Whether it keeps sending the same bytes again, and hears nothing. */
+bool socket_is_stuck(int fd);
 
 /* Whether a failed read or write only has to be tried again later. */
 bool socket_would_block(void);

@@ -86,8 +86,13 @@ static bool end_head(struct job *job)
         job->veto = status == 101 ? "the origin switched protocols unasked" : NULL;
         return !job->veto;
     }
-    if (headers_get(&job->received, "Transfer-Encoding"))
+    struct str coding = str_of(headers_get(&job->received, "Transfer-Encoding"));
+    if (str_is_nocase(coding, "chunked"))
         headers_remove(&job->received, "Content-Length");
+    if (coding.len && !str_among(coding, "chunked identity")) {
+        job->veto = "the reply has a Transfer-Encoding other than chunked";
+        return false;
+    }
     transfer->body.length = headers_content_length(&job->received);
     if (transfer->body.length == LENGTH_INVALID || status < 200) {
         job->veto = "the reply has an invalid status or Content-Length";
@@ -330,7 +335,7 @@ struct transfer *transfer_start(struct client *client, const struct transfer_pla
     job->client = client;
     job->plan = *plan;
     job->socket = -1;
-    job->handle = (struct handle){.easy = must(curl_easy_init()), .finished = finish};
+    job->handle = (struct handle){.easy = must(curl_easy_init()), .fd = -1, .finished = finish};
     job->resume = (struct task){.run = resume, .arg = job};
     job->transfer.started = clock_steady();
     stream_init(&job->transfer.body, client->loop);
@@ -344,6 +349,19 @@ struct transfer *transfer_start(struct client *client, const struct transfer_pla
     set_receiving(job);
     client_attach(client, &job->handle);
     return &job->transfer;
+}
+
+bool transfer_is_stuck(const struct transfer *transfer)
+{
+    const struct job *job = CONTAINER(transfer, struct job, transfer);
+    return transfer->result == TRANSFER_RUNNING && job->sent && socket_is_stuck(job->handle.fd);
+}
+
+void transfer_abort(struct transfer *transfer, const char *reason)
+{
+    struct job *job = CONTAINER(transfer, struct job, transfer);
+    job->veto = arena_text(&job->arena, str_of(reason));
+    finish(&job->handle, CURLE_ABORTED_BY_CALLBACK);
 }
 
 int transfer_take_socket(struct transfer *transfer)

@@ -153,7 +153,7 @@ static void conclude(struct attempt *attempt)
     struct outcome outcome = outcome_of(&attempt->arena, url, reply, transfer->failure);
     if (outcome.kind == OUTCOME_PORTAL)
         reach_note_portal(reach, url->origin);
-    else if (reply)
+    else if (reply && outcome.kind != OUTCOME_REDIRECTED)
         reach_note_up(reach, url->origin);
     attempt->result.retry_after = headers_retry_after(&whole.headers);
     if (outcome.kind == OUTCOME_DELIVERED && attempt->write.generated)

@@ -142,7 +142,7 @@ bool inference_is_outdated(struct inference *inference)
     return atomic_load(&inference->changes) != atomic_load(&inference->changes_read);
 }
 
-/* A WSDL counts for the addresses that it names, and for the host that it came from. */
+/* A WSDL counts only for the host that it came from, or any site could set another's policy. */
 struct library_match inference_find(struct inference *inference, struct arena *arena,
                                     const char *host, const struct library_query *query)
 {
@@ -151,10 +151,12 @@ struct library_match inference_find(struct inference *inference, struct arena *a
     pthread_mutex_lock(&inference->lock);
     for (size_t i = 0; i < inference->catalogue.count; i++) {
         const struct service *service = &inference->catalogue.services[i];
+        if (!text_equal(service->host, host))
+            continue;
         struct library_match match = library_find(service->library, query);
         bool named = match.operation && words_have(match.operation->endpoints, query->endpoint);
         bool found = match.operation || match.ambiguous;
-        if (named || (found && !library && text_equal(service->host, host))) {
+        if (named || (found && !library)) {
             best = match;
             library = service->library;
         }

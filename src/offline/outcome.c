@@ -10,10 +10,13 @@ static struct outcome because(struct arena *arena, enum outcome_kind kind,
         kind, arena_printf(arena, "the server answered %u%s", reply->status, remark), NULL};
 }
 
-static struct outcome of_redirect(struct arena *arena, const struct response *reply)
+static struct outcome of_redirect(struct arena *arena, const struct url *url,
+                                  const struct response *reply)
 {
     const char *target = url_masked(arena, headers_get(&reply->headers, "Location"), URL_MASK_ALL);
-    return because(arena, OUTCOME_DEFERRED, reply, arena_printf(arena, ", a redirect to %s", target));
+    return because(arena,
+                   redirect_leaves_undone(arena, url, reply) ? OUTCOME_REDIRECTED : OUTCOME_UNKNOWN,
+                   reply, arena_printf(arena, ", a redirect to %s", target));
 }
 
 static struct outcome of_body(struct arena *arena, const struct response *reply)
@@ -46,11 +49,12 @@ struct outcome outcome_of(struct arena *arena, const struct url *url, const stru
                           const char *failure)
 {
     if (!reply)
-        return (struct outcome){OUTCOME_UNKNOWN, arena_printf(arena, "sent, but %s", failure), NULL};
+        return (struct outcome){OUTCOME_UNKNOWN, arena_printf(arena, "sent, but %s", failure),
+                                NULL};
     if (portal_answered(arena, url, reply))
         return (struct outcome){OUTCOME_PORTAL, PORTAL_TROUBLE, NULL};
     if (response_is_redirect(reply))
-        return of_redirect(arena, reply);
+        return of_redirect(arena, url, reply);
     if (reply->status == 429 || reply->status == 503)
         return because(arena, OUTCOME_DEFERRED, reply, "");
     if (reply->status == 401 || reply->status == 403 || reply->status == 407)
@@ -76,10 +80,15 @@ enum queue_state outcome_state(enum outcome_kind kind, bool idempotent)
     }
 }
 
+bool outcome_blames_network(enum outcome_kind kind)
+{
+    return kind == OUTCOME_UNSENT || kind == OUTCOME_PORTAL || kind == OUTCOME_REDIRECTED;
+}
+
 int64_t outcome_back_off(enum outcome_kind kind, unsigned attempts)
 {
     /* A network that returns must be noticed soon; a server in trouble is left in peace. */
-    int64_t longest = kind == OUTCOME_UNSENT ? 2000 : kind == OUTCOME_PORTAL ? 4000 : 30000;
+    int64_t longest = kind == OUTCOME_UNSENT ? 2000 : outcome_blames_network(kind) ? 4000 : 30000;
     int64_t delay = (int64_t)125 << (attempts < 10 ? attempts : 10);
     return delay < longest ? delay : longest;
 }

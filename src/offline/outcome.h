@@ -10,7 +10,8 @@ enum outcome_kind {
     OUTCOME_UNSENT,
     OUTCOME_LACKS_ID, /* not sent, until the server has given the ID of a record that it names */
     OUTCOME_PORTAL,
-    OUTCOME_DEFERRED, /* the server wants it elsewhere, or later */
+    OUTCOME_REDIRECTED, /* by a portal, or by a server that has moved */
+    OUTCOME_DEFERRED,   /* the server wants it later */
     OUTCOME_UNAUTHORISED,
     OUTCOME_REFUSED,
     OUTCOME_UNKNOWN,
@@ -29,6 +30,8 @@ struct outcome outcome_of(struct arena *arena, const struct url *url, const stru
 
 enum queue_state outcome_state(enum outcome_kind kind, bool idempotent);
 
+/* Whether the way to the server may be at fault, and could clear at any moment. */
+bool outcome_blames_network(enum outcome_kind kind);
 /* How long to wait after so many attempts in a row have left a write pending. */
 int64_t outcome_back_off(enum outcome_kind kind, unsigned attempts);
 

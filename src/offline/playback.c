@@ -104,9 +104,8 @@ static void on_back_off_end(void *lane)
 
 static bool overrules_back_off(const struct lane *lane, enum urgency urgency)
 {
-    bool network_failed =
-        lane->last_outcome == OUTCOME_UNSENT || lane->last_outcome == OUTCOME_PORTAL;
-    return urgency == URGENCY_PERSON || (urgency == URGENCY_CLIENT && network_failed);
+    return urgency == URGENCY_PERSON ||
+           (urgency == URGENCY_CLIENT && outcome_blames_network(lane->last_outcome));
 }
 
 static void advance_those_lacking_ids(struct playback *playback)

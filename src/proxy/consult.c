@@ -1,8 +1,12 @@
 /* The steps that find out what a request is, and choose what to do with it. */
 #include "proxy/flow.h"
 
+#include "base/clock.h"
 #include "offline/playback.h"
 #include "offline/scope.h"
+#include "proxy/challenge.h"
+
+#define SHORTEST_CLIENT_TIMEOUT_MS 250
 
 enum step step_learn(struct flow *flow)
 {
@@ -21,8 +25,11 @@ enum step step_classify(struct flow *flow)
 
     struct conduct *conduct = &flow->profile.conduct;
     if (flow->pool) {
-        *conduct = (struct conduct){.effect = conduct->effect};
-        flow->profile.hint = "NTLM and Negotiate traffic is neither cached nor queued";
+        bool shows_identity = request_authenticates_connection(&flow->request);
+        *conduct =
+            (struct conduct){conduct->effect, conduct->cacheable && shows_identity, false, false};
+        flow->profile.anonymous = flow->profile.keeps_sample = false;
+        flow->profile.hint = "NTLM and Negotiate need the server for each connection";
     }
     return STEP_LOOK_UP;
 }
@@ -31,6 +38,8 @@ static bool find_backlog(struct flow *flow)
 {
     const struct profile *profile = &flow->profile;
     struct queue *queue = flow->services->queue;
+    if (profile->sweeping)
+        return queue_lane_has_items(queue, profile->lane);
     if (profile->conduct.effect != EFFECT_READS)
         return profile->conduct.effect != EFFECT_NONE &&
                queue_would_wait(queue, profile->lane, profile->records);
@@ -87,16 +96,33 @@ static enum step begin_hold(struct flow *flow)
     return STEP_HOLD;
 }
 
-enum step step_decide(struct flow *flow)
+static enum step refuse_backlog(struct flow *flow)
 {
-    /* A client that has left will not hear that its write was queued, and may well repeat it. */
-    if (flow->exchange->over)
-        return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
-    if (!flow->trouble)
-        flow->trouble = known_trouble(flow);
-    flow->situation.offline = flow->trouble != NULL;
+    if (flow->profile.obstacle)
+        return flow_refuse(flow, 409, "%s was not sent: %s", flow->profile.name,
+                           flow->profile.obstacle);
+    flow->trouble = reach_trouble(flow->services->reach, flow->arena, flow->request.url.origin);
+    if (flow->trouble)
+        return flow_refuse_offline(flow);
+    return flow_refuse(flow, 503,
+                       "earlier writes to this service are still waiting, and this request must "
+                       "not overtake them. It was not sent. Try again once "
+                       "`soapdish queue list` is clear of them");
+}
 
-    switch (decide(flow->profile.conduct, flow->situation)) {
+/* A client that has timed out will not hear of its write, and may well repeat it. One that closes
+ * its side at once, as `nc` does, is only waiting. */
+static bool has_given_up(struct flow *flow, enum action action)
+{
+    return (action == ACTION_ENQUEUE || action == ACTION_FORWARD) &&
+           flow->profile.conduct.effect != EFFECT_READS &&
+           clock_steady() - flow->started > SHORTEST_CLIENT_TIMEOUT_MS &&
+           (flow->situation.held || flow->errand.transfer) && exchange_hung_up(flow->exchange);
+}
+
+static enum step act(struct flow *flow, enum action action)
+{
+    switch (action) {
     case ACTION_FORWARD:
         return STEP_FORWARD;
     case ACTION_HOLD:
@@ -111,19 +137,27 @@ enum step step_decide(struct flow *flow)
         return STEP_ENQUEUE;
     case ACTION_REFUSE_OFFLINE:
         return flow_refuse_offline(flow);
-    case ACTION_REFUSE_BACKLOG:
-        break;
+    default:
+        return refuse_backlog(flow);
     }
-    if (flow->profile.obstacle)
-        return flow_refuse(flow, 409, "%s was not sent: %s", flow->profile.name,
-                           flow->profile.obstacle);
-    flow->trouble = reach_trouble(flow->services->reach, flow->arena, flow->request.url.origin);
-    if (flow->trouble)
-        return flow_refuse_offline(flow);
-    return flow_refuse(flow, 503,
-                       "earlier writes to this service are still waiting, and this request must "
-                       "not overtake them. It was not sent. Try again once "
-                       "`soapdish queue list` is clear of them");
+}
+
+enum step step_decide(struct flow *flow)
+{
+    if (flow->exchange->over)
+        return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
+    if (!flow->trouble)
+        flow->trouble = known_trouble(flow);
+    flow->situation.offline = flow->trouble != NULL;
+    enum action action = decide(flow->profile.conduct, flow->situation);
+    if (has_given_up(flow, action))
+        return flow_refuse(flow, 504,
+                           "the client closed its connection while the request waited, so that was "
+                           "neither sent nor queued");
+    bool stands_in = action != ACTION_FORWARD && action != ACTION_HOLD;
+    if (stands_in && flow->situation.stored == STORED_NONE && challenge_find(flow))
+        return flow_answer(flow, flow->entry.response, SOURCE_STALE);
+    return act(flow, action);
 }
 
 enum step step_hold(struct flow *flow)

@@ -99,22 +99,29 @@ static bool has_held_enough(struct flow *flow, const struct response *start)
     return !may_change || flow_reached(flow, errand->head_time + flow->settings->patience);
 }
 
-/* A read with no stored answer waits for as long as its client does, unless the origin goes. */
+/* Unless it has a stored answer, a request waits for as long as its client does, or until a probe
+ * shows that the origin has gone. A long poll is no cause for one. */
 static enum step check_on_origin(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
     struct reach *reach = flow->services->reach;
     const char *origin = flow->request.url.origin;
+    bool asks_service =
+        flow->profile.conduct.effect == EFFECT_READS && flow->profile.expects_service;
+    errand->next_check = clock_steady() + RECHECK_MS;
+    if (!asks_service && !transfer_is_stuck(errand->transfer))
+        return STEP_AWAIT;
     if (!errand->stalled)
         reach_note_stall(reach, origin, &flow->profile.key);
     errand->stalled = true;
     const char *trouble =
         flow_has_fallback(flow) ? "it is slow to answer" : reach_skip(reach, flow->arena, origin);
-    if (trouble) {
+    if (trouble && asks_service) {
         errand->follow = true;
         return flow_fall_back(flow, trouble);
     }
-    errand->next_check = clock_steady() + RECHECK_MS;
+    if (trouble)
+        transfer_abort(errand->transfer, "the origin then became unreachable");
     return STEP_AWAIT;
 }
 
@@ -134,9 +141,7 @@ enum step step_await(struct flow *flow)
     if (transfer->has_head && has_held_enough(flow, &start))
         return relay_and_follow(flow);
 
-    /* A long poll is no stall, so only a service's reads are watched. */
-    bool watched = flow->profile.conduct.effect == EFFECT_READS && flow->profile.expects_service;
-    return watched && flow_reached(flow, errand->next_check) ? check_on_origin(flow) : STEP_WAIT;
+    return flow_reached(flow, errand->next_check) ? check_on_origin(flow) : STEP_WAIT;
 }
 
 /* With no client left to hear it, a reply matters if it refreshes an entry or concludes a write. */

@@ -16,17 +16,21 @@ static bool url_says_document(const struct url *url)
            str_among(str_cut(&query, "=&"), "wsdl singlewsdl xsd");
 }
 
-static struct digest document_key(struct arena *arena, const struct request *request,
-                                  const struct rules *rules, const char *client)
+static void set_key(struct flow *flow)
 {
+    struct profile *profile = &flow->profile;
     struct identity identity;
-    identity_begin(&identity, arena, &request->headers, rules);
-    struct digest who = identity_finish(&identity, client);
+    identity_begin(&identity, flow->arena, &flow->request.headers, &flow->rules);
+    profile->identity = identity_finish(&identity, flow->client);
+    profile->anonymous = !*identity.sources;
+    if (profile->expects_service && str_has_any(str_of(identity.sources), "cookie"))
+        profile->hint = "if it was fetched before with other cookies that do not say who asks, a "
+                        "rule with ignore-cookie would let the two share it";
     struct hasher hasher = {0};
     hasher_add_text(&hasher, 'D', "document");
-    hash_resource(&hasher, request, rules);
-    hasher_add_digest(&hasher, 'I', &who);
-    return hasher_finish(&hasher);
+    hash_resource(&hasher, &flow->request, &flow->rules);
+    hasher_add_digest(&hasher, 'I', &profile->identity);
+    profile->key = hasher_finish(&hasher);
 }
 
 static bool classify(struct flow *flow)
@@ -42,10 +46,10 @@ static bool classify(struct flow *flow)
         .name = "",
         .conduct = {.effect = EFFECT_READS, .cacheable = true},
         .expects_service = url_says_document(&request->url),
-        .key = document_key(flow->arena, request, &flow->rules, flow->client),
         .lifetime = rules_lifetime(&flow->rules),
         .evict_last = true,
     };
+    set_key(flow);
     hashes_add(flow->arena, &flow->profile.tags, TAG_DOCUMENT);
     return true;
 }
@@ -78,8 +82,11 @@ static bool wants(struct flow *flow, const struct response *start)
 
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
-    return reply->status == 200 && sniff(flow->arena, reply) == XML_SNIFF_FOUND ? VERDICT_KEEP
-                                                                                : VERDICT_OTHER;
+    bool is_document = coding_of(&reply->headers) == CODING_OTHER
+                           ? url_says_document(&flow->request.url) &&
+                                 str_ends_nocase(headers_media_type(&reply->headers), "xml")
+                           : sniff(flow->arena, reply) == XML_SNIFF_FOUND;
+    return reply->status == 200 && reply->body.len && is_document ? VERDICT_KEEP : VERDICT_OTHER;
 }
 
 /* Some clients fetch their WSDL for every call. */

@@ -14,8 +14,9 @@ struct response plain_error(struct flow *flow, unsigned status, const char *mess
 
 const char *plain_excuse(struct flow *flow)
 {
-    return request_is(&flow->request, "GET") ? "Nothing is stored for this URL; try again when online"
-                                             : "The request was not sent; try again when online";
+    return request_is(&flow->request, "GET")
+               ? "Nothing is stored for this URL; try again when online"
+               : "The request was not sent; try again when online";
 }
 
 const struct handler plain_handler = {

@@ -38,6 +38,14 @@ static const char *excuse(struct flow *flow)
     if (call->effect == EFFECT_READS)
         return arena_printf(flow->arena,
                             "No reply to this %s request is stored; try again when online", name);
+    if (flow->errand.reply.status)
+        return arena_printf(flow->arena,
+                            "%s was sent but not queued. If that page was the server's own, it may "
+                            "have taken effect; check before you repeat it",
+                            name);
+    if (flow->pool || flow->services->inference)
+        return arena_printf(flow->arena, "%s was neither sent nor queued; try again when online",
+                            name);
     return arena_printf(flow->arena,
                         "%s was neither sent nor queued; try again when online, or annotate it "
                         "with sd:type to have it queued",
@@ -50,10 +58,19 @@ static bool wants(struct flow *flow, const struct response *start)
     return true;
 }
 
+static bool is_opaque(const struct response *reply)
+{
+    return coding_of(&reply->headers) == CODING_OTHER;
+}
+
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
     const struct call *call = call_of(flow);
     struct envelope envelope;
+    /* A Fault has another status, so a 200 that we cannot decompress is still worth keeping. */
+    if (reply->status == 200 && is_opaque(reply) &&
+        str_ends_nocase(headers_media_type(&reply->headers), "xml"))
+        return VERDICT_KEEP;
     if (!envelope_open(flow->arena, &reply->headers, reply->body, &envelope, NULL))
         return reply->status / 100 == 4 || reply->status == 503 ? VERDICT_REFUSAL : VERDICT_OTHER;
     reach_note_service(flow->services->reach, call->subject.endpoint);
@@ -68,6 +85,8 @@ static enum verdict judge(struct flow *flow, const struct response *reply)
 static bool fit(struct flow *flow, struct response *stored)
 {
     const struct call *call = call_of(flow);
+    if (is_opaque(stored))
+        return !addressing_header(&call->envelope, "MessageID");
     /* Most replies have no header, and this is much quicker than parsing. Zeros mean UTF-16. */
     if (str_find(stored->body, "Header") == stored->body.len &&
         !memchr(stored->body.ptr, 0, stored->body.len))

@@ -16,6 +16,7 @@ struct profile {
     const char *name; /* of the operation, for people; may be empty */
     struct conduct conduct;
     bool idempotent;
+    bool anonymous;
     bool expects_service; /* so a web page, or a redirect to one, is a captive portal's */
     const char *hint;     /* for the log, if it has to be refused offline */
     const char *obstacle; /* why it cannot be sent as it stands; or NULL */
@@ -30,6 +31,7 @@ struct profile {
     /* For the queue */
     uint64_t lane;
     struct hashes records;
+    bool sweeping; /* it may change any record */
     struct digest identity;
 };
 

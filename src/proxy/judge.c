@@ -2,6 +2,7 @@
 #include "proxy/flow.h"
 
 #include "http/portal.h"
+#include "proxy/challenge.h"
 
 static enum step after_store(const struct flow *flow)
 {
@@ -14,7 +15,9 @@ static enum step after_store(const struct flow *flow)
 static enum step conclude(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep ? STEP_STORE : after_store(flow);
+    return errand->outdates || errand->keep || challenge_is(flow, &errand->reply)
+               ? STEP_STORE
+               : after_store(flow);
 }
 
 static enum step on_broken(struct flow *flow)
@@ -71,7 +74,10 @@ enum step step_judge(struct flow *flow)
         return STEP_FINISH;
     if ((expects_service || reply->status == 511) && portal_answered(flow->arena, url, reply))
         return on_portal(flow);
-    if (expects_service && response_is_redirect(reply) && !flow->answer.given)
+    bool redirected = flow->profile.conduct.effect == EFFECT_READS
+                          ? response_is_redirect(reply)
+                          : redirect_leaves_undone(flow->arena, url, reply);
+    if (expects_service && redirected && !flow->answer.given)
         return STEP_CHASE;
     if (reply->status >= 502 && reply->status <= 504 && flow_has_fallback(flow))
         return flow_fall_back(flow, arena_printf(flow->arena, "it answered %u", reply->status));
@@ -91,8 +97,9 @@ enum step step_chase(struct flow *flow)
     /* Nobody but the server can redirect over TLS. */
     if (result == CHASE_PORTAL && !url->secure)
         return on_portal(flow);
-    /* An import that has moved must lead to its new place offline too. */
-    bool keep = result == CHASE_MOVED && request_is(&flow->request, "GET");
+    /* An import that has moved must lead to its new place offline too, unless it is here itself. */
+    bool keep = result == CHASE_MOVED && request_is(&flow->request, "GET") &&
+                flow->entry.response.status != 200;
     return pass_on(flow, keep ? VERDICT_KEEP : VERDICT_OTHER);
 }
 
@@ -116,6 +123,7 @@ enum step step_store(struct flow *flow)
         cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
         errand->stored = cache_put(cache, &entry, errand->ticket);
     }
+    challenge_update(flow, &errand->reply);
     if (errand->stored && flow->handler->stored)
         flow->handler->stored(flow);
     return after_store(flow);

@@ -46,6 +46,16 @@ static struct hashes outdated_by(struct arena *arena, const struct call *call)
     return (struct hashes){0};
 }
 
+/* Adding a record changes no other, and an operation that nothing is known of may only read. */
+static bool is_sweeping(const struct call *call)
+{
+    enum operation_type type = call->policy.type;
+    bool changes_records =
+        type == TYPE_REPLACE || type == TYPE_DELETE ||
+        (call->effect == EFFECT_UNKNOWN && call->operation && call->policy.playback);
+    return call->flaw || (changes_records && !call->subject.records.count);
+}
+
 static struct profile profile_of(struct flow *flow, const struct call *call)
 {
     const struct policy *policy = &call->policy;
@@ -58,6 +68,7 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
         .name = subject->operation,
         .conduct = {call->effect, policy->cacheable, policy->playback, policy->generate_response},
         .idempotent = policy->idempotent || call->effect == EFFECT_READS,
+        .anonymous = !call->flaw && !*call->key.identity_sources,
         .expects_service = known && !only_relayed,
         .hint = hint_for(call),
         .key = call->key.key,
@@ -66,6 +77,7 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
         .outdates = outdated_by(flow->arena, call),
         .lane = scope_lane(subject->endpoint),
         .records = scope_records(flow->arena, subject),
+        .sweeping = is_sweeping(call),
         .identity = call->key.identity,
     };
 }

@@ -97,6 +97,7 @@ static bool push(struct flow *flow, struct write *write, struct error *err)
     struct queue_item item = {
         .lane = profile->lane,
         .repeatable = profile->idempotent,
+        .sweeping = profile->sweeping,
         .records = profile->records,
         .labels = scope_labels(flow->arena, profile->outdates, &profile->identity),
         .title = profile->name,

@@ -91,3 +91,21 @@ def test_a_write_that_the_client_never_finished_goes_nowhere(proxy, client, orig
     origin.start()
     assert proxy.flush() == {}
     assert origin.seen() == ["whole"]
+
+
+def test_a_folded_header_is_refused(client, origin):
+    reply = client.get("/", {"Authorization": "Basic\r\n dXNlcjpwYXNz"})
+    assert reply.status == 400 and b"folded" in reply.body
+    assert origin.requests == []
+
+
+def test_thousands_of_parameters_pass(client, origin):
+    target = "/?" + "a=1&" * 10000
+    assert client.get(target).status == 200
+    assert origin.requests[0].target == target
+
+
+def test_a_transfer_coding_that_would_be_lost_is_an_error(client, origin):
+    origin.will(b"HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n")
+    reply = client.get()
+    assert reply.status == 502 and b"Transfer-Encoding" in reply.body

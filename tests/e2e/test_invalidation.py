@@ -91,3 +91,16 @@ def test_a_read_that_a_write_overtook_is_not_stored(client, origin, background):
     gate.open()
     assert read.result().answer == ("origin", "old")
     assert client.call("GetNote", id=1).answer == ("origin", "answer 3")
+
+
+@pytest.mark.serve(annotations={"GetNote": 'sd:record="n:id" sd:lifetime="3600"', "ListNotes": "",
+                                "ApproveNote": 'sd:playback="true" sd:record="n:id"',
+                                "ProcessNote": ""})
+@pytest.mark.parametrize("operation, offline", [("ApproveNote", "proxy"), ("ProcessNote", "stale")])
+def test_an_operation_of_unknown_type_may_write(client, origin, operation, offline):
+    client.call("GetNote", id=1)
+    client.call("ListNotes")
+    client.call(operation, id=1)
+    assert client.call("GetNote", id=1).source == "origin"
+    origin.stop()
+    assert client.call("ListNotes").source == offline

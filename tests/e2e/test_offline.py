@@ -4,7 +4,7 @@ import pytest
 
 from harness.client import Client
 from harness.origin import HANG_UP
-from harness.soap import SOAP11, SOAP12, fault, notes_wsdl
+from harness.soap import SOAP11, SOAP12, envelope, fault, notes_wsdl
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -177,3 +177,72 @@ def test_forced_offline_ends_with_the_process(proxy, client):
     proxy.run("offline")
     proxy.restart()
     assert client.call("GetNote", id=1).source == "origin"
+
+
+def test_a_portal_that_keeps_the_path_is_still_a_portal(client, origin, new_origin):
+    portal = new_origin(host="127.0.0.2")
+    portal.always(LOGIN_PAGE)
+    origin.will(response(200, notes_wsdl(), {"Content-Type": "text/xml"}))
+    client.get("/notes?wsdl")
+    origin.always(lambda request: response(302, "", {"Location": portal.url + request.target}))
+    assert client.call("SetNote", id=1).source == "fabricated"
+    assert client.get("/notes?wsdl").body == notes_wsdl().encode()
+
+
+def test_a_reply_that_cannot_be_decompressed_is_no_portals(proxy, client, origin):
+    origin.will(response(200, "\x1b\x03", {"Content-Type": "text/html", "Content-Encoding": "br"}))
+    assert client.call("SetNote", id=1).source == "origin"
+    assert proxy.flush() == {} and origin.seen() == ["1"]
+
+
+def test_and_is_kept_for_clients_that_can(client, origin):
+    origin.will(response(200, "\x1b\x03", {"Content-Type": "text/xml", "Content-Encoding": "br"}))
+    client.call("GetNote", id=1, headers={"Accept-Encoding": "br"})
+    origin.stop()
+    assert client.call("GetNote", id=1, headers={"Accept-Encoding": "br"}).body == b"\x1b\x03"
+    assert client.call("GetNote", id=1).is_proxy_fault
+
+
+def test_a_303_to_the_same_origin_shows_a_write_that_was_carried_out(proxy, client, origin):
+    origin.always(lambda request: LOGIN_PAGE if request.method == "GET"
+                  else response(303, "", {"Location": "/thanks"}))
+    assert client.call("SetNote", id=1).status == 303
+    origin.stop()
+    queued = client.queue("SetNote", id=2)
+    origin.start()
+    assert proxy.flush() == proxy.flush() == {queued: "in-doubt"}
+    assert origin.seen() == ["1", "2"]
+
+
+@pytest.mark.serve(annotations={"SetLabel": ""})
+def test_a_write_that_a_page_answered_is_not_said_to_be_unsent(client, origin):
+    origin.will(LOGIN_PAGE)
+    assert "may have taken effect" in client.call("SetLabel").fault
+
+
+@pytest.mark.serve("--connect-timeout", "1s")
+def test_the_write_of_a_client_that_gave_up_is_not_queued(proxy, client, origin):
+    origin.go_silent()
+    body = envelope("SetNote", id=1)
+    with client.connect() as connection:
+        connection.send(client.head("POST", "/notes", {"SOAPAction": "SetNote",
+                                                       "Content-Length": len(body)}) + body.encode())
+    proxy.wait_for_log("SetNote")
+    assert proxy.queue() == {}
+
+
+def test_a_client_that_waits_to_be_asked_for_its_password_is_asked_offline_too(client, origin):
+    signed_in = {"headers": {"Authorization": "Basic dXNlcjpwYXNz"}}
+    origin.will(response(401, "", {"WWW-Authenticate": 'Basic realm="notes"'}))
+    assert client.call("GetNote", id=1).status == 401
+    client.call("GetNote", id=1, **signed_in)
+    origin.stop()
+    for operation in ["GetNote", "SetNote"]:
+        reply = client.call(operation, id=1)
+        assert (reply.status, reply.header("WWW-Authenticate")) == (401, 'Basic realm="notes"')
+    assert client.call("GetNote", id=1, **signed_in).source == "stale"
+
+    origin.start()
+    client.call("GetNote", id=2)
+    origin.stop()
+    assert client.queue("SetNote", id=1)

@@ -6,9 +6,10 @@ import concurrent.futures
 import pytest
 
 from harness.client import Client
-from harness.origin import numbered_answer
+from harness.origin import HANG_UP, numbered_answer
 from harness.soap import envelope
 from harness.waiting import TIME_LIMIT, wait_until
+from harness.wire import response
 
 
 def test_a_thousand_writes_survive_sigkill_and_none_is_overtaken(proxy, client, origin):
@@ -213,3 +214,28 @@ def test_cache_limits_and_purges_leave_the_queue_alone(proxy, client, origin):
     writes = [client.queue("SetNote", id=n) for n in range(3)]
     proxy.run("cache", "purge")
     assert list(proxy.queue()) == writes
+
+
+def test_a_write_that_may_change_any_record_waits_for_all(proxy, client, origin):
+    origin.stop()
+    first = client.queue("ReplaceNote", id=7)
+    origin.will(HANG_UP)
+    origin.start()
+    assert proxy.flush() == {first: "in-doubt"}
+    assert client.call("SetNote", text="a new one").source == "origin"
+    assert client.post_soap("<ill-formed", "ReplaceNote").is_proxy_fault
+    second = client.queue("DeleteNote")
+    proxy.restart()
+    assert proxy.flush() == {first: "in-doubt", second: "pending"}
+    proxy.run("queue", "drop", first)
+    assert proxy.flush() == {} and len(origin.requests) == 3
+
+
+def test_delivered_writes_are_kept_within_a_size(proxy, client, origin):
+    origin.stop()
+    queued = [client.queue("SetNote", id=number, trace="x" * (9 << 20)) for number in range(8)]
+    origin.always(response(202))
+    origin.start()
+    assert proxy.flush() == {}
+    assert sum(file.stat().st_size for file in (proxy.state / "queue").iterdir()) < 64 << 20
+    assert proxy.report("queue", "show", queued[-1])["state"] == "delivered"

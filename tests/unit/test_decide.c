@@ -63,8 +63,27 @@ TEST(every_kind_of_request_in_every_situation)
     }
 }
 
+TEST(what_names_a_record_that_only_the_queue_knows_is_never_forwarded)
+{
+    static const enum action once_held[] = {
+        [EFFECT_NONE] = ACTION_REFUSE_BACKLOG,
+        [EFFECT_READS] = ACTION_OVERLAY,
+        [EFFECT_WRITES] = ACTION_REFUSE_BACKLOG,
+        [EFFECT_UNKNOWN] = ACTION_REFUSE_BACKLOG,
+    };
+    for (enum effect effect = EFFECT_NONE; effect <= EFFECT_UNKNOWN; effect++) {
+        struct situation situation = {.backlog = true, .unsendable = true};
+        assert_int_equal(decide((struct conduct){.effect = effect}, situation), ACTION_HOLD);
+        situation.held = true;
+        assert_int_equal(decide((struct conduct){.effect = effect}, situation), once_held[effect]);
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {CASE(every_kind_of_request_in_every_situation)};
+    const struct CMUnitTest tests[] = {
+        CASE(every_kind_of_request_in_every_situation),
+        CASE(what_names_a_record_that_only_the_queue_knows_is_never_forwarded),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
