@@ -42,7 +42,7 @@ static const struct command {
 };
 
 #define EACH_COMMAND(each)                                                                         \
-    for (const struct command *each = commands; (each) < commands + COUNT(commands); (each)++)
+    for (const struct command *(each) = commands; (each) < commands + COUNT(commands); (each)++)
 
 static bool in_family(const struct command *command, const char *word)
 {

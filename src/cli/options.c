@@ -216,7 +216,7 @@ static const struct option table[] = {
 };
 
 #define EACH_OPTION(each)                                                                          \
-    for (const struct option *each = table; (each) < table + COUNT(table); (each)++)
+    for (const struct option *(each) = table; (each) < table + COUNT(table); (each)++)
 
 void options_init(struct options *options, struct arena *arena)
 {

@@ -17,8 +17,8 @@ struct fields {
 };
 
 #define FIELDS_EACH(each, list)                                                                    \
-    for (const struct field *each = (list).items; (each) && (each) < (list).items + (list).count;  \
-         (each)++)
+    for (const struct field *(each) = (list).items;                                                \
+         (each) && (each) < (list).items + (list).count; (each)++)
 
 void fields_add(struct arena *arena, struct fields *fields, struct field field);
 

@@ -240,13 +240,14 @@ bool ids_find(struct ids *ids, struct arena *arena, const char *origin, struct s
     return entry != NULL;
 }
 
-struct words ids_former(struct ids *ids, struct arena *arena, const char *name, struct words reals)
+struct words ids_former(struct ids *ids, struct arena *arena, const char *origin,
+                        struct words reals)
 {
     struct words former = {0};
     pthread_mutex_lock(&ids->lock);
-    const struct origin *origin = map_get(&ids->origins, str_of(name));
-    for (size_t i = 0; origin && i < reals.count; i++)
-        for (const struct entry *entry = map_get(&origin->by_real, str_of(reals.items[i])); entry;
+    const struct origin *known = map_get(&ids->origins, str_of(origin));
+    for (size_t i = 0; known && i < reals.count; i++)
+        for (const struct entry *entry = map_get(&known->by_real, str_of(reals.items[i])); entry;
              entry = entry->same_real)
             words_add(arena, &former, arena_text(arena, str_of(entry->id.temporary)));
     pthread_mutex_unlock(&ids->lock);

@@ -204,12 +204,12 @@ static struct fields values_in(struct arena *arena, struct changes history)
     return values;
 }
 
-static bool was_set(struct changes history)
+static bool has_type(struct changes history, enum operation_type type)
 {
-    bool set = false;
+    bool found = false;
     for (size_t i = 0; i < history.count; i++)
-        set |= history.items[i].type == TYPE_SET;
-    return set;
+        found |= history.items[i].type == type;
+    return found;
 }
 
 static struct nodes sources_for(const struct roster *roster, struct changes history,
@@ -249,7 +249,7 @@ static bool gain(struct roster *roster, struct changes history, struct words key
     bool invented;
     if (roster->partial || roster->criteria.sort.count || (limit && roster->list->count >= limit))
         return draft_give_up(draft, change, "adds to a list whose order or paging is the server's");
-    bool is_new = was_set(history);
+    bool is_new = has_type(history, TYPE_SET);
     bool may_invent = is_new && draft->read->policy.response == RESPONSE_RELATED;
     const xmlNode *item =
         reply_list_append(roster->list, sources_for(roster, history, key_names), &invented);
@@ -285,7 +285,7 @@ static bool apply_to_unlisted(struct roster *roster, const struct change *change
     struct changes history = history_of(roster, change);
     struct showing showing =
         criteria_test(roster->arena, &roster->criteria, values_in(roster->arena, history));
-    bool is_new = was_set(history), is_gone = history.items[0].type == TYPE_DELETE && !is_new;
+    bool is_new = has_type(history, TYPE_SET), is_gone = !is_new && has_type(history, TYPE_DELETE);
     if (roster->criteria.later_page && !(is_new && showing.fails))
         return draft_give_up(roster->draft, change, "may change an earlier page of the list");
     if (showing.fails || is_gone || (!is_new && !showing.meets_any && !showing.unclear))

@@ -18,10 +18,12 @@ enum step step_classify(struct flow *flow)
 {
     static const struct handler *const handlers[] = {&soap_handler, &document_handler,
                                                      &plain_handler};
-    size_t i = rules_bypass(&flow->rules) ? COUNT(handlers) - 1 : 0;
-    while (!handlers[i]->classify(flow))
-        i++;
-    flow->handler = handlers[i];
+    for (size_t i = rules_bypass(&flow->rules) ? COUNT(handlers) - 1 : 0; i < COUNT(handlers);
+         i++) {
+        flow->handler = handlers[i];
+        if (flow->handler->classify(flow))
+            break;
+    }
 
     struct conduct *conduct = &flow->profile.conduct;
     if (flow->pool) {

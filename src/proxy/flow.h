@@ -117,7 +117,7 @@ struct flow {
 };
 
 /* The listener's callback, with the worker as its argument. */
-void flow_start(void *worker, struct exchange *exchange);
+void flow_start(void *arg, struct exchange *exchange);
 
 /* Whether the steady clock has reached `time`. If not, the flow will be woken when it has. */
 bool flow_reached(struct flow *flow, int64_t time);

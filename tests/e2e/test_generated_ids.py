@@ -111,7 +111,8 @@ def test_a_person_can_supply_an_id_that_the_server_never_gave(client, origin, pr
         proxy.run("queue", "drop", first)
     assert proxy.flush() == {second: "failed"}
     assert f"--swap {temporary}=" in proxy.report("queue", "show", second)["reason"]
-    assert "no temporary ID" in proxy.run("queue", "retry", second, "--swap", "x=y", expect=1).stderr
+    refusal = proxy.run("queue", "retry", second, "--swap", "x=y", expect=1)
+    assert "no temporary ID" in refusal.stderr
     proxy.run("queue", "retry", second, "--swap", f"{temporary}=N-7")
     assert proxy.flush() == {}
     assert origin.seen() == [None, "N-7"]

@@ -224,9 +224,9 @@ def test_a_write_that_a_page_answered_is_not_said_to_be_unsent(client, origin):
 def test_the_write_of_a_client_that_gave_up_is_not_queued(proxy, client, origin):
     origin.go_silent()
     body = envelope("SetNote", id=1)
+    headers = {"SOAPAction": "SetNote", "Content-Length": len(body)}
     with client.connect() as connection:
-        connection.send(client.head("POST", "/notes", {"SOAPAction": "SetNote",
-                                                       "Content-Length": len(body)}) + body.encode())
+        connection.send(client.head("POST", "/notes", headers) + body.encode())
     proxy.wait_for_log("SetNote")
     assert proxy.queue() == {}
 
