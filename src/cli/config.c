@@ -117,6 +117,19 @@ static int on_key(void *arg, const char *section, const char *name, const char *
 
 /* Lines */
 
+/* Without a comment, and with the no-break spaces of pasted text as plain ones. */
+static struct str tidy(struct arena *arena, struct str raw)
+{
+    char *line = arena_text(arena, raw);
+    for (char *at = line; (at = strstr(at, "\u00a0"));)
+        at[0] = at[1] = ' ';
+    size_t len = 0;
+    while (line[len] &&
+           !(strchr("#;", line[len]) && (!len || isblank((unsigned char)line[len - 1]))))
+        len++;
+    return str_trim((struct str){line, len});
+}
+
 /* Hands inih trimmed lines, so that it takes no indented key for the rest of the one above. */
 static char *next_line(char *out, int room, void *arg)
 {
@@ -124,13 +137,11 @@ static char *next_line(char *out, int room, void *arg)
     if (!reader->rest.len || reader->failed_line)
         return NULL;
     size_t crlf = str_find(reader->rest, "\r\n");
-    struct str raw = str_cut(&reader->rest, "\r\n"), line = str_trim(raw);
+    struct str raw = str_cut(&reader->rest, "\r\n"), line = tidy(reader->arena, raw);
     if (crlf == raw.len)
         reader->rest = str_from(reader->rest, 1);
     reader->line++;
     reader->new_section |= str_starts(line, "[");
-    if (str_starts(line, "#") || str_starts(line, ";"))
-        line.len = 0;
     if (line.len + 2 > (size_t)room) {
         reader->failed_line = reader->line;
         error_set(reader->err, "the line is longer than %d bytes", room - 2);
