@@ -59,15 +59,17 @@ libsoapdish_a_SOURCES = \
     src/wsdl/wsdl20.c \
     src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
     src/cache/lru.h src/cache/store.c src/cache/store.h \
-    src/offline/attempt.c src/offline/attempt.h src/offline/call.c src/offline/call.h \
-    src/offline/change.c src/offline/change.h src/offline/criteria.c src/offline/criteria.h \
-    src/offline/effect.h src/offline/fields.c src/offline/fields.h src/offline/ids.c \
-    src/offline/ids.h src/offline/inference.c src/offline/inference.h src/offline/outcome.c \
-    src/offline/outcome.h src/offline/overlay.c src/offline/overlay.h \
-    src/offline/overlay_internal.h src/offline/overlay_list.c src/offline/overlay_record.c \
-    src/offline/playback.c src/offline/playback.h src/offline/retry.c src/offline/retry.h \
+    src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
+    src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
+    src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
+    src/offline/fields.h src/offline/ids.c src/offline/ids.h src/offline/inference.c \
+    src/offline/inference.h src/offline/outcome.c src/offline/outcome.h src/offline/overlay.c \
+    src/offline/overlay.h src/offline/overlay_internal.h src/offline/overlay_list.c \
+    src/offline/overlay_record.c src/offline/playback.c src/offline/playback.h \
+    src/offline/retry.c src/offline/retry.h src/offline/roster.c src/offline/roster.h \
     src/offline/scope.c src/offline/scope.h src/offline/services.h src/offline/swap.c \
-    src/offline/swap.h src/offline/write.c src/offline/write.h \
+    src/offline/swap.h src/offline/waiting.c src/offline/waiting.h src/offline/write.c \
+    src/offline/write.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
     src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
     src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \

@@ -90,11 +90,14 @@ static void learn_id(struct attempt *attempt, const struct response *reply)
                  xpath_source(write->generated));
         return;
     }
-    if (!ids_resolve(attempt->plan.services->ids, url->origin, write->temporary_id, real, &err))
+    struct ids *ids = attempt->plan.services->ids;
+    if (!ids_resolve(ids, url->origin, write->temporary_id, real, &err))
         log_line(LOG_ERROR, "%s", err.text);
     attempt->result.revealed_id = true;
-    hashes_add(&attempt->arena, &write->outdates,
-               scope_of_record(url_endpoint(&attempt->arena, url), write->entity, real));
+    struct issued_id id;
+    if (ids_find(ids, &attempt->arena, url->origin, str_of(write->temporary_id), &id))
+        hashes_add(&attempt->arena, &write->outdates,
+                   scope_of_record(url_endpoint(&attempt->arena, url), id.entity, real));
 }
 
 static void update_cache(struct attempt *attempt, enum outcome_kind kind,

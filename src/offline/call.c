@@ -1,6 +1,7 @@
 #include "offline/call.h"
 
 #include "soap/addressing.h"
+#include "wsdl/reply_list.h"
 
 #include <string.h>
 
@@ -75,30 +76,43 @@ static enum effect effect_of(const struct policy *policy, const struct name_mean
     return meaning->signs_in ? EFFECT_NONE : EFFECT_UNKNOWN;
 }
 
+/* What identifies a list is its criteria, as the customer does a customer's bookings, and those
+ * are no record. */
+static bool identifies_list(struct arena *arena, const struct call *call)
+{
+    if (call->effect != EFFECT_READS || call->policy.record || !call->record.count)
+        return false;
+    return call->meaning.searches ||
+           (!field_key_word(arena, call->record.items[0].name, call->subject.entity) &&
+            reply_is_list(arena, call->operation, call->subject.entity));
+}
+
 static void find_subject(struct arena *arena, struct call *call)
 {
-    const struct name_meaning *meaning = &call->meaning;
     const struct policy *policy = &call->policy;
     struct subject *subject = &call->subject;
     subject->entity = policy->entity ? name_as_entity(arena, policy->entity)
-                                     : words_joined(arena, meaning->nouns);
-    subject->nouns = meaning->nouns;
+                                     : words_joined(arena, call->meaning.nouns);
+    subject->nouns = call->meaning.nouns;
     subject->guessed = !call->operation || call->operation->inferred;
     subject->creates = policy->type == TYPE_SET && policy->generated;
     subject->invalidates = policy->invalidates;
 
-    /* What identifies a search is its criteria, and those are no record. */
-    bool searches = call->effect == EFFECT_READS && meaning->searches;
-    const struct xpath *record = policy->record || searches ? policy->record : policy->identifier;
+    const struct xpath *record = policy->record ? policy->record : policy->identifier;
     if (!call->key.tangled)
         call->record = fields_selected(arena, xpath_select(arena, record, call->envelope.payload));
+    if (identifies_list(arena, call)) {
+        call->meaning.searches = true;
+        call->record = (struct fields){0};
+    }
     subject->records = fields_values(arena, call->record);
 }
 
 bool call_read(struct arena *arena, const struct call_source *source, struct call *call)
 {
     const struct request *request = source->request;
-    *call = (struct call){.subject.endpoint = url_endpoint(arena, &request->url)};
+    *call =
+        (struct call){.request = request, .subject.endpoint = url_endpoint(arena, &request->url)};
     if (!open_envelope(arena, source, call))
         return false;
     call->action = soap_action(&call->envelope, &request->headers);
@@ -117,4 +131,10 @@ bool call_read(struct arena *arena, const struct call_source *source, struct cal
     }
     find_subject(arena, call);
     return true;
+}
+
+struct fabrication_input call_fabrication(const struct call *call)
+{
+    return (struct fabrication_input){
+        .operation = call->operation, .request = &call->envelope, .action = call->action};
 }

@@ -9,6 +9,7 @@
 #include "offline/inference.h"
 #include "offline/scope.h"
 #include "soap/key.h"
+#include "wsdl/fabricate.h"
 #include "wsdl/library.h"
 
 struct call_source {
@@ -22,6 +23,7 @@ struct call_source {
 };
 
 struct call {
+    const struct request *request;
     /* Why the body cannot be read, or NULL. If set, there is no key, and of the envelope only its
      * arena and version. */
     const char *flaw;
@@ -39,5 +41,8 @@ struct call {
 
 /* False if the request is not SOAP at all. */
 bool call_read(struct arena *arena, const struct call_source *source, struct call *call);
+
+/* What fabricate() needs to know of it. */
+struct fabrication_input call_fabrication(const struct call *call);
 
 #endif

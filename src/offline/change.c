@@ -1,13 +1,12 @@
 #include "offline/change.h"
 
+#include "offline/author.h"
+
 #include <string.h>
 
-struct fields keys_of_call(struct arena *arena, const struct call *call)
+struct fields keys_by_name(struct arena *arena, const struct call *call)
 {
-    struct fields keys = call->record;
-    if (keys.count || call->policy.record ||
-        (call->effect == EFFECT_READS && call->meaning.searches))
-        return keys;
+    struct fields keys = {0};
     struct fields fields = fields_below(arena, call->envelope.payload);
     const char *entity = call->subject.entity;
     FIELDS_EACH (field, fields) {
@@ -23,22 +22,44 @@ struct fields keys_of_call(struct arena *arena, const struct call *call)
     return keys;
 }
 
+struct fields keys_of_call(struct arena *arena, const struct call *call)
+{
+    bool has_none = call->policy.record || (call->effect == EFFECT_READS && call->meaning.searches);
+    return call->record.count || has_none ? call->record : keys_by_name(arena, call);
+}
+
 bool keys_are_many(struct fields keys)
 {
     return keys.count > 1 && names_alike(keys.items[0].name, keys.items[keys.count - 1].name);
 }
 
+static bool has_value(struct fields fields, const char *value)
+{
+    FIELDS_EACH (field, fields)
+        if (text_equal(field->value, value))
+            return true;
+    return false;
+}
+
+/* By name where the names agree, and else by position. */
 bool keys_agree(struct arena *arena, struct fields a, struct fields b)
 {
     if (a.count > b.count)
         return keys_agree(arena, b, a);
     FIELDS_EACH (key, a) {
         const struct field *twin = keys_are_many(b) ? NULL : fields_find(arena, b, key->name);
-        if (twin ? !text_equal(twin->value, key->value)
-                 : !words_have(fields_values(arena, b), key->value))
+        if (!twin && a.count == b.count)
+            twin = &b.items[key - a.items];
+        if (twin ? !text_equal(twin->value, key->value) : !has_value(b, key->value))
             return false;
     }
     return a.count > 0;
+}
+
+static bool is_new_name(struct arena *arena, const char *name)
+{
+    struct words words = words_of_name(arena, name);
+    return words.count > 1 && text_equal(words.items[0], "new");
 }
 
 /* newName is the name from now on. False if it is the key that changes. */
@@ -46,8 +67,7 @@ static bool adopt_new_names(struct arena *arena, const struct change *change)
 {
     struct fields fields = fields_below(arena, change->source);
     FIELDS_EACH (field, fields) {
-        struct words words = words_of_name(arena, field->name);
-        if (words.count < 2 || !text_equal(words.items[0], "new"))
+        if (!is_new_name(arena, field->name))
             continue;
         const char *name = arena_text(arena, str_of(field->name + strlen("new")));
         if (fields_find(arena, change->keys, name))
@@ -60,16 +80,21 @@ static bool adopt_new_names(struct arena *arena, const struct change *change)
     return true;
 }
 
-static void add_change(struct arena *arena, struct changes *changes, struct change change)
+static struct change with_values(struct arena *arena, struct change change)
 {
     const struct call *write = change.write;
     /* removeFromGroup leaves the group there. */
     bool indirect = write->meaning.relates && (write->subject.guessed || !write->policy.entity);
     bool readable = !write->flaw && !write->key.tangled && write->envelope.mime.count <= 1;
     change.type = readable && !indirect ? write->policy.type : TYPE_UNDEFINED;
-    if (change.type == TYPE_REPLACE && !adopt_new_names(arena, &change))
+    if (change.type != TYPE_DELETE && !adopt_new_names(arena, &change))
         change.type = TYPE_UNDEFINED;
     change.fields = fields_below(arena, change.source);
+    return change;
+}
+
+static void add_change(struct arena *arena, struct changes *changes, struct change change)
+{
     changes->items = arena_extend(arena, changes->items, changes->count, sizeof change);
     changes->items[changes->count++] = change;
 }
@@ -81,14 +106,45 @@ static bool contains(const xmlNode *top, const xmlNode *node)
     return node != NULL;
 }
 
-/* In a batch of records, the one around this key; in a list of keys, the whole request. */
-static xmlNode *source_in_batch(const struct call *write, struct fields keys, size_t index)
+/* The largest element that has this key of a batch and no other. */
+static xmlNode *around_key(struct fields keys, size_t index)
 {
-    xmlNode *key = keys.items[index].node, *source = key;
+    xmlNode *around = keys.items[index].node;
     const xmlNode *other = keys.items[index ? index - 1 : 1].node;
-    while (!contains(source->parent, other))
-        source = source->parent;
-    return source == key ? write->envelope.payload : source;
+    while (!contains(around->parent, other))
+        around = around->parent;
+    return around;
+}
+
+static void free_node(void *node)
+{
+    xmlFreeNode(node);
+}
+
+/* Takes a node out of its request, but keeps it, since fields point to it. */
+static void set_aside(struct arena *arena, xmlNode *node)
+{
+    if (node->parent) {
+        xmlUnlinkNode(node);
+        arena_defer(arena, free_node, node);
+    }
+}
+
+/* A batch has either a record around each key, or a list of keys and values for them all. */
+static void add_batch(struct arena *arena, struct changes *changes, struct change batch)
+{
+    struct fields keys = batch.keys;
+    bool shares_values = around_key(keys, 0) == keys.items[0].node;
+    if (shares_values) {
+        FIELDS_EACH (key, keys)
+            set_aside(arena, key->node);
+        batch = with_values(arena, batch);
+    }
+    for (size_t i = 0; i < keys.count; i++) {
+        batch.keys = (struct fields){&keys.items[i], 1};
+        batch.source = shares_values ? batch.source : around_key(keys, i);
+        add_change(arena, changes, shares_values ? batch : with_values(arena, batch));
+    }
 }
 
 void changes_add(struct arena *arena, struct changes *changes, const struct call *write,
@@ -106,14 +162,24 @@ void changes_add(struct arena *arena, struct changes *changes, const struct call
     if (namesake && *namesake->value)
         fields_add(arena, &change.keys, *namesake);
 
-    struct fields keys = change.keys;
-    if (!keys_are_many(keys))
-        add_change(arena, changes, change);
-    for (size_t i = 0; keys_are_many(keys) && i < keys.count; i++) {
-        change.keys = (struct fields){&keys.items[i], 1};
-        change.source = source_in_batch(write, keys, i);
-        add_change(arena, changes, change);
+    if (keys_are_many(change.keys))
+        add_batch(arena, changes, change);
+    else
+        add_change(arena, changes, with_values(arena, change));
+}
+
+struct fields change_values(struct arena *arena, const struct change *change)
+{
+    struct fields values = {0};
+    FIELDS_EACH (field, change->fields) {
+        bool is_renamed = text_equal(field->name, "_") || is_new_name(arena, field->name);
+        if (!is_renamed && field->node != change->source &&
+            !fields_find(arena, change->keys, field->name) &&
+            !author_names_secret(arena, field->name) &&
+            !word_among(field->name, "user username login"))
+            fields_add(arena, &values, *field);
     }
+    return values;
 }
 
 xmlNode *change_keys_as(struct arena *arena, const struct change *change, struct words names)

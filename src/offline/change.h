@@ -24,12 +24,16 @@ struct changes {
 void changes_add(struct arena *arena, struct changes *changes, const struct call *write,
                  const struct field *generated, struct fields read_keys);
 
-/* A call's sd:record, or else a field that is named like its entity's key. */
+/* The fields that are named like the key of the call's entity. */
+struct fields keys_by_name(struct arena *arena, const struct call *call);
+/* A call's sd:record, or else those. */
 struct fields keys_of_call(struct arena *arena, const struct call *call);
 /* Whether they are the keys of several records, and not the parts of one key. */
 bool keys_are_many(struct fields keys);
 bool keys_agree(struct arena *arena, struct fields a, struct fields b);
 
+/* The change's fields, less its keys and its caller's credentials. */
+struct fields change_values(struct arena *arena, const struct change *change);
 /* A source that has the change's keys under the given names, one for each key. */
 xmlNode *change_keys_as(struct arena *arena, const struct change *change, struct words names);
 /* What a record's fields call each of the change's keys. False if one has no counterpart. */

@@ -1,6 +1,6 @@
 #include "offline/criteria.h"
 
-#include "base/secret.h"
+#include "offline/author.h"
 #include "soap/canonical.h"
 
 #include <string.h>
@@ -9,16 +9,13 @@
 static const char incidental[] = "lang language locale culture format version trace correlation "
                                  "request message timestamp user username login client app "
                                  "application api include with verbose detail details fields";
+/* In an operation's name, these pick some records by their state. */
+static const char conditions[] = "open closed active inactive pending available unavailable free "
+                                 "completed finished overdue due unread unpaid paid expired recent "
+                                 "latest top upcoming archived deleted cancelled approved";
 /* These may bear on any field. */
 static const char open_ended[] = "query q search keyword keywords term text filter where criteria "
                                  "pattern from to start end since until before after between";
-
-static bool is_left_out(const xmlNode *node)
-{
-    while (node && node->type != XML_DOCUMENT_NODE && !canonical_ignored(node))
-        node = node->parent;
-    return node && node->type != XML_DOCUMENT_NODE;
-}
 
 /* Returns whether the parameter is about paging or order. */
 static bool note_paging(struct arena *arena, struct criteria *criteria, const struct field *field)
@@ -58,15 +55,26 @@ static void add_criterion(struct arena *arena, struct criteria *criteria, const 
     criterion->exact &= !strpbrk(field->value, "*%");
 }
 
+/* Unless the entity itself is called so. */
+static bool names_condition(struct arena *arena, const struct call *read)
+{
+    return read->policy.entity &&
+           words_include(words_of_name(arena, read->subject.operation), conditions) &&
+           !words_include(words_of_name(arena, read->policy.entity), conditions);
+}
+
 struct criteria criteria_of(struct arena *arena, const struct call *read, struct fields except)
 {
     const struct selection *identifiers = &read->key.identifiers;
     struct fields fields = identifiers->count ? fields_selected(arena, *identifiers)
                                               : fields_below(arena, read->envelope.payload);
-    struct criteria criteria = {0};
+    struct criteria criteria = {
+        .by_name = names_condition(arena, read),
+        .finds = word_among(read->meaning.verb, "find query lookup"),
+    };
     FIELDS_EACH (field, fields) {
         bool asks_for_all = !*field->value || word_among(field->value, "all any * %");
-        if (!asks_for_all && !is_left_out(field->node) &&
+        if (!asks_for_all && !canonical_left_out(field->node) &&
             !fields_find(arena, except, field->name) && !note_paging(arena, &criteria, field))
             add_criterion(arena, &criteria, field, !text_equal(read->meaning.verb, "search"));
     }
@@ -93,35 +101,61 @@ static bool bears_on(struct arena *arena, struct words name, struct fields value
     return words_include(name, open_ended);
 }
 
-static void compare(const struct criterion *criterion, const char *value, struct showing *showing)
+static bool changes_state(struct fields values)
+{
+    FIELDS_EACH (field, values)
+        if (word_among(field->value, "true false") ||
+            str_has_any(str_of(field->name), "state status date"))
+            return true;
+    return false;
+}
+
+static void compare(const struct criteria *criteria, const struct criterion *criterion,
+                    const char *value, struct showing *showing)
 {
     bool met = words_have(criterion->values, value), near = false;
-    for (size_t i = 0; i < criterion->values.count; i++)
-        near |= str_is_nocase(str_of(value), criterion->values.items[i]);
+    for (size_t i = 0; i < criterion->values.count; i++) {
+        const char *wanted = criterion->values.items[i];
+        near |= str_is_nocase(str_of(value), wanted) ||
+                (criteria->finds && !strpbrk(wanted, "0123456789") && strcasestr(value, wanted));
+    }
     showing->meets_any |= met;
     showing->fails |= !near && criterion->exact;
     showing->unclear |= !met && (near || !criterion->exact);
 }
 
+static void test_one(struct arena *arena, const struct criteria *criteria,
+                     const struct criterion *criterion, struct fields values,
+                     struct showing *showing)
+{
+    const struct field *field = fields_find(arena, values, criterion->name);
+    struct words name = words_of_name(arena, criterion->name);
+    bool leaves_some_out = word_among(words_at(name, 0), "include with") &&
+                           word_among(criterion->values.items[0], "false 0");
+    if (author_names_secret(arena, criterion->name))
+        return;
+    if (field)
+        compare(criteria, criterion, field->value, showing);
+    else if (leaves_some_out)
+        showing->unclear |= bears_on(arena, name, values) ||
+                            (words_include(name, conditions) && changes_state(values));
+    else if (word_among(words_at(name, 0), incidental))
+        return;
+    else if (bears_on(arena, name, values))
+        showing->unclear = true;
+    else
+        showing->silent = true;
+}
+
 struct showing criteria_test(struct arena *arena, const struct criteria *criteria,
                              struct fields values)
 {
-    struct showing showing = {0};
-    for (size_t i = 0; i < criteria->count; i++) {
-        const struct criterion *criterion = &criteria->items[i];
-        const struct field *field = fields_find(arena, values, criterion->name);
-        struct words name = words_of_name(arena, criterion->name);
-        if (!field && word_among(words_at(name, 0), incidental))
-            continue;
-        if (secret_name(str_of(criterion->name)) && !words_have(name, "key"))
-            continue;
-        if (field)
-            compare(criterion, field->value, &showing);
-        else if (bears_on(arena, name, values))
-            showing.unclear = true;
-        else
-            showing.silent = true;
-    }
+    struct showing showing = {
+        .unclear = criteria->by_name && changes_state(values),
+        .silent = criteria->by_name,
+    };
+    for (size_t i = 0; i < criteria->count; i++)
+        test_one(arena, criteria, &criteria->items[i], values, &showing);
     return showing;
 }
 

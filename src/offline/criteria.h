@@ -14,6 +14,8 @@ struct criterion {
 struct criteria {
     struct criterion *items;
     size_t count;
+    bool by_name;      /* the operation's name is one too, as in listOpenTasks */
+    bool finds;        /* a part of a text may be enough */
     uint64_t limit;    /* the most items that the reply may have; or 0 */
     bool later_page;   /* it starts after the first item */
     struct words sort; /* what it says of the order */

@@ -47,6 +47,7 @@ static struct issued_id copy_id(struct arena *arena, const struct issued_id *id)
     return (struct issued_id){
         id->number,
         arena_text(arena, str_of(id->origin)),
+        arena_text(arena, str_of(id->entity)),
         arena_text(arena, str_of(id->temporary)),
         arena_text(arena, str_of(id->field)),
         arena_text(arena, str_of(id->real)),
@@ -77,6 +78,7 @@ static bool save(struct ids *ids, const struct issued_id *id, struct error *err)
     struct buf out = {0};
     pack_u64(&out, FORMAT_VERSION);
     pack_text(&out, id->origin);
+    pack_text(&out, id->entity);
     pack_text(&out, id->temporary);
     pack_text(&out, id->field);
     pack_text(&out, id->real);
@@ -103,6 +105,7 @@ static bool load(struct ids *ids, struct arena *arena, const char *path, uint64_
         return FAIL(err, "%s is from a newer version of soapdish", path);
     struct issued_id id = {.number = number};
     id.origin = unpack_text(&in);
+    id.entity = unpack_text(&in);
     id.temporary = unpack_text(&in);
     id.field = unpack_text(&in);
     id.real = unpack_text(&in);

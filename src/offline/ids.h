@@ -11,7 +11,7 @@
 
 struct issued_id {
     uint64_t number; /* that it was made from */
-    const char *origin, *temporary;
+    const char *origin, *entity, *temporary;
     const char *field; /* the name of the element or attribute that it was given in */
     const char *real;  /* empty until the server has said */
 };

@@ -1,8 +1,7 @@
 /* Turns waiting writes into changes, and the draft that they make into a response. */
 #include "offline/overlay_internal.h"
 
-#include "offline/swap.h"
-#include "offline/write.h"
+#include "offline/waiting.h"
 #include "soap/fault.h"
 #include "soap/security.h"
 #include "wsdl/fabricate.h"
@@ -22,6 +21,28 @@ bool draft_note(struct draft *draft, enum overlay_kind kind)
     return true;
 }
 
+static bool has_word_for(struct words name, const char *field)
+{
+    bool is_state = word_among(field, "state status");
+    return !word_among(field, "id key") &&
+           (is_state ? words_include(name, "state status") : words_include(name, field));
+}
+
+/* A value that the record has no field for may still change one, as extraDays does days. */
+static bool acts_indirectly(struct arena *arena, const struct change *change, xmlNode *record)
+{
+    struct fields shown = fields_below(arena, record), values = change_values(arena, change);
+    FIELDS_EACH (value, values) {
+        if (fields_find(arena, shown, value->name))
+            continue;
+        struct words name = words_of_name(arena, value->name);
+        FIELDS_EACH (field, shown)
+            if (has_word_for(name, field->name) && !fields_find(arena, values, field->name))
+                return true;
+    }
+    return false;
+}
+
 size_t draft_patch(struct draft *draft, const struct change *change, xmlNode *record,
                    struct words settled)
 {
@@ -30,6 +51,8 @@ size_t draft_patch(struct draft *draft, const struct change *change, xmlNode *re
     patch_apply(&patch, &draft->reply, record);
     if (patch.unfit)
         draft_give_up(draft, change, "has a value that does not fit the reply");
+    else if (acts_indirectly(draft->arena, change, record))
+        draft_give_up(draft, change, "changes a field in an unknown way");
     else if (patch.changed)
         draft_note(draft, OVERLAY_PATCHED);
     return patch.changed;
@@ -37,59 +60,40 @@ size_t draft_patch(struct draft *draft, const struct change *change, xmlNode *re
 
 /* The writes */
 
-static void add_write(struct draft *draft, const struct services *services,
-                      const struct overlay_input *input, struct write *write)
+/* Applying a write that the server has seen does no harm, if the record can be recognised. */
+static bool server_may_show(const struct draft *draft, const struct waiting_write *write)
 {
-    struct arena *arena = draft->arena;
-    struct call_source source = *input->source;
-    struct call *call = ARENA_NEW(arena, struct call);
-    swap_ids(services->ids, arena, &write->request);
-    source.request = &write->request;
-    call_read(arena, &source, call);
-
-    const struct subject *written = &call->subject, *read = &draft->read->subject;
-    struct issued_id id;
-    if (words_have(written->invalidates, read->operation) ||
-        !text_equal(written->entity, read->entity)) {
-        bool only_a_guess = read->guessed && *written->entity && *read->entity &&
-                            !words_have(written->invalidates, read->operation);
-        if (only_a_guess)
-            draft_note(draft, OVERLAY_UNSURE);
-        else
-            draft_give_up(draft, &(struct change){.write = call}, "outdates it");
-    } else if (ids_find(services->ids, arena, write->request.url.origin,
-                        str_of(write->temporary_id), &id)) {
-        struct field key = {id.field, *id.real ? id.real : id.temporary, NULL};
-        changes_add(arena, &draft->changes, call, &key, draft->keys);
-    } else {
-        changes_add(arena, &draft->changes, call, NULL, draft->keys);
-    }
+    bool was_sent = write->state == QUEUE_SENDING || write->state == QUEUE_DELIVERED;
+    bool has_key = write->generated.value ? !write->id_is_temporary
+                                          : keys_of_call(draft->arena, &write->call).count > 0;
+    return write->state == QUEUE_IN_DOUBT ||
+           (was_sent && !has_key && write->call.policy.type == TYPE_SET);
 }
 
-/* One that has been delivered since the reply was looked up still counts: the reply may predate it,
- * and applying a change twice does no harm. */
+static void add_write(struct draft *draft, const struct waiting_write *write)
+{
+    const struct subject *written = &write->call.subject, *read = &draft->read->subject;
+    bool names_read = words_have(written->invalidates, read->operation);
+    if (!names_read && text_equal(written->entity, read->entity))
+        changes_add(draft->arena, &draft->changes, &write->call,
+                    write->generated.value ? &write->generated : NULL, draft->keys);
+    else if (!names_read && read->guessed && *written->entity && *read->entity)
+        draft_note(draft, OVERLAY_UNSURE); /* they only share a noun */
+    else
+        draft_give_up(draft, &(struct change){.write = &write->call}, "outdates it");
+}
+
 static void load_writes(struct draft *draft, const struct services *services,
                         const struct overlay_input *input)
 {
-    size_t bytes = 0;
-    if (input->writes.count > OVERLAY_MOST_WRITES)
-        draft_give_up(draft, NULL, "there are more than the limit of 5,000 of them");
-    for (size_t i = 0; i < input->writes.count && !draft->obstacle; i++) {
-        struct queue_item item = {.state = QUEUE_DROPPED};
-        struct write write;
-        bool loaded =
-            write_load(services->queue, draft->arena, input->writes.items[i], &item, &write, NULL);
-        if (item.state == QUEUE_FAILED || item.state == QUEUE_DROPPED ||
-            (item.state == QUEUE_IN_DOUBT && input->live))
-            continue;
-        bytes += item.payload.len;
-        if (!loaded)
-            draft_give_up(draft, NULL, "one of them cannot be read");
-        else if (bytes > OVERLAY_MOST_BYTES)
-            draft_give_up(draft, NULL, "they are over the limit of 64 MiB");
-        else
-            add_write(draft, services, input, &write);
-    }
+    struct waiting waiting = waiting_load(services, input->read, input->source, input->writes);
+    if (waiting.problem)
+        draft_give_up(draft, NULL, waiting.problem);
+    if (waiting.has_others)
+        draft_note(draft, OVERLAY_UNSURE);
+    for (size_t i = 0; i < waiting.count && !draft->obstacle; i++)
+        if (!input->live || !server_may_show(draft, &waiting.items[i]))
+            add_write(draft, &waiting.items[i]);
 }
 
 /* The reply */
@@ -136,12 +140,25 @@ static const char *open_reply(struct draft *draft, const struct response *respon
     return NULL;
 }
 
+/* With sd:generateResponse, a list that was never stored counts as empty. */
+static bool overlay_made_up_list(struct draft *draft)
+{
+    struct fabrication_input input = call_fabrication(draft->read);
+    struct draft trial = *draft;
+    if (draft->reply.root || !draft->read->policy.generate_response)
+        return false;
+    trial.reply = fabricate(&input).reply;
+    trial.rebuilt = true;
+    if (!overlay_list(&trial))
+        return false;
+    *draft = trial;
+    return draft->kind != OVERLAY_PATCHED || draft_note(draft, OVERLAY_DERIVED);
+}
+
 static struct response deletion_fault(const struct draft *draft)
 {
-    const struct call *read = draft->read;
-    struct fabrication_input input = {
-        .operation = read->operation, .request = &read->envelope, .action = read->action};
-    return fabricate_fault(&input, fault_for_missing_record(read->operation),
+    struct fabrication_input input = call_fabrication(draft->read);
+    return fabricate_fault(&input, fault_for_missing_record(draft->read->operation),
                            "soapdish: there is no such record: a write of yours that is still "
                            "queued deletes it.");
 }
@@ -165,7 +182,7 @@ struct overlay overlay_apply(const struct services *services, const struct overl
     load_writes(&draft, services, input);
     if (!draft.obstacle && draft.changes.count) {
         const char *rigid = open_reply(&draft, input->reply);
-        if (!overlay_list(&draft))
+        if (!overlay_list(&draft) && (input->live || !overlay_made_up_list(&draft)))
             overlay_record(&draft);
         if (rigid && draft.kind == OVERLAY_PATCHED)
             draft_give_up(&draft, NULL, rigid);

@@ -8,10 +8,6 @@
 #include "offline/call.h"
 #include "offline/services.h"
 
-/* Each is read and parsed for every read that it affects. */
-#define OVERLAY_MOST_WRITES 5000
-#define OVERLAY_MOST_BYTES ((size_t)64 << 20)
-
 struct overlay_input {
     const struct call *read;
     const struct call_source *source; /* the read's, by which the writes are understood too */

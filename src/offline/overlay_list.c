@@ -1,172 +1,5 @@
 /* Waiting writes, laid over a reply that lists records. */
-#include "offline/overlay_internal.h"
-
-#include "wsdl/outcome.h"
-#include "wsdl/reply_list.h"
-
-#define NOWHERE SIZE_MAX
-
-struct roster {
-    struct draft *draft;
-    struct arena *arena;
-    struct reply_list *list;
-    struct words item_fields; /* the names that the schema gives an item's fields */
-    struct criteria criteria;
-    struct fields totals; /* of the reply, which count its items */
-    bool partial;         /* the server has more items than the reply */
-};
-
-/* Finding the list */
-
-static bool is_inside(const xmlNode *node, const struct reply_list *list)
-{
-    for (; node && list->count; node = node->parent)
-        if (node->parent == list->items[0].node->parent &&
-            xml_is(node, NULL, xml_name(list->items[0].node)))
-            return true;
-    return false;
-}
-
-static struct fields fields_beside(const struct draft *draft, const struct reply_list *list)
-{
-    struct fields all = fields_below(draft->arena, draft->reply.payload), beside = {0};
-    FIELDS_EACH (field, all)
-        if (*field->value && !is_inside(field->node, list))
-            fields_add(draft->arena, &beside, *field);
-    return beside;
-}
-
-static bool is_of_entity(const struct draft *draft, const struct reply_list *list)
-{
-    const char *entity = draft->read->subject.entity;
-    return text_equal(name_as_entity(draft->arena, list->item->name.name), entity) ||
-           text_equal(name_as_entity(draft->arena, list->item->type_name.name), entity);
-}
-
-static bool is_part_of_record(const struct draft *draft, const struct reply_list *list)
-{
-    struct fields beside = fields_beside(draft, list);
-    FIELDS_EACH (field, beside)
-        if (!draft->read->meaning.searches ||
-            (field_key_word(draft->arena, field->name, draft->read->subject.entity) &&
-             !word_among(field->name, "code")))
-            return true;
-    return false;
-}
-
-/* The list that is named for the entity; or the only one, if the reply is not a record with it. */
-static struct reply_list *find_list(struct draft *draft)
-{
-    struct reply_lists lists = reply_lists_in(draft->read->operation, &draft->reply);
-    struct reply_list *named = NULL, *any = NULL;
-    size_t named_count = 0, count = 0;
-    for (struct reply_list *list = lists.items; list && list < lists.items + lists.count; list++) {
-        if (list->nested)
-            continue;
-        any = list;
-        count++;
-        named = is_of_entity(draft, list) ? list : named;
-        named_count += named == list;
-    }
-    if (named_count == 1)
-        return named;
-    return count == 1 && !is_part_of_record(draft, any) ? any : NULL;
-}
-
-static void add_names(struct arena *arena, struct words *names, struct declarations declarations)
-{
-    for (size_t i = 0; i < declarations.count; i++)
-        words_add(arena, names, declarations.items[i].name.name);
-}
-
-static void note_totals(struct roster *roster)
-{
-    struct fields beside = fields_beside(roster->draft, roster->list);
-    FIELDS_EACH (field, beside) {
-        struct words words = words_of_name(roster->arena, field->name);
-        const char *name = words_joined(roster->arena, words);
-        uint64_t number;
-        bool counts =
-            word_among(name, "total size totalsize totalresults totalitems totalrecords") ||
-            (text_equal(words_last(words), "count") && !words_have(words, "page")) ||
-            str_starts(str_of(name), "numberof");
-        if (counts && str_to_u64(str_of(field->value), &number)) {
-            roster->partial |= number != roster->list->count;
-            fields_add(roster->arena, &roster->totals, *field);
-        } else if (words_include(words, "more next truncated continuation")) {
-            roster->partial |= !word_among(field->value, "false 0");
-        }
-    }
-}
-
-static void survey(struct roster *roster)
-{
-    struct arena *arena = roster->arena;
-    const struct reply_list *list = roster->list;
-    const struct call *read = roster->draft->read;
-    struct content content =
-        schema_content((struct schema){arena, read->operation->documents}, list->item);
-    add_names(arena, &roster->item_fields, content.attributes);
-    add_names(arena, &roster->item_fields, content.children);
-    if (list->count) { /* which may be of a derived type */
-        struct fields seen = fields_of(arena, list->items[0].value);
-        FIELDS_EACH (field, seen)
-            if (!words_have(roster->item_fields, field->name))
-                words_add(arena, &roster->item_fields, field->name);
-    }
-    roster->criteria = criteria_of(arena, read, roster->draft->keys);
-    for (size_t i = 0; i < list->count; i++)
-        criteria_observe(arena, &roster->criteria, fields_below(arena, list->items[i].value));
-    roster->partial = roster->criteria.later_page ||
-                      (roster->criteria.limit && list->count >= roster->criteria.limit);
-    note_totals(roster);
-}
-
-/* Finding a change's item */
-
-/* What stands for the record in a list of bare values; or NULL if that is not known. */
-static const char *bare_value(const struct roster *roster, const struct change *change)
-{
-    struct arena *arena = roster->arena;
-    const char *item = roster->list->item->name.name;
-    const struct field *field = fields_find(arena, change->fields, item);
-    const char *last_word =
-        words_last(words_of_name(arena, roster->draft->read->subject.operation));
-    bool of_keys = field_key_word(arena, item, change->write->subject.entity) ||
-                   word_among(last_word, "ids keys");
-    if (of_keys && change->keys.count == 1)
-        return change->keys.items[0].value;
-    if (field)
-        return field->value;
-    struct words asked = criteria_names(arena, &roster->criteria);
-    size_t others = 0;
-    FIELDS_EACH (other, change->fields) {
-        field = words_have(asked, other->name) ? field : other;
-        others += field == other;
-    }
-    bool names_record =
-        change->type == TYPE_SET ||
-        text_equal(name_as_entity(arena, field ? field->name : ""), change->write->subject.entity);
-    return others == 1 && names_record ? field->value : NULL;
-}
-
-/* False if the list cannot tell whether it has the record. */
-static bool locate(const struct roster *roster, const struct change *change, struct words *names,
-                   size_t *index)
-{
-    const struct reply_list *list = roster->list;
-    const char *value = list->of_records ? NULL : bare_value(roster, change);
-    *index = NOWHERE;
-    *names = (struct words){0};
-    if (list->of_records ? !change_key_names(roster->arena, change, roster->item_fields, names)
-                         : !value)
-        return false;
-    for (size_t i = 0; i < list->count && *index == NOWHERE; i++)
-        if (value ? field_has_value(list->items[i].value, value)
-                  : change_is_to(change, *names, list->items[i].value))
-            *index = i;
-    return true;
-}
+#include "offline/roster.h"
 
 /* Gaining and losing */
 
@@ -222,7 +55,8 @@ static struct nodes sources_for(const struct roster *roster, struct changes hist
             nodes_add(roster->arena, &sources, history.items[i].source);
     xmlNode *keys = change_keys_as(roster->arena, last, key_names);
     if (!roster->list->of_records)
-        xml_add(keys, (struct qname){"", roster->list->item->name.name}, bare_value(roster, last));
+        xml_add(keys, (struct qname){"", roster->list->item->name.name},
+                roster_bare_value(roster, last));
     nodes_add(roster->arena, &sources, keys);
     /* The items of all encoded arrays have one name, so say which element stands for this one. */
     bool is_array = roster->list->of_records && roster->draft->read->operation->output.encoded;
@@ -272,11 +106,12 @@ static bool apply_to_listed(struct roster *roster, const struct change *change,
         return lose(roster, change, index);
     if (showing.unclear || criteria_sort_by(&roster->criteria, change->fields))
         return draft_give_up(draft, change, "may move an item in the list, or out of it");
-    bool has_values = change->fields.count > change->keys.count;
-    if (roster->list->of_records)
-        draft_patch(draft, change, roster->list->items[index].value, key_names);
-    return has_values || !roster->list->of_records ||
-           draft_give_up(draft, change, "does not say what it changes");
+    if (!roster->list->of_records ||
+        draft_patch(draft, change, roster->list->items[index].value, key_names))
+        return true;
+    if (!change_values(roster->arena, change).count && change->type == TYPE_REPLACE)
+        return draft_give_up(draft, change, "does not say what it changes");
+    return draft_note(draft, OVERLAY_UNSURE); /* the list may show only a summary */
 }
 
 static bool apply_to_unlisted(struct roster *roster, const struct change *change,
@@ -296,17 +131,7 @@ static bool apply_to_unlisted(struct roster *roster, const struct change *change
     return gain(roster, history, key_names);
 }
 
-/* A new record with no key can be listed only if the list shows none. */
-static bool can_add_unkeyed(const struct roster *roster, const struct change *change)
-{
-    for (size_t i = 0; i < roster->item_fields.count && !change->keys.count; i++)
-        if (field_key_word(roster->arena, roster->item_fields.items[i],
-                           change->write->subject.entity))
-            return false;
-    return roster->list->of_records;
-}
-
-static bool apply(struct roster *roster, const struct change *change)
+static bool apply(struct roster *roster, struct change *change)
 {
     struct draft *draft = roster->draft;
     struct words key_names;
@@ -316,12 +141,13 @@ static bool apply(struct roster *roster, const struct change *change)
         return true;
     if (!operation_type_writes(change->type))
         return draft_give_up(draft, change, "changes the list in an unknown way");
-    if (locate(roster, change, &key_names, &index))
+    if (roster_locate(roster, change, &key_names, &index))
         return index == NOWHERE ? apply_to_unlisted(roster, change, key_names)
                                 : apply_to_listed(roster, change, key_names, index);
+    /* A new record needs a key only if the list shows them. */
+    bool needs_no_key = roster->list->of_records && !roster_shows_keys(roster);
     if (change->type == TYPE_SET &&
-        (can_add_unkeyed(roster, change) ||
-         criteria_test(roster->arena, &roster->criteria, change->fields).fails))
+        (needs_no_key || criteria_test(roster->arena, &roster->criteria, change->fields).fails))
         return apply_to_unlisted(roster, change, (struct words){0});
     return draft_give_up(draft, change, "does not name its record by a key that the list shows");
 }
@@ -338,10 +164,9 @@ bool overlay_list(struct draft *draft)
     bool asks_for_one = draft->keys.count && !keys_are_many(draft->keys);
     if (!draft->read->operation || !draft->reply.root || asks_for_one)
         return false;
-    struct roster roster = {.draft = draft, .arena = draft->arena, .list = find_list(draft)};
-    if (!roster.list)
+    struct roster roster;
+    if (!roster_open(draft, &roster))
         return false;
-    survey(&roster);
     for (size_t i = 0; i < draft->changes.count && !draft->obstacle; i++)
         apply(&roster, &draft->changes.items[i]);
     if (!roster.partial)

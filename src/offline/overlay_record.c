@@ -1,8 +1,6 @@
 /* Waiting writes, laid over a reply that shows one record. */
 #include "offline/overlay_internal.h"
 
-#include "wsdl/fabricate.h"
-
 enum bearing {
     BEARS_NOT,
     BEARS_PERHAPS,
@@ -66,18 +64,16 @@ static enum bearing bearing_of(const struct draft *draft, const struct criteria 
 static struct fabrication derive_with(const struct draft *draft, const struct change *change,
                                       struct words key_names)
 {
-    const struct call *read = draft->read;
     struct qname name = {xml_ns(change->source), xml_name(change->source)};
+    xmlNode *without_siblings = value_renamed(draft->arena, change->source, name)->children;
     struct envelope related[] = {
-        {.payload = value_renamed(draft->arena, change->source, name)
-                        ->children}, /* without its siblings */
+        {.payload = without_siblings},
         {.payload = change_keys_as(draft->arena, change, key_names)},
     };
-    return fabricate(&(struct fabrication_input){.operation = read->operation,
-                                                 .request = &read->envelope,
-                                                 .action = read->action,
-                                                 .related = related,
-                                                 .related_count = COUNT(related)});
+    struct fabrication_input input = call_fabrication(draft->read);
+    input.related = related;
+    input.related_count = COUNT(related);
+    return fabricate(&input);
 }
 
 /* The reply may call the key something else than the requests do. */
@@ -115,12 +111,36 @@ static struct fabrication derive(const struct draft *draft, const struct change 
     return made;
 }
 
+/* If setPhone has one value and getPhone returns one, they are the same, whatever their names. */
+static struct fabrication derive_lone_value(const struct draft *draft, const struct change *change)
+{
+    struct arena *arena = draft->arena;
+    const struct call *read = draft->read;
+    struct fabrication_input input = call_fabrication(read);
+    struct fields results = fields_below(arena, fabricate(&input).reply.payload);
+    struct fields asked = fields_below(arena, read->envelope.payload);
+    struct fields all = change_values(arena, change), values = {0};
+    FIELDS_EACH (field, all)
+        if (!fields_find(arena, asked, field->name))
+            fields_add(arena, &values, *field);
+    if (results.count != 1 || values.count != 1 ||
+        !text_equal(words_joined(arena, read->meaning.nouns),
+                    words_joined(arena, change->write->meaning.nouns)))
+        return (struct fabrication){0};
+    struct change renamed = *change;
+    renamed.source =
+        value_renamed(arena, values.items[0].node, (struct qname){"", results.items[0].name});
+    return derive_with(draft, &renamed, (struct words){0});
+}
+
 static bool replace_reply(struct draft *draft, const struct change *change, bool may_invent)
 {
     const struct call *read = draft->read;
     if (!read->operation || read->operation->one_way || read->policy.response != RESPONSE_RELATED)
         return false;
     struct fabrication made = derive(draft, change);
+    if (!made.derived)
+        made = derive_lone_value(draft, change);
     if (!made.derived || (made.invented && !may_invent))
         return false;
     draft->reply = made.reply;
@@ -174,6 +194,9 @@ static bool apply(struct draft *draft, const struct criteria *criteria, const st
     }
     if (change->type != TYPE_REPLACE)
         return draft_give_up(draft, change, "changes the record in an unknown way");
+    if (!known && !draft->deleted && draft->read->policy.generate_response &&
+        replace_reply(draft, change, true))
+        return draft_note(draft, OVERLAY_DERIVED);
     if (!known || patch_reply(draft, criteria, change))
         return true;
     /* A reply that is one bare value has no name to match, but its operation has. */

@@ -1,11 +1,12 @@
 #include "offline/swap.h"
 
+#include "offline/fields.h"
 #include "soap/normalise.h"
 #include "soap/security.h"
+#include "wsdl/names.h"
 #include "wsdl/values.h"
-#include "wsdl/words.h"
 
-/* A shorter ID could be some other value by chance, so it counts only in a field for IDs. */
+/* A shorter ID could be some other value by chance, so it counts only as its entity's key. */
 #define UNMISTAKABLE_LEN 9
 
 struct swapper {
@@ -18,10 +19,15 @@ struct swapper {
 
 static bool stands_as_id(struct arena *arena, const xmlNode *node, const struct issued_id *id)
 {
-    return str_of(id->temporary).len >= UNMISTAKABLE_LEN ||
-           names_alike(xml_name(node), id->field) ||
-           word_among(words_last(words_of_name(arena, xml_name(node))),
-                      "id ids key keys number no nr code ref reference");
+    const char *name = xml_name(node);
+    if (str_of(id->temporary).len >= UNMISTAKABLE_LEN)
+        return true;
+    if (!word_among(name, "id key"))
+        return names_alike(name, id->field) || field_key_word(arena, name, id->entity);
+    /* A bare id is that of whatever it is in: <booking>, or <cancelBooking>. */
+    const char *outer = xml_name(node->parent);
+    return text_equal(name_as_entity(arena, outer), id->entity) ||
+           text_equal(words_joined(arena, name_meaning(arena, outer).nouns), id->entity);
 }
 
 static void swap_value(struct swapper *swapper, xmlNode *node)

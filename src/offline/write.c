@@ -14,7 +14,6 @@ struct str write_encode(struct arena *arena, const struct write *write)
     pack_digest(&out, &write->key);
     pack_hashes(&out, write->tags);
     pack_text(&out, write->temporary_id);
-    pack_text(&out, write->entity);
     pack_xpath(&out, write->generated);
     return arena_adopt(arena, &out);
 }
@@ -30,7 +29,6 @@ bool write_decode(struct arena *arena, struct str payload, struct write *write, 
     write->key = unpack_digest(&in);
     write->tags = unpack_hashes(&in);
     write->temporary_id = unpack_text(&in);
-    write->entity = unpack_text(&in);
     write->generated = unpack_xpath(&in);
     return !in.failed || FAIL(err, "its request cannot be read");
 }

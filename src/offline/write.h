@@ -16,7 +16,7 @@ struct write {
     struct digest key;
     struct hashes tags;
     /* If the client was given a temporary ID: */
-    const char *temporary_id, *entity;
+    const char *temporary_id;
     const struct xpath *generated; /* where the server's is in its reply */
 };
 

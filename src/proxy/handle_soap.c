@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "offline/swap.h"
+#include "offline/waiting.h"
 #include "offline/write.h"
 #include "soap/addressing.h"
 #include "soap/fault.h"
@@ -103,15 +104,14 @@ static bool fit(struct flow *flow, struct response *stored)
     return true;
 }
 
-static struct fabrication fabricate_with(struct flow *flow, uint64_t unique)
+static struct fabrication fabricate_with(struct flow *flow, uint64_t unique,
+                                         struct envelopes related)
 {
     const struct call *call = call_of(flow);
-    struct fabrication_input input = {
-        .operation = call->operation,
-        .request = &call->envelope,
-        .action = call->action,
-        .unique = unique,
-    };
+    struct fabrication_input input = call_fabrication(call);
+    input.unique = unique;
+    input.related = related.items;
+    input.related_count = related.count;
     struct cache_entry sample;
     struct envelope earlier;
     if (flow->profile.keeps_sample &&
@@ -126,23 +126,25 @@ static struct fabrication fabricate_with(struct flow *flow, uint64_t unique)
 
 static struct response make_up(struct flow *flow)
 {
-    return fabricate_with(flow, 0).response;
+    return fabricate_with(flow, 0, (struct envelopes){0}).response;
 }
 
 static bool acknowledge(struct flow *flow, struct write *write, struct response *reply,
                         struct error *err)
 {
-    const struct call *call = call_of(flow);
+    const struct soap_detail *detail = flow->detail;
+    const struct call *call = &detail->call;
     struct ids *ids = flow->services->ids;
     struct issued_id id = {.origin = flow->request.url.origin};
     id.number = call->policy.generated ? ids_next_number(ids) : 0;
-    struct fabrication made = fabricate_with(flow, id.number);
+    struct fabrication made =
+        fabricate_with(flow, id.number, waiting_related(flow->services, call, &detail->source));
     *reply = made.response;
     if (!made.id)
         return true;
     id.temporary = write->temporary_id = made.id;
     id.field = xml_name(made.id_node);
-    write->entity = call->subject.entity;
+    id.entity = call->subject.entity;
     write->generated = call->policy.generated;
     profile_add_record(flow, made.id);
     return ids_issue(ids, &id, err);

@@ -54,7 +54,11 @@ enum step step_overlay(struct flow *flow)
     else if (stored && overlay.kind != OVERLAY_IMPOSSIBLE)
         answered = answer_from_entry(
             flow, *stored, overlay.kind == OVERLAY_UNSURE ? SOURCE_STALE : source_of_entry(flow));
-    return answered ? STEP_ANSWER : refuse_overlay(flow, overlay.obstacle);
+    if (answered)
+        return STEP_ANSWER;
+    return flow->profile.conduct.fabricates && !overlay.obstacle
+               ? STEP_FABRICATE
+               : refuse_overlay(flow, overlay.obstacle);
 }
 
 /* The origin has answered, but has yet to get the waiting writes. What cannot be made to show them

@@ -127,3 +127,11 @@ void canonical_add(struct hasher *hasher, struct arena *arena, const xmlNode *no
     else
         add_value(hasher, node->parent, str_of(xml_text(arena, node)));
 }
+
+bool canonical_left_out(const xmlNode *node)
+{
+    for (; node && node->type != XML_DOCUMENT_NODE; node = node->parent)
+        if (canonical_ignored(node))
+            return true;
+    return false;
+}

@@ -10,6 +10,8 @@
 /* Marks an element, attribute or text node to be left out. */
 void canonical_ignore(xmlNode *node);
 bool canonical_ignored(const xmlNode *node);
+/* Whether it is marked, or is inside an element that is. Takes NULL. */
+bool canonical_left_out(const xmlNode *node);
 
 /* Takes an element, an attribute or a text node. */
 void canonical_add(struct hasher *hasher, struct arena *arena, const xmlNode *node);

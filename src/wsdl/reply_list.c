@@ -7,6 +7,8 @@
 
 /* How many absent elements, one inside another, may hide an empty list. */
 #define DEEPEST_ABSENCE 2
+/* How far down a reply's main list is looked for in the schema. */
+#define DEEPEST_LIST 4
 
 /* An element that has, or could have, a list among its descendants. */
 struct holder {
@@ -199,6 +201,33 @@ struct reply_lists reply_lists_in(const struct wsdl_operation *operation, struct
     map_clear(&search.by_id, NULL);
     map_clear(&search.searched, NULL);
     return search.lists;
+}
+
+bool reply_item_is_of(struct arena *arena, const struct declaration *item, const char *entity)
+{
+    return text_equal(name_as_entity(arena, item->name.name), entity) ||
+           text_equal(name_as_entity(arena, item->type_name.name), entity);
+}
+
+static bool leads_to_list(struct schema schema, struct declarations children, const char *entity,
+                          bool alone, int depth)
+{
+    alone &= children.count == 1;
+    for (size_t i = 0; i < children.count && depth < DEEPEST_LIST; i++) {
+        const struct declaration *child = &children.items[i];
+        struct content content = schema_content(schema, child);
+        if (child->repeats ? content.kind != CONTENT_TEXT &&
+                                 (alone || reply_item_is_of(schema.arena, child, entity))
+                           : leads_to_list(schema, content.children, entity, alone, depth + 1))
+            return true;
+    }
+    return false;
+}
+
+bool reply_is_list(struct arena *arena, const struct wsdl_operation *operation, const char *entity)
+{
+    struct schema schema = {arena, operation->documents};
+    return leads_to_list(schema, wsdl_body(schema, &operation->output), entity, true, 0);
 }
 
 /* Changing */

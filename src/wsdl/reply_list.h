@@ -30,6 +30,12 @@ struct reply_lists {
     size_t count;
 };
 
+/* Whether an element is named for the entity, or its type is. */
+bool reply_item_is_of(struct arena *arena, const struct declaration *item, const char *entity);
+/* From the schema alone: whether the reply lists records of the entity, or is nothing but a list of
+ * records. */
+bool reply_is_list(struct arena *arena, const struct wsdl_operation *operation, const char *entity);
+
 struct reply_lists reply_lists_in(const struct wsdl_operation *operation, struct envelope *reply);
 
 /* Adds a valid item after the others, with the same-named values of the elements in `sources`;

@@ -2,8 +2,10 @@
 
 import pytest
 
-from harness.soap import SIGNATURE, envelope, fault, result, security, soap_response
+from harness.client import Client
 from harness.origin import HANG_UP
+from harness.sketch import SHOP, field, sequence, shop_wsdl
+from harness.soap import SIGNATURE, envelope, fault, result, security, soap_response
 from harness.trips import FIRST_ID
 
 OSLO = {"traveller": "traveller-1", "city": "Oslo", "nights": 2}
@@ -163,3 +165,21 @@ def test_a_damaged_id_file_is_reported_and_kept(client, origin, proxy):
     proxy.start()
     assert str(file) in proxy.wait_for_log("damaged") and file.exists()
     assert create_offline(client, origin)[0] != temporary
+
+
+def test_a_short_id_is_swapped_only_as_the_key_of_its_entity(new_proxy, origin):
+    proxy = new_proxy()
+    (proxy.annotations / "shop.wsdl").write_text(shop_wsdl(
+        {"AddOrder": ("", sequence(field("id", "xs:short")))}, "",
+        {"AddOrder": 'sd:type="set" sd:generated="t:id"'}))
+    proxy.start()
+    client = Client(proxy, origin)
+    origin.stop()
+    temporary = client.call("AddOrder", namespace=SHOP).find("id")
+    origin.will(soap_response(envelope("AddOrderResponse", namespace=SHOP, id=7)))
+    origin.start()
+    proxy.flush()
+    client.call("PayOrder", namespace=SHOP, id=temporary, customerId=temporary)
+    client.call("RemoveCustomer", namespace=SHOP, id=temporary, orderId=temporary)
+    assert [[leaf.text for leaf in request.payload] for request in origin.requests[1:]] == [
+        ["7", temporary], [temporary, "7"]]

@@ -22,7 +22,8 @@ SCHEMA = f"""<xs:complexType name="Item"><xs:sequence>
     <xs:element name="maker" minOccurs="0"><xs:complexType>
       {sequence(field("id"), field("country"))}</xs:complexType></xs:element>
     {field("tag", more=MANY)}{field("status", more=OPTIONAL)}
-  </xs:sequence><xs:attribute name="grade" type="xs:string"/></xs:complexType>"""
+  </xs:sequence><xs:attribute name="grade" type="xs:string"/></xs:complexType>
+  <xs:complexType name="Book">{sequence(field("isbn"), field("title"))}</xs:complexType>"""
 ITEMS = sequence(field("item", "t:Item", MANY), field("total", "xs:int", OPTIONAL),
                  field("nextToken", more=OPTIONAL))
 OPERATIONS = {
@@ -32,6 +33,20 @@ OPERATIONS = {
     "GetItems": ('sd:record="t:id"', ITEMS),
     "ListItems": ("", ITEMS),
     "ListItemIds": ("", sequence(field("string", more=MANY))),
+    "ListAvailableItems": ('sd:entity="item"', ITEMS),
+    "FindItems": ("", ITEMS),
+    "GetShelfContent": ('sd:entity="item" sd:identifier="t:shelf" sd:lifetime="300"', ITEMS),
+    "BrowseItems": ('sd:generateResponse="true"', ITEMS),
+    "ListBooks": ("", sequence(field("book", "t:Book", MANY))),
+    "UpdateBook": ('sd:type="replace"', DONE),
+    "RemoveBook": ('sd:type="delete" sd:record="t:barcode"', DONE),
+    "GetSeat": ('sd:record="t:rowNo | t:colNo"', sequence(field("holder"))),
+    "SetSeat": ('sd:type="set" sd:record="t:row | t:col"', DONE),
+    "GetPhone": ('sd:identifier="t:name"', sequence(field("return"))),
+    "SetPhone": ('sd:type="set" sd:identifier="t:name"', DONE),
+    "ShelveItem": ('sd:type="set" sd:entity="item" sd:identifier="t:shelf"', DONE),
+    "AmendItem": ('sd:type="replace" sd:record="t:itemId" sd:response="related"',
+                  sequence(field("name", more=OPTIONAL), field("price", "xs:int", OPTIONAL))),
     "CountItems": ("", sequence(field("count", "xs:int"))),
     "GetPrice": ('sd:entity="item" sd:record="t:id"', sequence(field("return", "xs:int"))),
     "GetReport": ("", sequence(field("text"))),
@@ -68,9 +83,9 @@ class Shop:
     def __init__(self, proxy, origin):
         self.proxy, self.origin, self.client = proxy, origin, Client(proxy, origin)
 
-    def call(self, text, **options):
-        name, _, content = text.partition(" ")
-        return self.client.post_soap(wrap(element(name, content)), name, **options)
+    def call(self, text, header="", more="", **options):
+        name, _, content = (text + more).partition(" ")
+        return self.client.post_soap(wrap(element(name, content), header), name, **options)
 
     def store(self, read, content, header=""):
         name = read.split()[0] + "Response"
@@ -107,7 +122,7 @@ REFUSED = ("proxy", None)
 # A read, its stored reply, the writes, and what the read then gets.
 CASES = {
     "set gives a record": (
-        "GetItem id=1", None, ["AddItem itemId=1 price=5 name=a"],
+        "GetItem id=1", None, ["AddItem itemId=1 price=5 name=a cardNumber=4"],
         ("derived", "item(id=1 name=a price=5)")),
     "set follows a reply that found nothing": (
         "GetItem id=1", "", ["AddItem item(id=1 name=a)"], ("derived", "item(id=1 name=a)")),
@@ -156,6 +171,14 @@ CASES = {
         ("patched", "item(id=1 name=a shelf=A price=7)")),
     "and no longer found by it": (
         "GetItemByName name=a", ONE, ["UpdateItem itemId=1 name=z"], REFUSED),
+    "a value that acts on another field": (
+        "GetItem id=1", ONE, ["UpdateItem itemId=1 name=z extraPrice=2"], REFUSED),
+    "a lone value": (
+        "GetPhone name=a", None, ["SetPhone name=a number=12", "SetPhone name=b number=34"],
+        ("derived", "return=12")),
+    "a key of two parts": (
+        "GetSeat rowNo=2 colNo=1", None,
+        ["SetSeat row=2 col=1 holder=a", "SetSeat row=1 col=2 holder=b"], ("derived", "holder=a")),
     "a count": ("CountItems shelf=A", "count=2", ["AddItem itemId=3 shelf=A"], REFUSED),
     "a count of others": (
         "CountItems shelf=A", "count=2", ["AddItem itemId=3 shelf=B"], ("stale", "count=2")),
@@ -195,6 +218,22 @@ CASES = {
     "a sorted list cannot gain": ("ListItems sortBy=name", ONE, ["AddItem itemId=3"], REFUSED),
     "an item with no key": ("ListItems", ONE, ["AddItem name=c"], REFUSED),
     "no stored list": ("ListItems", None, ["AddItem itemId=3"], REFUSED),
+    "a filter in the name": (
+        "ListAvailableItems", ONE, ["UpdateItem itemId=1 status=sold"], REFUSED),
+    "a flag that leaves some out": (
+        "ListItems includeArchived=false", ONE, ["UpdateItem itemId=1 status=old"], REFUSED),
+    "a part of a text": ("FindItems name=ilk", "", ["AddItem itemId=3 name=milk"], REFUSED),
+    "a field that the list does not show": (
+        "ListItems", ONE, ["UpdateItem itemId=1 weight=3"], ("stale", ONE)),
+    "a key that no annotation names": (
+        "ListBooks", "book(isbn=X1 title=a)", ["UpdateBook isbn=X1 title=b"],
+        ("patched", "book(isbn=X1 title=b)")),
+    "a key by another name": (
+        "ListBooks", "book(isbn=X1 title=a) book(isbn=X2 title=a)", ["RemoveBook barcode=X1"],
+        ("patched", "book(isbn=X2 title=a)")),
+    "one change to many": (
+        "ListItems", "item(id=1) item(id=2) item(id=3)", ["UpdateItem itemId=1 itemId=3 price=0"],
+        ("patched", "item(id=1 price=0) item(id=2) item(id=3 price=0)")),
     "a list of keys": (
         "ListItemIds", "string=1 string=2", ["RemoveItem itemId=1", "AddItem itemId=3 name=c"],
         ("patched", "string=2 string=3")),
@@ -226,6 +265,65 @@ def test_only_its_maker_sees_a_waiting_write(shop):
     assert_reply(shop.call("GetItem id=2", **maker), "derived", "item(id=2 name=b)")
     assert_reply(shop.call("GetItem id=2"), *REFUSED)
     assert_reply(shop.call("GetItem id=1"), "stale", ONE)
+
+
+def in_header(user):
+    return {"header": element("Auth", f"ticket={user}")}
+
+
+@pytest.mark.parametrize("as_user", [in_header, lambda user: {"path": f"/shop?tenant={user}"},
+                                     lambda user: {"more": f" sessionId={user}"}],
+                         ids=["SOAP header", "query", "Body"])
+def test_credentials_of_the_services_own_kind_count_too(shop, as_user):
+    shop.origin.stop()
+    shop.queue("AddItem itemId=2 name=b", **as_user("maker"))
+    assert_reply(shop.call("GetItem id=2", **as_user("maker")), "derived", "item(id=2 name=b)")
+    assert_reply(shop.call("GetItem id=2", **as_user("other")), *REFUSED)
+    assert_reply(shop.call("GetItem id=2"), *REFUSED)
+
+
+def test_a_list_is_a_list_whatever_its_name(shop):
+    shop.store("GetShelfContent shelf=A", ONE)
+    shop.origin.stop()
+    shop.queue("ShelveItem shelf=A id=3")
+    shop.queue("UpdateItem itemId=1 price=7")
+    assert_reply(shop.call("GetShelfContent shelf=A"), "patched",
+                 "item(id=1 name=a shelf=A price=7) item(id=3 shelf=A)")
+    shop.origin.start()
+    shop.proxy.flush()
+    assert shop.store("GetShelfContent shelf=A", ONE).source == "origin"
+    shop.call("RemoveItem itemId=1")
+    assert shop.call("GetShelfContent shelf=A").source == "origin"
+
+
+def test_a_list_that_may_be_made_up_starts_empty(shop):
+    shop.origin.stop()
+    shop.queue("AddItem itemId=3 shelf=A")
+    assert_reply(shop.call("BrowseItems shelf=A"), "derived", "item(id=3 shelf=A)")
+    assert_reply(shop.call("BrowseItems shelf=B"), "fabricated", "")
+
+
+def test_a_related_acknowledgement_has_the_values_of_earlier_writes(shop):
+    shop.origin.stop()
+    shop.queue("AddItem itemId=1 name=a price=5")
+    shop.queue("AddItem itemId=2 name=b price=6")
+    assert_reply(shop.call("AmendItem itemId=1 price=7"), "fabricated", "name=a price=7")
+
+
+def test_a_live_list_does_not_gain_what_the_server_is_being_sent(new_proxy, origin):
+    proxy = new_proxy()
+    (proxy.annotations / "shop.wsdl").write_text(WSDL.replace('"UpdateBook" sd:type="replace"',
+                                                              '"UpdateBook" sd:type="set"'))
+    proxy.start("--patience", "100ms")
+    shop = Shop(proxy, origin)
+    origin.stop()
+    shop.queue("UpdateBook isbn=X1 title=a")
+    origin.will(origin.gate())
+    origin.start()
+    origin.wait_for(1)
+    book = "book(isbn=X1 title=a)"
+    assert_reply(shop.store("ListBooks", book), "origin", book)
+    proxy.kill()
 
 
 def test_an_attribute_is_patched(shop):
