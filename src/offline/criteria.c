@@ -120,7 +120,8 @@ static void compare(const struct criteria *criteria, const struct criterion *cri
                 (criteria->finds && !strpbrk(wanted, "0123456789") && strcasestr(value, wanted));
     }
     showing->meets_any |= met;
-    showing->fails |= !near && criterion->exact;
+    if (!near && criterion->exact)
+        showing->fails = criterion->name;
     showing->unclear |= !met && (near || !criterion->exact);
 }
 

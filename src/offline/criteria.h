@@ -28,10 +28,10 @@ struct criteria criteria_of(struct arena *arena, const struct call *read, struct
 void criteria_observe(struct arena *arena, struct criteria *criteria, struct fields record);
 
 struct showing {
-    bool fails;     /* some criterion */
-    bool unclear;   /* the values bear on some criterion, but in an unknown way */
-    bool meets_any; /* some criterion is met */
-    bool silent;    /* they say nothing of some criterion */
+    const char *fails; /* the name of a criterion that they fail; or NULL */
+    bool unclear;      /* the values bear on some criterion, but in an unknown way */
+    bool meets_any;    /* some criterion is met */
+    bool silent;       /* they say nothing of some criterion */
 };
 
 /* How a record with these values would fare. */

@@ -33,7 +33,10 @@ static bool acts_indirectly(struct arena *arena, const struct change *change, xm
 {
     struct fields shown = fields_below(arena, record), values = change_values(arena, change);
     FIELDS_EACH (value, values) {
-        if (fields_find(arena, shown, value->name))
+        const struct field *twin = fields_find(arena, shown, value->name);
+        if (twin && !names_alike(twin->name, value->name) && !text_equal(twin->value, value->value))
+            return true; /* a carId, where the record has the whole car */
+        if (twin)
             continue;
         struct words name = words_of_name(arena, value->name);
         FIELDS_EACH (field, shown)

@@ -99,11 +99,16 @@ static bool apply_to_listed(struct roster *roster, const struct change *change,
                             struct words key_names, size_t index)
 {
     struct draft *draft = roster->draft;
-    if (change->type == TYPE_DELETE)
-        return lose(roster, change, index);
     struct showing showing = criteria_test(roster->arena, &roster->criteria, change->fields);
-    if (showing.fails)
-        return lose(roster, change, index);
+    if (change->type == TYPE_DELETE) /* perhaps from another cart than this one */
+        return showing.fails || lose(roster, change, index);
+    if (showing.fails) {
+        struct fields shown = fields_below(roster->arena, roster->list->items[index].value);
+        return fields_find(roster->arena, shown, showing.fails)
+                   ? lose(roster, change, index)
+                   : draft_give_up(draft, change,
+                                   "either moves an item or is about another list's");
+    }
     if (showing.unclear || criteria_sort_by(&roster->criteria, change->fields))
         return draft_give_up(draft, change, "may move an item in the list, or out of it");
     if (!roster->list->of_records ||

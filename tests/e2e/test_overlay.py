@@ -234,6 +234,13 @@ CASES = {
     "one change to many": (
         "ListItems", "item(id=1) item(id=2) item(id=3)", ["UpdateItem itemId=1 itemId=3 price=0"],
         ("patched", "item(id=1 price=0) item(id=2) item(id=3 price=0)")),
+    "the same key in another list": (
+        "ListItems cart=c2", ONE, ["RemoveItem cart=c1 itemId=1"], ("stale", ONE)),
+    "a change that may be to another list": (
+        "ListItems cart=c2", ONE, ["UpdateItem cart=c1 itemId=1 price=0"], REFUSED),
+    "a reference to a record that is shown whole": (
+        "ListItems", "item(id=1 maker(id=9 country=NO))", ["UpdateItem itemId=1 makerId=8"],
+        REFUSED),
     "a list of keys": (
         "ListItemIds", "string=1 string=2", ["RemoveItem itemId=1", "AddItem itemId=3 name=c"],
         ("patched", "string=2 string=3")),
