@@ -17,7 +17,7 @@ struct inbound {
     struct listener *listener;
     struct connection *connection;
     struct MHD_Connection *mhd;
-    struct task resume;
+    struct task resume, prompt;
 
     struct response response; /* status 0 until the owner responds */
     struct stream *stream;
@@ -51,6 +51,15 @@ static void resume(void *arg)
     in->half_closed_ms = 0;
     MHD_resume_connection(in->mhd);
     task_defer(in->exchange.loop, &in->listener->run);
+}
+
+/* Python's clients send the body apart from the head, and to a proxy only once that has been
+ * acknowledged. Left to the kernel, that would take 40 ms. */
+static void prompt_client(void *arg)
+{
+    const struct inbound *in = arg;
+    if (in->exchange.upload.state == STREAM_OPEN)
+        socket_acknowledge(in->connection->arrival.fd);
 }
 
 /* The request */
@@ -140,6 +149,7 @@ void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *m
     exchange_forget_unannounced(in->connection);
     in->connection->unannounced = in;
     in->resume = (struct task){.run = resume, .arg = in};
+    in->prompt = (struct task){.run = prompt_client, .arg = in};
     list_append(&listener->exchanges, &in->link);
 
     struct exchange *exchange = &in->exchange;
@@ -281,6 +291,8 @@ enum MHD_Result exchange_on_progress(void *arg, struct MHD_Connection *mhd, cons
     struct inbound *in = *context;
     if (in->dropped)
         return MHD_NO;
+    if (in->exchange.upload.state == STREAM_OPEN)
+        task_defer(in->exchange.loop, &in->prompt);
     if (!in->announced) {
         in->http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0;
         return on_head(in, method);
@@ -321,6 +333,7 @@ void exchange_on_end(void *arg, struct MHD_Connection *mhd, void **context,
     exchange->over = true;
     in->suspended = false;
     task_cancel(&in->resume);
+    task_cancel(&in->prompt);
     exchange->upload.writer = NULL;
     stream_end(&exchange->upload, STREAM_BROKEN);
     if (in->stream)

@@ -111,6 +111,11 @@ void socket_tune(int fd)
     set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
 }
 
+void socket_acknowledge(int fd)
+{
+    set_option(fd, IPPROTO_TCP, TCP_QUICKACK, 1);
+}
+
 /* Not TCP_USER_TIMEOUT, which also cuts off a peer that is there but does not read. */
 bool socket_is_stuck(int fd)
 {

@@ -29,6 +29,8 @@ int socket_listen(struct address *address, struct error *err);
 
 /* Makes an idle connection fail in about a minute if its peer vanishes, and sends without delay. */
 void socket_tune(int fd);
+/* Acknowledges what has arrived, without the usual delay. */
+void socket_acknowledge(int fd);
 /* Whether it keeps sending the same bytes again, and hears nothing. */
 bool socket_is_stuck(int fd);
 
