@@ -10,6 +10,7 @@ from harness.client import Client
 from harness.origin import Origin
 from harness.proxy import Proxy
 from harness.rental import RentalServer
+from harness.tape import Tape
 from harness.tls import Certificate
 from harness.trips import TripSetting
 
@@ -58,6 +59,17 @@ def proxy(request, new_proxy):
 @pytest.fixture
 def client(proxy, origin):
     return Client(proxy, origin)
+
+
+@pytest.fixture
+def new_tape(tmp_path, origin):
+    numbers = itertools.count(1)
+    return lambda **settings: Tape(tmp_path / f"tape-{next(numbers)}", origin, **settings)
+
+
+@pytest.fixture
+def tape(new_tape):
+    return new_tape()
 
 
 @pytest.fixture

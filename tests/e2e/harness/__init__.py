@@ -2,6 +2,7 @@
 
 origin     a scriptable server that records the bytes it receives
 proxy      the soapdish under test, and its commands
+tape       a tape, and the record and replay commands that use it
 client     a raw HTTP client, with SOAP calls on top
 wire       HTTP messages, built and read
 soap       envelopes, and the WSDL of the notes service that most tests use

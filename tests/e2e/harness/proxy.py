@@ -88,8 +88,8 @@ class Proxy:
             return found
         return wait_until(search, f"the log has {pattern!r}")
 
-    def stop(self, how=signal.SIGTERM):
-        """Fails the test unless the proxy ends cleanly, or by the SIGKILL that was asked for."""
+    def stop(self, how=signal.SIGTERM, expect=0):
+        """Fails the test unless the proxy ends as expected, or by the SIGKILL that it was sent."""
         process = self.process
         if process is None:
             return
@@ -102,7 +102,7 @@ class Proxy:
             self.process = None
             print("".join(self.log[-100:]))  # pytest shows it if the test fails
         assert not SANITIZER_REPORT.search("".join(self.log)), "".join(self.log)
-        assert process.returncode == (-how if how == signal.SIGKILL else 0), "an unclean exit"
+        assert process.returncode == (-how if how == signal.SIGKILL else expect), "the exit status"
 
     def limit_file_size(self, size):
         """Stands in for a full disk."""
