@@ -9,8 +9,8 @@ from harness.proxy import CORPUS, SOAPDISH, soapdish
 
 pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
 
-each_wsdl = pytest.mark.parametrize("wsdl", sorted(CORPUS.glob("wsdl*/*/service.wsdl")),
-                                    ids=lambda path: path.parent.name)
+WSDLS = sorted(CORPUS.glob("wsdl*/*/service.wsdl"))
+each_wsdl = pytest.mark.parametrize("wsdl", WSDLS, ids=[path.parent.name for path in WSDLS])
 
 # The operations that get no right reply. This one's reply element is defined nowhere.
 EXCEPTIONS = {"amazon-fps": {"GetRecipientVerificationStatus"}}
