@@ -84,7 +84,8 @@ static enum outcome_role role_of(const struct builder *builder, const struct fra
 static bool is_expected(const struct builder *builder, const struct frame *parent,
                         const struct declaration *child)
 {
-    if (is_wanted(builder, parent, child->name.name))
+    if (is_wanted(builder, parent, child->name.name) ||
+        distinct_requires(builder->distinct, child->name.name))
         return true;
     if (builder->purpose == PURPOSE_DERIVE)
         return false;
@@ -103,21 +104,48 @@ static bool may_repeat(const struct builder *builder, const struct declaration *
     return role != ROLE_FAILURE && role != ROLE_VERDICT && !name_is_secret(arena, child->name.name);
 }
 
+static bool is_parameter(const struct builder *builder, const char *name)
+{
+    struct declarations body = wsdl_body(builder->schema, &builder->description->input);
+    struct declarations parameters =
+        body.count == 1 ? schema_content(builder->schema, body.items).children : body;
+    for (size_t i = 0; i < parameters.count; i++)
+        if (names_alike(parameters.items[i].name.name, name))
+            return true;
+    return false;
+}
+
+/* The result of getPrice is the price, whatever its element is called. That of getContactEmail is
+ * also the email in a write to its entity; but that of getManagerName(name) is not the key. */
+static struct given given_as_result(const struct builder *builder, struct supply supply)
+{
+    struct arena *arena = builder->schema.arena;
+    struct words words = words_of_name(arena, builder->operation);
+    const char *whole = words_joined(arena, name_meaning(arena, builder->operation).nouns);
+    const char *stated = builder->description->policy.entity;
+    const char *entity = stated ? name_as_entity(arena, stated) : whole;
+    struct given given = {0};
+    for (size_t start = 1; start < words.count && !given.recency; start++) {
+        const char *skipped = words_spaced(arena, (struct words){words.items + 1, start - 1});
+        const char *rest =
+            words_joined(arena, (struct words){words.items + start, words.count - start});
+        bool is_field =
+            text_equal(entity, whole) || text_equal(entity, name_as_entity(arena, skipped));
+        if (start == 1 || (is_field && !text_equal(rest, "id") && !is_parameter(builder, rest)))
+            given = supply_find(arena, supply, rest);
+    }
+    return given;
+}
+
 static struct given given_for(const struct builder *builder, const struct frame *parent,
                               const struct declaration *child)
 {
     struct arena *arena = builder->schema.arena;
     struct given given = supply_find(arena, parent->supply, child->name.name);
-    /* The result of getPrice is the price, whatever its element is called. */
     if (!given.recency && builder->purpose == PURPOSE_DERIVE && parent->is_message &&
         role_of(builder, parent, child) == ROLE_RESULT &&
-        schema_content(builder->schema, child).kind == CONTENT_TEXT) {
-        struct words words = words_of_name(arena, builder->operation);
-        if (words.count > 1)
-            given =
-                supply_find(arena, parent->supply,
-                            words_joined(arena, (struct words){words.items + 1, words.count - 1}));
-    }
+        schema_content(builder->schema, child).kind == CONTENT_TEXT)
+        given = given_as_result(builder, parent->supply);
     return given.recency && may_repeat(builder, child) ? given : (struct given){0};
 }
 
@@ -137,7 +165,7 @@ static int affinity_of(const struct builder *builder, const struct frame *parent
     if (is_wanted(builder, parent, name.ptr))
         return 4;
     if (role == ROLE_FAILURE)
-        return -1;
+        return -2;
     if (*builder->operation && str_starts_nocase(name, builder->operation))
         return word_among(words_at(words_of_name(builder->schema.arena,
                                                  name.ptr + strlen(builder->operation)),
@@ -152,6 +180,9 @@ static struct merit merit_of(const struct builder *builder, const struct frame *
                              const struct particle *particle)
 {
     struct merit merit = {0};
+    /* A declared element makes a better reply than a placeholder does. */
+    if (particle->kind == PARTICLE_ANY)
+        return (struct merit){.affinity = -1};
     if (particle->kind == PARTICLE_ELEMENT) {
         const struct declaration *child = &frame->content.children.items[particle->child];
         const struct given *given = &frame->given[particle->child];
@@ -413,6 +444,9 @@ static bool should_be_nil(struct builder *builder, const struct frame *frame)
         return value_is_nil(builder->schema.arena, frame->value);
     if (recurs(frame))
         return true;
+    if (distinct_find(builder->distinct, declaration->name.name) ||
+        distinct_requires(builder->distinct, declaration->name.name))
+        return false;
     if (frame->content.kind != CONTENT_TEXT && frame->content.kind != CONTENT_ANYTHING)
         return frame->role == ROLE_FAILURE;
     return !leaf_is_verdict(builder, frame->role) &&
@@ -509,7 +543,8 @@ static bool add_heir(struct builder *builder, xmlNode *parent, struct frame *fra
             heir.declaration = schema_retype(schema, frame->declaration, heirs.items[i]);
             bool fails =
                 outcome_role(schema.arena, heir.declaration.type_name.name) == ROLE_FAILURE;
-            if (schema_is_abstract(heir.declaration.type) || fails != failures)
+            if (schema_is_abstract(heir.declaration.type) || fails != failures ||
+                schema_blocks(schema, &frame->declaration, heirs.items[i]))
                 continue;
             if (add_typed(builder, parent, &heir, true))
                 return true;
@@ -526,9 +561,13 @@ static bool add_element(struct builder *builder, xmlNode *parent, struct frame *
     if (frame->depth > DEEPEST_ELEMENT || (!frame->value && builder->steps++ > MOST_STEPS))
         return false;
     frame->declaration = schema_retype_as(builder->schema, frame->declaration, frame->value);
-    if (schema_is_abstract(frame->declaration.type))
-        return add_heir(builder, parent, frame);
-    return add_typed(builder, parent, frame, frame->declaration.type.node != declared);
+    struct distinct *outer = builder->distinct;
+    builder->distinct = distinct_enter(builder->schema.arena, outer, &frame->declaration);
+    bool valid = schema_is_abstract(frame->declaration.type)
+                     ? add_heir(builder, parent, frame)
+                     : add_typed(builder, parent, frame, frame->declaration.type.node != declared);
+    builder->distinct = outer;
+    return valid && !schema_is_abstract(frame->declaration.self);
 }
 
 static xmlNode *add_top(struct builder *builder, xmlNode *parent, struct frame *frame)
@@ -577,5 +616,6 @@ struct builder builder_for(const struct envelope *reply, const struct wsdl_opera
         .version = reply->version,
         .encoded = operation->output.encoded,
         .operation = operation->name,
+        .description = operation,
     };
 }

@@ -4,6 +4,7 @@
 #define WSDL_INSTANCE_H
 
 #include "soap/envelope.h"
+#include "wsdl/distinct.h"
 #include "wsdl/supply.h"
 #include "wsdl/wsdl.h"
 
@@ -19,7 +20,9 @@ struct builder {
     enum soap_version version;
     bool encoded;          /* state each element's xsi:type */
     const char *operation; /* its name, which guides choices */
-    struct words wanted;   /* the names on a path from the top element to a node that must exist */
+    const struct wsdl_operation *description;
+    struct words wanted; /* the names on a path from the top element to a node that must exist */
+    struct distinct *distinct; /* in force in the element that is being built */
 
     /* Counts, which start as zero. */
     size_t taken;    /* supplied values that were used */

@@ -66,6 +66,11 @@ void leaf_write(struct builder *builder, xmlNode *element, const struct declarat
                        : given            ? xml_text(arena, given)
                                           : make_up(builder, declaration, &type, role);
     builder->taken += given != NULL;
+    struct distinct *field = distinct_find(builder->distinct, declaration->name.name);
+    if (field && !given && !declaration->fixed)
+        text = distinct_value(arena, field, &type, text);
+    if (field)
+        distinct_note(arena, field, text);
 
     const xmlNode *scope = type.enumerated_in ? type.enumerated_in : declaration->self.node;
     if (given && !declaration->fixed)

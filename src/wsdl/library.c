@@ -118,6 +118,19 @@ struct library *library_load(const char *dir, struct error *err)
     return library_load_from(dir, &source_files, err);
 }
 
+static const struct xpath *path_to(struct arena *arena, const xmlNode *place)
+{
+    return place ? xpath_compile(arena, outline_path_to(arena, place, NULL), NULL, NULL) : NULL;
+}
+
+/* Other writes need no list of the reads that they outdate, as those go by the nouns in common. */
+static void infer_field(struct arena *arena, struct policy *policy, const struct proposal *proposal)
+{
+    policy->entity = arena_text(arena, str_of(proposal->entity));
+    for (size_t i = 0; i < proposal->invalidates.count; i++)
+        words_add(arena, &policy->invalidates, proposal->invalidates.items[i]);
+}
+
 static void infer_policies(struct arena *arena, struct wsdl *wsdl)
 {
     struct arena scratch = {0};
@@ -128,8 +141,10 @@ static void infer_policies(struct arena *arena, struct wsdl *wsdl)
         operation->policy = policy_unannotated(
             operation->output.flaw ? UNANNOTATED_READS : UNANNOTATED_INFER, proposals[i].type);
         if (proposals[i].generated_is_sure)
-            operation->policy.generated = xpath_compile(
-                arena, outline_path_to(&scratch, proposals[i].generated, NULL), NULL, NULL);
+            operation->policy.generated = path_to(arena, proposals[i].generated);
+        operation->policy.record = path_to(arena, proposals[i].record);
+        if (proposals[i].field)
+            infer_field(arena, &operation->policy, &proposals[i]);
     }
     arena_free(&scratch);
 }

@@ -1,34 +1,10 @@
 #include "wsdl/propose.h"
 
 #include "wsdl/outcome.h"
-#include "wsdl/outline.h"
 #include "wsdl/sample.h"
-
-#include <string.h>
+#include "wsdl/study.h"
 
 #define NS_WSDL20_EXTENSIONS "http://www.w3.org/ns/wsdl-extensions"
-#define DEEPEST_KEY 3
-
-/* How the names of keys end, best first. Only the first three mean a key without the entity's name
- * before them: a `key` alone may be the caller's. */
-static const char *const key_words[] = {"id",     "guid", "uuid", "key",       "code",
-                                        "number", "no",   "ref",  "reference", "name"};
-#define PLAIN_KEYS 3
-
-static const char creating_verbs[] = "add create insert new book reserve place register make order "
-                                     "submit insere inserir insertar incluir criar crear cadastrar "
-                                     "agregar registrar ajouter creer erstelle";
-
-/* What is known of one operation. */
-struct study {
-    struct arena *arena;
-    const struct wsdl_operation *operation;
-    struct name_meaning meaning;
-    const char *stem;                      /* the entity, as name_as_entity() gives it */
-    const xmlNode *keys[COUNT(key_words)]; /* in its request, by kind */
-    bool has_record;                       /* by its name, it is about one record of the entity */
-    struct proposal *proposal;
-};
 
 static void give_reason(const struct study *study, const char *annotation, const char *reason)
 {
@@ -89,133 +65,44 @@ static void propose_type(const struct study *study)
 
 /* Keys */
 
-static bool names_entity(const struct study *study, const char *name)
-{
-    struct str text = str_of(name);
-    if (words_include(words_of_name(study->arena, name), "to from"))
-        return false;
-    if (str_ends_nocase(text, "Type"))
-        text.len -= strlen("Type");
-    return text_equal(name_as_entity(study->arena, name), study->stem) ||
-           text_equal(name_as_entity(study->arena, arena_text(study->arena, text)), study->stem);
-}
-
-/* Whether the fields in `place` are the record's own, and not those of something that it has. */
-static bool holds_record(const struct study *study, const xmlNode *place)
-{
-    const struct declaration *declaration = outline_declaration(place);
-    if (!outline_declaration(place->parent))
-        return true;
-    const char *name = xml_name(place);
-    bool is_wrapper = outcome_role(study->arena, name) == ROLE_RESULT ||
-                      word_among(words_last(words_of_name(study->arena, name)), "request response");
-    return !declaration->repeats && holds_record(study, place->parent) &&
-           (is_wrapper || names_entity(study, name) ||
-            names_entity(study, declaration->type_name.name));
-}
-
-static bool is_single_value(const xmlNode *place)
-{
-    return place->children && place->children->type == XML_TEXT_NODE &&
-           !outline_declaration(place)->repeats;
-}
-
-/* The index in key_words of the kind of key that `place` is, or the count of those. */
-static size_t key_kind(const struct study *study, const xmlNode *place)
-{
-    struct words words = words_of_name(study->arena, xml_name(place));
-    size_t kind = 0;
-    while (kind < COUNT(key_words) && !text_equal(words_last(words), key_words[kind]))
-        kind++;
-    if (kind == COUNT(key_words) || !is_single_value(place) || !holds_record(study, place->parent))
-        return COUNT(key_words);
-    struct str name = str_of(xml_name(place));
-    const char *owner =
-        arena_text(study->arena, str_upto(name, name.len - strlen(key_words[kind])));
-    bool is_key = words.count == 1 ? kind < PLAIN_KEYS : names_entity(study, owner);
-    return is_key ? kind : COUNT(key_words);
-}
-
-/* A kind that occurs twice is left out. */
-static void find_keys(const struct study *study, const xmlNode *payload, const xmlNode **keys)
-{
-    size_t counts[COUNT(key_words) + 1] = {0};
-    for (const xmlNode *node = payload; node; node = xml_following(node, payload)) {
-        struct nodes places = {0};
-        if (node != payload)
-            nodes_add(study->arena, &places, node);
-        for (const xmlAttr *attribute = node->properties; attribute; attribute = attribute->next)
-            nodes_add(study->arena, &places, (const xmlNode *)attribute);
-        for (size_t i = 0; i < places.count; i++) {
-            size_t kind = key_kind(study, places.items[i]);
-            if (kind < COUNT(key_words))
-                keys[kind] = counts[kind]++ ? NULL : places.items[i];
-        }
-    }
-}
-
-/* Writes outdate reads only if both name a record in the same way, so all the operations on an
- * entity use the kind of key that most of them have. */
-static size_t common_key_kind(const struct study *studies, size_t count, const char *stem)
-{
-    size_t votes[COUNT(key_words)] = {0}, best = 0;
-    for (size_t i = 0; i < count; i++)
-        for (size_t kind = 0; kind < COUNT(key_words); kind++)
-            votes[kind] += studies[i].keys[kind] && text_equal(studies[i].stem, stem);
-    for (size_t kind = 0; kind < COUNT(key_words); kind++)
-        best = votes[kind] > votes[best] ? kind : best;
-    return best;
-}
-
-static struct simple_type type_of(const struct study *study, const xmlNode *place)
-{
-    return simple_type_of((struct schema){study->arena, study->operation->documents},
-                          outline_declaration(place));
-}
-
 /* Whether some operation on the entity takes a key of the same type as `result`. */
-static bool is_like_a_key(const struct study *study, const xmlNode *result,
-                          const struct study *studies, size_t count, size_t kind)
+static bool is_like_a_key(const struct study *study, const xmlNode *result, struct studies all,
+                          enum key_kind kind)
 {
-    for (size_t i = 0; i < count; i++)
-        if (studies[i].keys[kind] && text_equal(studies[i].stem, study->stem) &&
-            text_equal(type_of(study, studies[i].keys[kind]).builtin,
-                       type_of(study, result).builtin))
+    STUDIES_EACH (other, all)
+        if (other->keys[kind] && text_equal(other->stem, study->stem) &&
+            text_equal(study_type_of(study, other->keys[kind]).builtin,
+                       study_type_of(study, result).builtin))
             return true;
     return false;
 }
 
 static bool has_room_for_ids(const struct study *study, const xmlNode *place)
 {
-    struct simple_type type = type_of(study, place);
+    struct simple_type type = study_type_of(study, place);
     return sample_has_room(study->arena, &type);
 }
 
 /* Returns whether the key in the request, if any, is a placeholder for the server to overwrite. */
-static bool propose_generated(const struct study *study, const struct study *studies, size_t count,
-                              size_t kind)
+static bool propose_generated(struct study *study, struct studies all, enum key_kind kind)
 {
-    const struct wsdl_operation *operation = study->operation;
     struct proposal *proposal = study->proposal;
-    bool creates = word_among(study->meaning.verb, creating_verbs);
-    const xmlNode *sent = study->keys[kind], *keys[COUNT(key_words)] = {0};
-    const xmlNode *payload =
-        outline_to_depth(study->arena, operation, &operation->output, DEEPEST_KEY).payload;
+    bool creates = study_creates(study);
+    const xmlNode *sent = study->keys[kind], *payload = study_reply(study), *keys[KEY_KINDS];
     const xmlNode *result = xml_next(xml_first(payload)) ? NULL : xml_first(payload);
-    find_keys(study, payload, keys);
-    if (sent && !(creates && outline_declaration(sent)->optional))
+    study_find_keys(study, payload, keys);
+    if (sent && !(creates && outline_declaration(sent)->optional && kind != KEY_NATURAL))
         return false;
-    if (keys[kind] && !text_equal(key_words[kind], "name") && has_room_for_ids(study, keys[kind])) {
+    if (keys[kind] && kind != KEY_NAME && has_room_for_ids(study, keys[kind])) {
         proposal->generated = keys[kind];
-        proposal->generated_is_sure = creates && !sent && kind < PLAIN_KEYS;
+        proposal->generated_is_sure = creates && !sent && kind <= KEY_UUID;
         give_reason(study, "generated",
                     arena_printf(study->arena, "the reply has the %s's %s, which the request %s",
                                  proposal->entity, xml_name(keys[kind]),
                                  sent ? "may leave out" : "lacks"));
-    } else if (creates && !sent && result && is_single_value(result) &&
+    } else if (creates && !sent && result && place_is_single_value(result) &&
                outcome_role(study->arena, xml_name(result)) != ROLE_VERDICT &&
-               has_room_for_ids(study, result) &&
-               is_like_a_key(study, result, studies, count, kind)) {
+               has_room_for_ids(study, result) && is_like_a_key(study, result, all, kind)) {
         proposal->generated = result;
         give_reason(study, "generated",
                     "the one result has the type of the key that other operations take; "
@@ -224,11 +111,11 @@ static bool propose_generated(const struct study *study, const struct study *stu
     return proposal->generated;
 }
 
-static void propose_keys(const struct study *study, const struct study *studies, size_t count)
+static void propose_keys(struct study *study, struct studies all)
 {
     struct proposal *proposal = study->proposal;
-    size_t kind = common_key_kind(studies, count, study->stem);
-    if (proposal->type == TYPE_SET && propose_generated(study, studies, count, kind))
+    enum key_kind kind = study_common_key(study, all);
+    if (proposal->type == TYPE_SET && propose_generated(study, all, kind))
         return;
     proposal->record = study->keys[kind];
     if (proposal->record)
@@ -246,12 +133,10 @@ static bool share_a_noun(const struct study *a, const struct study *b)
 }
 
 /* Without annotations cancelOrder outdates getOrderStatus, and it must still do so with them. */
-static void propose_invalidates(const struct study *study, const struct study *studies,
-                                size_t count)
+static void propose_invalidates(const struct study *study, struct studies all)
 {
     struct words *names = &study->proposal->invalidates;
-    for (size_t i = 0; i < count; i++) {
-        const struct study *other = &studies[i];
+    STUDIES_EACH (other, all) {
         if (other->proposal->type == TYPE_QUERY && !text_equal(other->stem, study->stem) &&
             share_a_noun(study, other) && !words_have(*names, other->operation->name))
             words_add(study->arena, names, other->operation->name);
@@ -270,30 +155,47 @@ static void study_alone(struct study *study)
     if (proposal->type == TYPE_UNDEFINED || !*study->stem)
         return;
     proposal->entity = study->meaning.subject;
-    give_reason(study, "entity", "the name less its verb");
     study->has_record =
         proposal->type == TYPE_QUERY ? !study->meaning.searches : !study->meaning.relates;
-    if (!study->has_record)
+    if (study->has_record)
+        study_find_keys(study, study_request(study), study->keys);
+}
+
+static void explain_entity(const struct study *study)
+{
+    struct proposal *proposal = study->proposal;
+    if (!proposal->field) {
+        give_reason(study, "entity", "the name less its verb");
         return;
-    struct outline request =
-        outline_to_depth(study->arena, operation, &operation->input, DEEPEST_KEY);
-    find_keys(study, request.payload, study->keys);
+    }
+    if (proposal->type == TYPE_REPLACE) {
+        proposal->reasons = (struct words){0};
+        give_reason(study, "type",
+                    arena_printf(study->arena, "'%s' changes one field", study->meaning.verb));
+    }
+    give_reason(
+        study, "entity",
+        arena_printf(study->arena, "%s is a field of the %s", proposal->field, proposal->entity));
 }
 
 struct proposal *propose(struct arena *arena, const struct wsdl *wsdl)
 {
     struct proposal *proposals = arena_alloc(arena, wsdl->count * sizeof *proposals);
-    struct study *studies = arena_alloc(arena, wsdl->count * sizeof *studies);
+    struct studies all = {arena_alloc(arena, wsdl->count * sizeof *all.items), wsdl->count};
     for (size_t i = 0; i < wsdl->count; i++) {
-        studies[i] = (struct study){
+        all.items[i] = (struct study){
             .arena = arena, .operation = &wsdl->operations[i], .proposal = &proposals[i]};
-        study_alone(&studies[i]);
+        study_alone(&all.items[i]);
     }
-    for (size_t i = 0; i < wsdl->count; i++) {
-        if (studies[i].has_record)
-            propose_keys(&studies[i], studies, wsdl->count);
-        if (proposals[i].type != TYPE_QUERY && !studies[i].meaning.signs_in)
-            propose_invalidates(&studies[i], studies, wsdl->count);
+    find_natural_keys(all);
+    find_field_operations(all);
+    STUDIES_EACH (study, all) {
+        if (study->proposal->entity)
+            explain_entity(study);
+        if (study->has_record)
+            propose_keys(study, all);
+        if (study->proposal->type != TYPE_QUERY && !study->meaning.signs_in)
+            propose_invalidates(study, all);
     }
     return proposals;
 }

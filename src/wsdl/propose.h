@@ -8,6 +8,7 @@
 struct proposal {
     enum operation_type type;
     const char *entity; /* or NULL */
+    const char *field;  /* the one of the entity's that the operation is named for, or NULL */
     /* Places in outlines of the request and the reply, or NULL. */
     const xmlNode *record, *generated;
     bool generated_is_sure; /* enough to act on without a person's review */

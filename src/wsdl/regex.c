@@ -9,6 +9,7 @@
 #define LONGEST_SAMPLE 8192
 #define MOST_STEPS 50000
 #define DEEPEST_GROUP 64
+#define DELETE 0x7F
 #define LAST_CHARACTER 0xD7FF
 
 static const char alphanumerics[] =
@@ -80,12 +81,15 @@ static void cut_quantifier(struct str *rest, size_t *least, size_t *most)
     }
 }
 
-static struct str choose_alternative(struct str pattern, size_t wanted)
+static struct str choose_alternative(struct str pattern, struct regex_wish *wish)
 {
     size_t count = 1;
     for (struct str rest = pattern; rest.len;)
         count += str_is(cut_atom(&rest), "|");
-    for (size_t skip = wanted % count; skip;)
+    size_t skip = wish->alternative % count;
+    if (wish->mixed)
+        wish->alternative /= count;
+    while (skip)
         skip -= str_is(cut_atom(&pattern), "|");
     size_t len = 0;
     while (len < pattern.len && pattern.ptr[len] != '|')
@@ -111,15 +115,18 @@ static void write_character(struct writer *writer, struct str atom)
     for (const char *c = alphanumerics; regex && *c; c++)
         if (xmlRegexpExec(regex, (xmlChar[]){(xmlChar)*c, 0}) == 1)
             fitting[count++] = *c;
-    if (count) {
+    if (memchr(fitting, writer->wish.favourite, count)) {
+        buf_add(&writer->out, &writer->wish.favourite, 1);
+    } else if (count) {
         /* Counting down from the end keeps clear of the low numbers that servers assign. */
         size_t digit = writer->wish.number % count;
         buf_add(&writer->out, &fitting[writer->wish.distinct ? count - 1 - digit : 0], 1);
         writer->wish.number /= count;
     }
-    for (int code = ' '; regex && !count && code <= LAST_CHARACTER; code++) {
+    /* A space comes after the rest of ASCII, since most types would trim it away. */
+    for (int code = '!'; regex && !count && code <= LAST_CHARACTER; code++) {
         xmlChar text[8] = {0};
-        xmlCopyCharMultiByte(text, code);
+        xmlCopyCharMultiByte(text, code == DELETE ? ' ' : code);
         count = xmlRegexpExec(regex, text) == 1;
         if (count)
             buf_add_text(&writer->out, (const char *)text);
@@ -129,7 +136,7 @@ static void write_character(struct writer *writer, struct str atom)
 
 static void write_pattern(struct writer *writer, struct str pattern, int depth)
 {
-    struct str rest = choose_alternative(pattern, writer->wish.alternative);
+    struct str rest = choose_alternative(pattern, &writer->wish);
     while (rest.len && depth < DEEPEST_GROUP) {
         struct str atom = cut_atom(&rest);
         size_t least, most;

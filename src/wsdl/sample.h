@@ -8,6 +8,9 @@
 /* The least remarkable value: zero, false, empty. */
 const char *sample_plain(struct arena *arena, const struct simple_type *type);
 
+/* Other plain values, mostly a different one for each `index`. NULL if none is found. */
+const char *sample_variant(struct arena *arena, const struct simple_type *type, size_t index);
+
 /* A value that reads as success, or NULL if the type has none. */
 const char *sample_success(struct arena *arena, const struct simple_type *type);
 

@@ -25,14 +25,28 @@ static struct definition follow(struct schema schema, const char *kind, struct d
     return documents_follow(schema.documents, schema.arena, kind, from, attribute);
 }
 
+static const xmlNode *schema_around(const xmlNode *node)
+{
+    while (node && !xml_is(node, NULL, "schema"))
+        node = node->parent;
+    return node;
+}
+
+/* `how` is extension, restriction or substitution. */
+static bool blocks(struct schema schema, struct definition of, const char *how)
+{
+    const char *blocked = attr(schema, of, "block");
+    if (!blocked)
+        blocked = xml_attr(schema.arena, schema_around(of.node), "blockDefault");
+    return str_has_any(str_of(blocked), "#all") || str_has_any(str_of(blocked), how);
+}
+
 /* Declarations */
 
 static struct qname declared_name(struct schema schema, struct definition self)
 {
-    const xmlNode *root = self.node->parent;
-    bool global = xml_is(root, NULL, "schema");
-    while (root && !xml_is(root, NULL, "schema"))
-        root = root->parent;
+    const xmlNode *root = schema_around(self.node);
+    bool global = root == self.node->parent;
     const char *form = attr(schema, self, "form");
     if (!form)
         form = xml_attr(schema.arena, root,
@@ -152,7 +166,7 @@ static void read_element(struct reader *reader, struct group into, struct defini
     struct schema schema = reader->schema;
     struct declaration head = schema_declare(schema, use);
     struct definitions members = {0};
-    if (head.self.node != use.node)
+    if (head.self.node != use.node && !blocks(schema, head.self, "substitution"))
         members = schema_heirs(schema, head.self);
     if (!*head.name.name)
         return;
@@ -164,7 +178,7 @@ static void read_element(struct reader *reader, struct group into, struct defini
     choice.optional = true;
     for (size_t i = 0; i <= members.count; i++) {
         struct declaration member = i ? schema_declare(schema, members.items[i - 1]) : head;
-        if (!schema_is_abstract(member.self))
+        if (!schema_is_abstract(member.self) && !schema_blocks(schema, &head, member.type))
             declare_child(reader, add_particle(reader, choice, PARTICLE_ELEMENT, 1, 1), member);
     }
 }
@@ -328,6 +342,22 @@ struct definitions schema_heirs(struct schema schema, struct definition parent)
                 definitions_add(schema.arena, &heirs, direct.items[i]);
     }
     return heirs;
+}
+
+bool schema_blocks(struct schema schema, const struct declaration *element, struct definition type)
+{
+    for (int steps = 0; type.node && type.node != element->type.node && steps < DEEPEST_NESTING;
+         steps++) {
+        const xmlNode *content = xml_child(type.node, NULL, "complexContent");
+        content = content ? content : xml_child(type.node, NULL, "simpleContent");
+        const xmlNode *step = xml_child(content, NULL, "extension");
+        step = step ? step : xml_child(content ? content : type.node, NULL, "restriction");
+        if (step && (blocks(schema, element->self, xml_name(step)) ||
+                     blocks(schema, element->type, xml_name(step))))
+            return true;
+        type = follow(schema, "type", (struct definition){step, type.ns}, "base");
+    }
+    return false;
 }
 
 struct declaration schema_retype(struct schema schema, struct declaration element,

@@ -71,6 +71,8 @@ struct content schema_content(struct schema schema, const struct declaration *el
 bool schema_is_abstract(struct definition definition);
 /* All that may stand for an element by substitution, or for a type by xsi:type; nearest first. */
 struct definitions schema_heirs(struct schema schema, struct definition parent);
+/* Whether a `block` on the element, or on its type, forbids the way in which `type` is derived. */
+bool schema_blocks(struct schema schema, const struct declaration *element, struct definition type);
 /* The declaration with one of its type's heirs in place of that. */
 struct declaration schema_retype(struct schema schema, struct declaration element,
                                  struct definition type);

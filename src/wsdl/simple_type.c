@@ -89,13 +89,36 @@ static void read_facets(struct arena *arena, const xmlNode *restriction, struct 
         words_add(arena, &type->patterns, alternatives);
 }
 
-/* The SOAP encoding and the drafts of XML Schema have other names for a few. */
-static void set_builtin(struct simple_type *type, struct qname name)
+static struct simple_type *add_member(struct arena *arena, struct simple_type *type)
 {
-    if (namespace_is_built_in(name.ns))
-        type->builtin = strcmp(name.name, "base64") == 0        ? "base64Binary"
-                        : strcmp(name.name, "timeInstant") == 0 ? "dateTime"
-                                                                : name.name;
+    type->members = arena_extend(arena, type->members, type->member_count, sizeof *type);
+    type->members[type->member_count] = unrestricted;
+    return &type->members[type->member_count++];
+}
+
+/* The lengths of these count items, of which there is at least one. */
+static void expand_builtin_list(struct arena *arena, struct simple_type *type)
+{
+    const char *item = simple_type_is(type, "NMTOKENS")   ? "NMTOKEN"
+                       : simple_type_is(type, "IDREFS")   ? "IDREF"
+                       : simple_type_is(type, "ENTITIES") ? "NCName"
+                                                          : NULL;
+    if (!item)
+        return;
+    type->is_list = true;
+    type->min_length += type->min_length == 0;
+    add_member(arena, type)->builtin = item;
+}
+
+/* The SOAP encoding and the drafts of XML Schema have other names for a few. */
+static void set_builtin(struct arena *arena, struct simple_type *type, struct qname name)
+{
+    if (!namespace_is_built_in(name.ns))
+        return;
+    type->builtin = strcmp(name.name, "base64") == 0        ? "base64Binary"
+                    : strcmp(name.name, "timeInstant") == 0 ? "dateTime"
+                                                            : name.name;
+    expand_builtin_list(arena, type);
 }
 
 static void read_named(struct reader *reader, struct definition from, const char *text,
@@ -106,14 +129,7 @@ static void read_named(struct reader *reader, struct definition from, const char
     if (named.node)
         read_step(reader, named, type);
     else
-        set_builtin(type, definition_resolve(schema.arena, from, text));
-}
-
-static struct simple_type *add_member(struct arena *arena, struct simple_type *type)
-{
-    type->members = arena_extend(arena, type->members, type->member_count, sizeof *type);
-    type->members[type->member_count] = unrestricted;
-    return &type->members[type->member_count++];
+        set_builtin(schema.arena, type, definition_resolve(schema.arena, from, text));
 }
 
 static void read_members(struct reader *reader, struct definition at, struct simple_type *type)
@@ -156,7 +172,7 @@ struct simple_type simple_type_of(struct schema schema, const struct declaration
     if (declaration->type.node)
         read_step(&reader, declaration->type, &type);
     else
-        set_builtin(&type, declaration->type_name);
+        set_builtin(schema.arena, &type, declaration->type_name);
     return type;
 }
 
@@ -247,10 +263,11 @@ bool simple_type_accepts(struct arena *arena, const struct simple_type *type, co
         value = arena_text(arena, str_trim(str_of(value)));
     if (type->enumeration.count && !words_have(type->enumeration, value))
         return false;
-    for (size_t i = 0; i < type->patterns.count; i++)
-        if (!regex_allows(type->patterns.items[i], value))
-            return false;
-    if (type->member_count)
-        return type->is_list ? fits_list(arena, type, value) : fits_union(arena, type, value);
-    return fits_length(type, length_of(type, value)) && fits_builtin(type, value);
+    bool fits = !type->member_count
+                    ? fits_length(type, length_of(type, value)) && fits_builtin(type, value)
+                : type->is_list ? fits_list(arena, type, value)
+                                : fits_union(arena, type, value);
+    for (size_t i = 0; fits && i < type->patterns.count; i++)
+        fits = regex_allows(type->patterns.items[i], value);
+    return fits;
 }

@@ -12,7 +12,7 @@ struct bound {
 
 /* A built-in type, a list or a union, with the facets of all the restrictions that lead to it. */
 struct simple_type {
-    const char *builtin; /* such as "int"; "string" for a list, a union or an unknown type */
+    const char *builtin; /* such as "int"; "string" for xs:list, xs:union or an unknown type */
     struct words enumeration;
     const xmlNode *enumerated_in; /* for the prefixes of enumerated QNames */
     struct words patterns;        /* all must match */

@@ -67,6 +67,109 @@ def test_proposals(annotate):
     }
 
 
+def takes(*names):
+    return sequence(*map(field, names))
+
+
+BOOK = f'<xs:complexType name="Book">{takes("author", "isbn", "title")}</xs:complexType>'
+ONE_BOOK = sequence(field("book", "t:Book"))
+BOOKS = sequence(field("book", "t:Book", 'maxOccurs="unbounded"'))
+LIBRARY = {
+    "getBook": (takes("isbn"), ONE_BOOK),
+    "updateBook": (takes("isbn", "title"), DONE),
+    "deleteBook": (takes("isbn"), DONE),
+    "addBook": (ONE_BOOK, DONE),
+}
+
+
+@pytest.fixture
+def records(annotate):
+    def run(operations):
+        found = annotations_in(annotate(shop_wsdl(operations, BOOK))[0])["portType"]
+        return {name: notes["record"] for name, notes in found.items() if "record" in notes}
+    return run
+
+
+def test_a_natural_key(records):
+    assert records({**LIBRARY, "searchBooks": (takes("isbn"), BOOKS),
+                    "findBook": (takes("title"), ONE_BOOK), "deleteAllBooks": ("", DONE)}) == {
+        "getBook": "t:isbn", "updateBook": "t:isbn", "deleteBook": "t:isbn",
+        "addBook": "t:book/t:isbn"}
+
+
+@pytest.mark.parametrize("credentials", [[], ["sessionToken"], ["username", "password"]])
+def test_a_natural_key_of_a_getter_and_a_setter(records, credentials):
+    assert records({"getCellNumber": (takes(*credentials, "name"), takes("return")),
+                    "setCellNumber": (takes(*credentials, "name", "number"), DONE)}) == {
+        "getCellNumber": "t:name", "setCellNumber": "t:name"}
+
+
+def get_and_update(get, update, reply=ONE_BOOK):
+    return {"getBook": (takes(*get), reply), "updateBook": (takes(*update), DONE)}
+
+
+DOUBTFUL_KEYS = {
+    "it may be the new value": get_and_update(["title"], ["isbn", "title"]),
+    "the get returns many": get_and_update(["author"], ["author", "title"], BOOKS),
+    "the get has two parameters": get_and_update(["shelf", "slot"], ["shelf", "slot", "title"]),
+    "it is positional": get_and_update(["arg0"], ["arg0", "arg1"]),
+    "it says how to answer": get_and_update(["language"], ["language", "title"]),
+    "it is a credential": get_and_update(["apiKey"], ["apiKey", "title"]),
+    "the delete disagrees": {**LIBRARY, "deleteBook": (takes("title"), DONE)},
+    "a write lacks it": {**LIBRARY, "updateBook": (takes("barcode", "title"), DONE)},
+    "a write changes it": {**LIBRARY, "updateBook": (takes("isbn", "newIsbn"), DONE)},
+    "only a search has it alone": {"findBook": (takes("isbn"), ONE_BOOK),
+                                   "updateBook": LIBRARY["updateBook"]},
+}
+
+
+@pytest.mark.parametrize("reason", DOUBTFUL_KEYS)
+def test_a_doubtful_natural_key_is_not_proposed(records, reason):
+    assert records(DOUBTFUL_KEYS[reason]) == {}
+
+
+def test_an_id_outranks_a_natural_key(records):
+    assert records(get_and_update(["isbn"], ["isbn", "id"])) == {"updateBook": "t:id"}
+
+
+CONTACT = ('<xs:complexType name="Contact">'
+           + sequence(field("id"), field("email"), field("phone"),
+                      field("tag", more='maxOccurs="unbounded"')) + "</xs:complexType>")
+
+
+@pytest.fixture
+def beside_contacts(annotate):
+    def run(operations):
+        reads = {"getContact": (takes("id"), sequence(field("contact", "t:Contact")))}
+        return annotations_in(annotate(shop_wsdl(reads | operations, CONTACT))[0])["portType"]
+    return run
+
+
+@pytest.mark.parametrize("name, key, value", [
+    ("updateContactEmail", "id", "email"), ("setContactEmail", "contactId", "email"),
+    ("changeContactEmail", "id", "newEmail")])
+def test_a_write_to_one_field_replaces_the_record(beside_contacts, name, key, value):
+    found = beside_contacts({name: (takes(key, value), DONE),
+                             "getContactEmail": (takes("id"), takes("return"))})
+    assert found[name] == {"type": "replace", "entity": "contact", "record": f"t:{key}"}
+    assert found["getContactEmail"] == {"type": "query", "entity": "contact", "record": "t:id"}
+
+
+def test_a_read_of_the_field_by_something_else_is_still_outdated(beside_contacts):
+    found = beside_contacts({"updateContactEmail": (takes("id", "email"), DONE),
+                             "getContactEmail": (takes("phone"), takes("return"))})
+    assert found["updateContactEmail"]["invalidates"] == "getContactEmail"
+
+
+@pytest.mark.parametrize("name, parameters", [
+    ("removeContactEmail", ["id", "email"]), ("addContactPhone", ["id", "phone"]),
+    ("updateContactEmail", ["phone", "email"]), ("updateContactEmail", ["id", "value"]),
+    ("updateContactGroup", ["id", "group"]), ("updateContactTag", ["id", "tag"])])
+def test_other_writes_named_for_a_field_only_outdate_the_record(beside_contacts, name, parameters):
+    found = beside_contacts({name: (takes(*parameters), DONE)})[name]
+    assert found["entity"] != "contact" and found["invalidates"] == "getContact"
+
+
 def test_each_proposal_has_its_reason(annotate):
     output = annotate(shop_wsdl(SERVICE, ORDER))[0]
     for operation in etree.fromstring(output).find("{*}portType").iter("{*}operation"):

@@ -73,6 +73,19 @@ STRUCTURES = {
                          ["a=", "b="]),
     "wildcard": (sequence('<xs:any namespace="##other" processContents="lax"/>'), "",
                  ["placeholder="]),
+    "a wildcard comes after an element": (
+        f'<xs:choice><xs:any namespace="##other"/>{field("a")}</xs:choice>', "", ["a=OK"]),
+    "an abstract element with no substitute": (
+        f'<xs:choice><xs:element ref="t:head"/>{field("a")}</xs:choice>',
+        field("head", more='abstract="true"'), ["a="]),
+    "blocked substitution": (sequence('<xs:element ref="t:head"/>'),
+                             field("head", "xs:int", 'block="substitution"')
+                             + '<xs:element name="result" substitutionGroup="t:head"/>',
+                             ["head=0"]),
+    "blocked derivation": (sequence(field("x", "t:A")),
+                           complex_type("A", "", 'abstract="true" block="restriction"')
+                           + derived("B", "restriction", "A", "")
+                           + derived("C", "extension", "A", sequence(field("c"))), ["x/c="]),
     "required attributes": (
         '<xs:attribute name="a" type="xs:int" use="required" form="qualified"/>'
         '<xs:attribute ref="xml:lang" use="required"/><xs:attributeGroup ref="t:G"/>',
@@ -116,6 +129,59 @@ def test_facets_are_met(answer):
     content = sequence(*(restricted(f"f{i}", base, **facets)
                          for i, (base, facets) in enumerate(fields)))
     assert len(answer(content)) == len(fields)
+
+
+@pytest.mark.parametrize("base, facets, expected", [
+    ("NMTOKENS", dict(minLength=3), "none none none"),
+    ("NMTOKENS", dict(maxLength=2), "none"),
+    ("dateTime", dict(pattern=r".*\+01:00"), "1970-01-01T00:00:00+01:00"),
+    ("dateTime", dict(pattern=r".*\+01:00", minInclusive="2030-01-01T00:00:00Z"),
+     "2031-01-01T00:00:00+01:00"),
+    ("dateTime", dict(pattern=r".*T12:00:00.*"), "1970-01-01T12:00:00"),
+    ("dateTime", dict(pattern=r".*\.\d{6}Z"), "1970-01-01T00:00:00.000000Z"),
+    ("date", dict(pattern=r"20\d\d-\d\d-\d\d"), "2000-01-01"),
+    ("date", dict(pattern=r".*-12-31"), "1970-12-31"),
+    ("time", dict(pattern=r".+-03:00"), "00:00:00-03:00"),
+    ("duration", dict(minExclusive="P9D"), "P10D"),
+    ("int", dict(pattern=r"\d{5}", minInclusive=10, maxInclusive=500), "00010"),
+    ("hexBinary", dict(pattern="FF.*", length=4), "FF000000"),
+    ("token", dict(pattern="[^0-9A-Za-z]+"), "!"),
+    ("string", dict(pattern="(a|bbb)(ccc|d)", length=6), "bbbccc"),
+])
+def test_awkward_facets(answer, base, facets, expected):
+    assert leaves(answer(sequence(restricted("a", f"xs:{base}", **facets)))) == [f"a={expected}"]
+
+
+def test_a_list_of_references_points_at_an_id(answer):
+    reply = answer(sequence(field("a", "xs:ID"), restricted("b", "xs:IDREFS", length=2)))
+    assert reply[1].text.split() == [reply[0].text] * 2
+
+
+def constrained(item, count, kind="unique", path="."):
+    """A list of at least `count` of `item`, which is an element called v."""
+    item = item.replace('name="v"', f'name="v" minOccurs="{count}" maxOccurs="unbounded"')
+    return sequence(f'<xs:element name="list"><xs:complexType>{sequence(item)}</xs:complexType>'
+                    f'<xs:{kind} name="c"><xs:selector xpath="t:v"/><xs:field xpath="{path}"/>'
+                    f"</xs:{kind}></xs:element>")
+
+
+@pytest.mark.parametrize("item, count", [
+    (field("v", "xs:int"), 1200), (field("v"), 3), (field("v", "xs:boolean"), 2),
+    (field("v", "xs:date"), 40), (field("v", "xs:time"), 70), (field("v", "xs:language"), 3),
+    (field("v", "xs:int", 'nillable="true" default="1"'), 2),
+    (restricted("v", "xs:int", minInclusive=-2, maxInclusive=2), 5),
+    (restricted("v", "xs:string", enumeration=["a", "b", "c"]), 3),
+    (restricted("v", "xs:string", pattern="[A-Z]{2}"), 30)])
+def test_unique_values_differ(answer, item, count):
+    assert len(set(leaves(answer(constrained(item, count))))) == count
+
+
+def test_a_key_has_its_optional_fields_and_avoids_the_requests_values(answer):
+    item = complex_type("Item", sequence(field("n", "xs:int", OPTIONAL), field("m", "xs:int")))
+    reply = answer(constrained(field("v", "t:Item"), 3, "key", "t:n"), item,
+                   request="<list><v><n>1</n></v></list>")
+    assert [node.text for node in reply.iter("{*}n")] == ["1", "0", "2"]
+    assert [node.text for node in reply.iter("{*}m")] == ["0", "0", "0"]
 
 
 def test_lists_and_unions(answer):
