@@ -1,9 +1,11 @@
 // Calls the help desk at the URL in its argument, through the classes that wsimport makes of
-// wsdl-annotations/styles/document-wrapped.wsdl.
+// wsdl-annotations/styles/document-wrapped.wsdl. It reads back the ticket that it creates, and then
+// ticket 7.
 
 import desk.*;
 import javax.xml.ws.BindingProvider;
 import javax.xml.ws.Holder;
+import javax.xml.ws.soap.SOAPFaultException;
 
 public class HelpDeskClient {
     public static void main(String[] arguments) {
@@ -17,11 +19,19 @@ public class HelpDeskClient {
         System.out.println(outcome.value + " " + ticket.value.getSubject());
 
         long id = ticket.value.getTicketId();
+        System.out.println(id);
+        show(desk, id);
+        show(desk, 7);
+    }
+
+    static void show(HelpDesk desk, long id) {
         try {
-            desk.getTicket(id);
+            Ticket ticket = desk.getTicket(id);
+            System.out.println("ticket " + ticket.getTicketId() + ": " + ticket.getSubject());
         } catch (TicketNotFound_Exception missing) {
-            boolean same = missing.getFaultInfo().getTicketId() == id;
-            System.out.println(missing.getMessage() + " for the new ID: " + same);
+            System.out.println(missing.getMessage() + " " + missing.getFaultInfo().getTicketId());
+        } catch (SOAPFaultException fault) {
+            System.out.println("fault: " + fault.getFault().getFaultString());
         }
     }
 }

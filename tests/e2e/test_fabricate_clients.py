@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -99,17 +100,43 @@ def test_php_rpc_encoded_with_a_multi_ref_request(tmp_path):
                                {"result": []}]
 
 
-@pytest.mark.skipif(not JAXWS.is_dir(), reason="Debian's jaxws package is not installed")
-def test_jax_ws(fabricator, origin, tmp_path):
-    def java(*arguments):
-        done = subprocess.run(["java", "-XX:TieredStopAtLevel=1", *map(str, arguments)], text=True,
-                              capture_output=True, timeout=4 * TIME_LIMIT)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
+def java(*arguments):
+    done = subprocess.run(["java", "-XX:TieredStopAtLevel=1", *map(str, arguments)], text=True,
+                          capture_output=True, timeout=4 * TIME_LIMIT)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
-    java("-jar", JAXWS / "jaxws-tools.jar", "-p", "desk", "-d", tmp_path, HELP_DESK)
+
+@pytest.fixture(scope="module")
+def jax_ws(tmp_path_factory):
+    """jax_ws(url, *options) runs HelpDeskClient, and returns the lines that it prints."""
+    if not JAXWS.is_dir():
+        pytest.skip("Debian's jaxws package is not installed")
+    classes = tmp_path_factory.mktemp("desk")
+    java("-jar", JAXWS / "jaxws-tools.jar", "-p", "desk", "-d", classes, HELP_DESK)
+    source = Path(__file__).with_name("HelpDeskClient.java")
+    return lambda url, *options: java(*options, "-cp", f"{classes}:{JAXWS}/*", source,
+                                      url).splitlines()
+
+
+def test_jax_ws(jax_ws, fabricator, origin):
     fabricator(HELP_DESK, "CreateTicket")
-    fabricator(HELP_DESK, "GetTicket", "--fault", "TicketNotFound")
-    output = java("-cp", f"{tmp_path}:{JAXWS}/*", Path(__file__).with_name("HelpDeskClient.java"),
-                  origin.url)
-    assert output.splitlines() == ["ACCEPTED No coffee", "TicketNotFound for the new ID: true"]
+    for _ in range(2):
+        fabricator(HELP_DESK, "GetTicket", "--fault", "TicketNotFound")
+    outcome, new_id, *reads = jax_ws(origin.url)
+    assert outcome == "ACCEPTED No coffee"
+    assert reads == [f"TicketNotFound {new_id}", "TicketNotFound 7"]
+
+
+def test_jax_ws_through_the_proxy_while_offline(jax_ws, new_proxy, origin):
+    proxy = new_proxy()
+    shutil.copy(HELP_DESK, proxy.annotations)
+    proxy.start()
+    origin.stop()
+    outcome, new_id, derived, unknown = jax_ws(
+        origin.url, f"-Dhttp.proxyHost={proxy.host}", f"-Dhttp.proxyPort={proxy.port}",
+        "-Dhttp.nonProxyHosts=")
+    assert outcome == "ACCEPTED No coffee" and int(new_id) > 2**32
+    assert derived == f"ticket {new_id}: No coffee"
+    assert unknown.startswith("fault: soapdish:")
+    assert len(proxy.queue()) == 1
