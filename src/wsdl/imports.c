@@ -91,11 +91,17 @@ static const xmlNode *open_import(struct loader *loader, const xmlNode *import,
         return NULL;
     }
     const xmlNode *root = open_location(loader, location, ill_formed, err);
-    const char *slash = strrchr(location, '/');
-    if (root || *ill_formed || location_is_url(base) || !slash)
+    if (root || *ill_formed || location_is_url(base))
         return root;
-    bool unusable;
-    return open_location(loader, location_beside(loader->arena, base, slash + 1), &unusable, NULL);
+    /* Service?xsd=types.xsd names its file in the query. */
+    for (const char *mark = "/="; *mark && !root; mark++) {
+        const char *before = strrchr(location, *mark);
+        bool unusable;
+        if (before && !strchr(before + 1, '/'))
+            root = open_location(loader, location_beside(loader->arena, base, before + 1),
+                                 &unusable, NULL);
+    }
+    return root;
 }
 
 static void read_import(struct loader *loader, const xmlNode *node, const char *own_ns)

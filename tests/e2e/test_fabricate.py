@@ -341,6 +341,15 @@ def test_or_found_beside_the_wsdl_by_its_namespace(tmp_path, origin):
     assert origin.requests == []
 
 
+@pytest.mark.parametrize("service", ["Shop", "http://127.0.0.1:9/shop"])
+def test_or_by_the_file_name_in_its_query(tmp_path, service):
+    saved(tmp_path / "near.xsd", schema_file(field("near", "xs:int"), SHOP))
+    saved(tmp_path / "other.xsd", schema_file(field("other"), SHOP))
+    text = shop_wsdl({"AddOrder": ("", sequence('<xs:element ref="t:near"/>'))},
+                     f'<xs:include schemaLocation="{service}?xsd=near.xsd"/>')
+    assert leaves(fabricated(saved(tmp_path / "shop.wsdl", text), "AddOrder")) == ["near=0"]
+
+
 @pytest.mark.parametrize("scheme", ["", "file://"])
 def test_a_downloaded_wsdl_cannot_import_a_local_file(tmp_path, origin, scheme):
     local = saved(tmp_path / "a.xsd", FAR)
