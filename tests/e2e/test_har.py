@@ -158,6 +158,8 @@ UNPLAYABLE = {
     "a tunnel": entry(method="CONNECT"),
     "a data URL": entry(url="data:text/plain,hello"),
     "a body that was not saved": entry(content={"size": 1234}),
+    "the same with no size": entry(content={}, reply_headers={"Content-Length": "1234"}),
+    "a request body that was not saved": entry(method="DELETE", bodySize=12),
 }
 
 
@@ -168,12 +170,18 @@ def test_an_entry_that_cannot_replay_is_left_out_aloud(tape, unplayable):
     assert len(tape.names) == 2
 
 
+def test_a_header_that_is_not_valid_is_left_out_aloud(tape):
+    done = tape.import_har(har(entry(headers={"X-Good": "a", "X-Bad\n### end": "b"})))
+    assert "entry 1: header 2" in done.stderr
+    assert "X-Good" in tape.text and "X-Bad" not in tape.text
+
+
 BROKEN = {
     "no request": {"response": entry()["response"]},
     "no object": 7,
     "a status in words": entry(status="fine"),
     "a method with a line break": entry(method="GET\n### end"),
-    "a header name with a line break": entry(headers={"a\n### end": "b"}),
+    "a URL with a line break": entry("/a\n### end"),
     "bad base64": entry(content={"text": "!!!!", "encoding": "base64"}),
 }
 
@@ -187,7 +195,7 @@ def test_a_broken_entry_is_named_and_nothing_is_imported(tape, broken):
 def test_a_file_that_is_no_har(tape):
     broken = b'{"log":\n{"entries": [\n"%s\x01' % SECRET.encode()
     report = tape.import_har(broken, expect=1).stderr
-    assert "input.har:3" in report and SECRET not in report
+    assert "input.har" in report and "line 3" in report and SECRET not in report
     assert "input.har" in tape.import_har({"entries": []}, expect=1).stderr
     assert "absent.har" in soapdish("har", "import", "absent.har", tape.directory, expect=1).stderr
     assert not tape.directory.exists()
@@ -242,7 +250,7 @@ def test_export_and_import_give_the_same_tape(tape, new_tape, origin):
               (CAFE.encode(), {"Content-Type": "text/xml; charset=iso-8859-1"}),
               (CAFE.encode("latin-1"), {"Content-Type": "text/xml; charset=iso-8859-1"}),
               (CAFE.encode("utf-16"), {"Content-Type": "text/xml; charset=utf-16"}),
-              (CAFE.encode("utf-8-sig"), {"Content-Type": "text/xml", "X-Name": "caf\xe9"})]
+              (CAFE.encode("utf-8-sig"), {"Content-Type": "text/xml"})]
     origin.will(*(response(200, *each) for each in bodies))
     with tape.record() as client:
         for body, headers in bodies:
@@ -250,6 +258,17 @@ def test_export_and_import_give_the_same_tape(tape, new_tape, origin):
     copy = new_tape()
     copy.import_har(tape.export_har())
     assert copy.files == tape.files
+
+
+def test_an_export_leaves_no_doubt_about_a_charset(tape, origin):
+    origin.will(*(response(200, "café", {"Content-Type": media_type, "X-Name": "caf\xe9"})
+                  for media_type in ["text/plain", "text/plain; charset=utf-8", "text/xml"]))
+    with tape.record() as client:
+        for _ in range(3):
+            client.get("/")
+    replies = [each["response"] for each in tape.export_har()["log"]["entries"]]
+    assert [reply["content"].get("encoding") for reply in replies] == ["base64", None, None]
+    assert {"name": "X-Name", "value": "café"} in replies[0]["headers"]
 
 
 def test_an_export_redacts_by_later_rules_and_what_was_typed_in(tape, origin):
