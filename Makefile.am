@@ -8,24 +8,25 @@ ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
 soapdish_SOURCES = \
-    src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/commands.h \
-    src/cli/config.c src/cli/config.h src/cli/explain.c src/cli/fabricate.c src/cli/main.c \
-    src/cli/options.c src/cli/options.h src/cli/print.c src/cli/print.h src/cli/queue.c \
-    src/cli/remote.c src/cli/remote.h src/cli/request_file.c src/cli/request_file.h \
-    src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/status.c src/cli/wsdl_file.c \
-    src/cli/wsdl_file.h
+    src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/child.c \
+    src/cli/child.h src/cli/commands.h src/cli/config.c src/cli/config.h src/cli/explain.c \
+    src/cli/fabricate.c src/cli/har.c src/cli/main.c src/cli/options.c src/cli/options.h \
+    src/cli/print.c src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h \
+    src/cli/request_file.c src/cli/request_file.h src/cli/rule_keys.c src/cli/rule_keys.h \
+    src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h \
+    src/cli/status.c src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
 
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
-    src/base/arena.c src/base/arena.h src/base/buf.c src/base/buf.h src/base/clock.c \
-    src/base/clock.h src/base/error.c src/base/error.h src/base/file.c src/base/file.h \
-    src/base/hash.c src/base/hash.h src/base/json.c src/base/json.h src/base/list.h \
-    src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h \
-    src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h src/base/pattern.c \
-    src/base/pattern.h src/base/pool.c src/base/pool.h src/base/secret.c src/base/secret.h \
-    src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h \
-    src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
+    src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/buf.c \
+    src/base/buf.h src/base/clock.c src/base/clock.h src/base/error.c src/base/error.h \
+    src/base/file.c src/base/file.h src/base/hash.c src/base/hash.h src/base/json.c \
+    src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h \
+    src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
+    src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/secret.c \
+    src/base/secret.h src/base/str.c src/base/str.h src/base/text.c src/base/text.h \
+    src/base/xml.c src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/http/client.c src/http/client.h src/http/client_internal.h src/http/coding.c \
@@ -49,8 +50,8 @@ libsoapdish_a_SOURCES = \
     src/wsdl/library.c src/wsdl/library.h src/wsdl/markup.c src/wsdl/markup.h src/wsdl/merge.c \
     src/wsdl/merge.h src/wsdl/names.c src/wsdl/names.h src/wsdl/natural_key.c src/wsdl/outcome.c \
     src/wsdl/outcome.h src/wsdl/outline.c src/wsdl/outline.h src/wsdl/patch.c src/wsdl/patch.h \
-    src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h src/wsdl/propose.c \
-    src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h src/wsdl/reply_list.c \
+    src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h \
+    src/wsdl/propose.c src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h src/wsdl/reply_list.c \
     src/wsdl/reply_list.h src/wsdl/reply_template.c src/wsdl/reply_template.h src/wsdl/sample.c \
     src/wsdl/sample.h src/wsdl/schema.c src/wsdl/schema.h src/wsdl/shape.c src/wsdl/shape.h \
     src/wsdl/simple_type.c src/wsdl/simple_type.h src/wsdl/source.c src/wsdl/source.h \
@@ -70,12 +71,19 @@ libsoapdish_a_SOURCES = \
     src/offline/scope.c src/offline/scope.h src/offline/services.h src/offline/swap.c \
     src/offline/swap.h src/offline/waiting.c src/offline/waiting.h src/offline/write.c \
     src/offline/write.h \
+    src/replay/deck.h src/replay/difference.c src/replay/difference.h src/replay/disguise.c \
+    src/replay/disguise.h src/replay/facts.c src/replay/facts.h src/replay/har.h \
+    src/replay/har_read.c src/replay/har_write.c src/replay/player.c src/replay/player.h \
+    src/replay/recorder.c src/replay/recorder.h src/replay/recording.c src/replay/recording.h \
+    src/replay/redact.c src/replay/redact.h src/replay/redact_body.c src/replay/redact_xml.c \
+    src/replay/secrets.c src/replay/secrets.h src/replay/spelling.c src/replay/spelling.h \
+    src/replay/steady.c src/replay/steady.h src/replay/tape.c src/replay/tape.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
     src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
     src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \
-    src/proxy/handle_plain.c src/proxy/handle_soap.c src/proxy/handler.h src/proxy/judge.c \
-    src/proxy/proxy.c src/proxy/proxy.h src/proxy/soap_profile.c src/proxy/soap_profile.h \
-    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
+    src/proxy/handle_plain.c src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handler.h \
+    src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h src/proxy/soap_profile.c \
+    src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
     src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
     src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
 

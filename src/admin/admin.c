@@ -3,6 +3,7 @@
 
 #include "admin/routes.h"
 #include "base/json.h"
+#include "replay/deck.h"
 
 #include <gnutls/gnutls.h>
 #include <string.h>
@@ -95,4 +96,18 @@ struct response admin_answer(void *admin, struct arena *arena, const char *path,
     }
     return known ? refuse(arena, 405, "this route does not take that method")
                  : refuse(arena, 404, "there is no such page");
+}
+
+struct response admin_answer_for_tape(void *deck, struct arena *arena, const char *path,
+                                      const struct request *request)
+{
+    struct player *player = ((const struct deck *)deck)->player;
+    bool resets = text_equal(path, "reset");
+    if (!resets && !text_equal(path, "health"))
+        return refuse(arena, 404, "with a tape, the only pages are health and reset");
+    if (resets && !request_is(request, "POST"))
+        return refuse(arena, 405, "reset takes a POST");
+    if (resets && player)
+        player_rewind(player);
+    return respond(arena, 200, json_pack("{ss}", "status", "ok"));
 }

@@ -16,4 +16,8 @@ struct admin {
 struct response admin_answer(void *admin, struct arena *arena, const char *path,
                              const struct request *request);
 
+/* The same while recording or replaying, when there is no token. `deck` is a struct deck. */
+struct response admin_answer_for_tape(void *deck, struct arena *arena, const char *path,
+                                      const struct request *request);
+
 #endif

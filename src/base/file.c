@@ -59,11 +59,12 @@ static bool write_all(int fd, struct str rest)
     return true;
 }
 
-bool file_replace(int dir, const char *path, struct str content, bool sync, struct error *err)
+static bool replace(int dir, const char *path, struct str content, bool sync, mode_t mode,
+                    struct error *err)
 {
     char temporary[PATH_MAX];
     snprintf(temporary, sizeof temporary, "%s" FILE_TEMPORARY_SUFFIX, path);
-    int fd = openat(dir, temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    int fd = openat(dir, temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
     if (fd < 0)
         return FAIL_ERRNO(err, "cannot create %s", path);
     bool written = write_all(fd, content) && (!sync || fsync(fd) == 0);
@@ -76,6 +77,16 @@ bool file_replace(int dir, const char *path, struct str content, bool sync, stru
     return FAIL_ERRNO(err, "cannot write %s", path);
 }
 
+bool file_replace(int dir, const char *path, struct str content, bool sync, struct error *err)
+{
+    return replace(dir, path, content, sync, 0600, err);
+}
+
+bool file_replace_shared(int dir, const char *path, struct str content, struct error *err)
+{
+    return replace(dir, path, content, false, 0666, err);
+}
+
 static bool sync_dir(const char *path)
 {
     int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -86,7 +97,7 @@ static bool sync_dir(const char *path)
     return synced;
 }
 
-bool dir_create(const char *path, struct error *err)
+static bool create(const char *path, mode_t mode, struct error *err)
 {
     struct stat info;
     if (stat(path, &info) == 0)
@@ -97,11 +108,21 @@ bool dir_create(const char *path, struct error *err)
     char copy[PATH_MAX];
     snprintf(copy, sizeof copy, "%s", path);
     const char *parent = dirname(copy);
-    if (strcmp(parent, path) != 0 && !dir_create(parent, err))
+    if (strcmp(parent, path) != 0 && !create(parent, mode, err))
         return false;
-    if ((mkdir(path, 0700) != 0 && errno != EEXIST) || !sync_dir(parent))
+    if ((mkdir(path, mode) != 0 && errno != EEXIST) || !sync_dir(parent))
         return FAIL_ERRNO(err, "cannot create the directory %s", path);
     return true;
+}
+
+bool dir_create(const char *path, struct error *err)
+{
+    return create(path, 0700, err);
+}
+
+bool dir_create_shared(const char *path, struct error *err)
+{
+    return create(path, 0777, err);
 }
 
 static int compare_names(const void *a, const void *b)

@@ -19,6 +19,10 @@ bool file_replace(int dir, const char *path, struct str content, bool sync, stru
 /* Creates the directory and its missing parents, and syncs each new name. */
 bool dir_create(const char *path, struct error *err);
 
+/* The same two for what is not private, and so is left to the umask. */
+bool file_replace_shared(int dir, const char *path, struct str content, struct error *err);
+bool dir_create_shared(const char *path, struct error *err);
+
 /* The directory's entries in byte order, without those that start with a dot. */
 bool dir_list(struct arena *arena, const char *path, struct words *names, struct error *err);
 

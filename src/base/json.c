@@ -40,7 +40,7 @@ json_t *json_adopt(struct arena *arena, json_t *value)
 json_t *json_from_text(struct arena *arena, struct str text, struct error *err)
 {
     json_error_t problem;
-    json_t *value = json_loadb(text.len ? text.ptr : "", text.len, 0, &problem);
+    json_t *value = json_loadb(text.len ? text.ptr : "", text.len, JSON_ALLOW_NUL, &problem);
     if (!value)
         error_set(err, "invalid JSON at line %d: %s", problem.line, problem.text);
     return json_adopt(arena, value);

@@ -43,3 +43,25 @@ bool pattern_matches(const struct pattern *pattern, struct str subject)
     pcre2_match_data_free(match);
     return result >= 0;
 }
+
+bool pattern_find(const struct pattern *pattern, struct str subject, struct match *match)
+{
+    if (match->next >= subject.len)
+        return false;
+    pcre2_match_data *data = must(pcre2_match_data_create(COUNT(match->groups), NULL));
+    int count = pcre2_match(pattern->code, (PCRE2_SPTR)subject.ptr, subject.len, match->next,
+                            PCRE2_NOTEMPTY, data, NULL);
+    const PCRE2_SIZE *span = pcre2_get_ovector_pointer(data);
+    /* A count of 0 says that there are more groups than we have asked for. */
+    for (int i = 0; count >= 0 && i < (int)COUNT(match->groups); i++) {
+        bool is_set = (count == 0 || i < count) && span[2 * i] != PCRE2_UNSET &&
+                      span[2 * i] <= span[2 * i + 1];
+        match->groups[i] =
+            is_set ? (struct str){subject.ptr + span[2 * i], span[2 * i + 1] - span[2 * i]}
+                   : (struct str){0};
+    }
+    if (count >= 0)
+        match->next = span[1] > match->next ? span[1] : match->next + 1;
+    pcre2_match_data_free(data);
+    return count >= 0;
+}

@@ -18,4 +18,12 @@ struct pattern *pattern_compile(struct arena *arena, const char *source, unsigne
 /* A NULL pattern matches nothing. */
 bool pattern_matches(const struct pattern *pattern, struct str subject);
 
+/* Start with a zeroed one. A group that took no part has a NULL `ptr`. */
+struct match {
+    struct str groups[3]; /* the whole, and the first two */
+    size_t next;          /* where the search goes on */
+};
+
+bool pattern_find(const struct pattern *pattern, struct str subject, struct match *match);
+
 #endif

@@ -51,6 +51,37 @@ bool text_convert(struct arena *arena, struct str bytes, const char *from, const
     return ok;
 }
 
+struct str text_as_utf8(struct arena *arena, struct str bytes)
+{
+    size_t mark_len;
+    const char *encoding = text_detect_encoding(bytes, &mark_len);
+    struct str text;
+    bytes = str_from(bytes, mark_len);
+    return encoding && text_convert(arena, bytes, encoding, "UTF-8", &text) ? text : bytes;
+}
+
+struct str text_replace(struct arena *arena, struct str text, const char *old, const char *new_text)
+{
+    if (!*old || str_find(text, old) == text.len)
+        return text;
+    struct buf out = {0};
+    for (size_t at; (at = str_find(text, old)) < text.len;
+         text = str_from(text, at + strlen(old))) {
+        buf_add_str(&out, str_upto(text, at));
+        buf_add_text(&out, new_text);
+    }
+    buf_add_str(&out, text);
+    return arena_adopt(arena, &out);
+}
+
+struct str text_concat(struct arena *arena, struct str first, struct str second)
+{
+    struct buf out = {0};
+    buf_add_str(&out, first);
+    buf_add_str(&out, second);
+    return arena_adopt(arena, &out);
+}
+
 /* The length of the UTF-8 character that starts `s`, or 0 if there is none. */
 static size_t character_length(struct str s)
 {

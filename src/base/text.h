@@ -13,6 +13,14 @@ const char *text_detect_encoding(struct str bytes, size_t *mark_len);
 bool text_convert(struct arena *arena, struct str bytes, const char *from, const char *to,
                   struct str *out);
 
+/* A file's text without its byte-order mark, and converted if it is in UTF-16 or UTF-32. */
+struct str text_as_utf8(struct arena *arena, struct str bytes);
+
+/* With every `old` replaced; or `text` itself, if it has none. A new text ends in NUL. */
+struct str text_replace(struct arena *arena, struct str text, const char *old,
+                        const char *new_text);
+struct str text_concat(struct arena *arena, struct str first, struct str second);
+
 /* The length of the longest prefix that is valid UTF-8. */
 size_t text_valid_utf8(struct str bytes);
 

@@ -112,6 +112,36 @@ struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xm
     return selection;
 }
 
+/* A node's namespace, while it is taken away. */
+struct loan {
+    xmlNs **place, *ns;
+    struct loan *next;
+};
+
+static struct loan *borrow(struct arena *arena, xmlNs **place, struct loan *loans)
+{
+    struct loan *loan = ARENA_NEW(arena, struct loan);
+    *loan = (struct loan){place, *place, loans};
+    *place = NULL;
+    return loan;
+}
+
+struct selection xpath_select_locally(struct arena *arena, const struct xpath *xpath,
+                                      xmlNode *start)
+{
+    xmlNode *root = xpath && start ? xmlDocGetRootElement(start->doc) : NULL;
+    struct loan *loans = NULL;
+    for (xmlNode *node = root; node; node = xml_following(node, root)) {
+        loans = borrow(arena, &node->ns, loans);
+        for (xmlAttr *attribute = node->properties; attribute; attribute = attribute->next)
+            loans = borrow(arena, &attribute->ns, loans);
+    }
+    struct selection selection = xpath_select(arena, xpath, start);
+    for (; loans; loans = loans->next)
+        *loans->place = loans->ns;
+    return selection;
+}
+
 void pack_xpath(struct buf *out, const struct xpath *xpath)
 {
     size_t count = xpath ? xpath->binding_count : 0;

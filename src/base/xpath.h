@@ -22,6 +22,10 @@ const char *xpath_source(const struct xpath *xpath);
 /* Selects nothing if either argument is NULL or evaluation fails. */
 struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xmlNode *start);
 
+/* The same as if no name had a namespace. No other thread may be reading the document. */
+struct selection xpath_select_locally(struct arena *arena, const struct xpath *xpath,
+                                      xmlNode *start);
+
 /* These take and give NULL too. */
 void pack_xpath(struct buf *out, const struct xpath *xpath);
 const struct xpath *unpack_xpath(struct unpacker *in);

@@ -36,6 +36,8 @@ static bool read_arguments(struct options *options, unsigned groups, char **args
     while (*args) {
         if (!only_operands && strcmp(*args, "--") == 0)
             only_operands = *args++;
+        else if (only_operands && (groups & OPTIONS_CHILD))
+            words_add(options->arena, &options->command, *args++);
         else if (only_operands || (*args)[0] != '-' || !(*args)[1])
             words_add(options->arena, &options->operands, *args++);
         else if (!read_option(options, groups, &args, err))

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "cli/rule_keys.h"
 
 #include <ctype.h>
 #include <fcntl.h>
@@ -24,35 +25,6 @@ struct reader {
 
 /* Rules */
 
-static bool add_ignored(struct reader *reader, const struct pattern **pattern, const char *value)
-{
-    if (*pattern)
-        return FAIL(reader->err, "it is given twice in this rule; join the patterns with |");
-    *pattern = pattern_compile(reader->arena, value, PATTERN_WHOLE | PATTERN_NOCASE, reader->err);
-    return *pattern != NULL;
-}
-
-static bool set_in_rule(struct reader *reader, struct rule *rule, const char *key,
-                        const char *value)
-{
-    static const char *const ignore_keys[] = {[IGNORE_COOKIE] = "ignore-cookie",
-                                              [IGNORE_HEADER] = "ignore-header",
-                                              [IGNORE_QUERY] = "ignore-query"};
-    for (size_t kind = 0; kind < COUNT(ignore_keys); kind++)
-        if (strcmp(key, ignore_keys[kind]) == 0)
-            return add_ignored(reader, &rule->ignore[kind], value);
-    if (strcmp(key, "bypass") == 0)
-        return text_to_bool(value, &rule->bypass, reader->err);
-    if (strcmp(key, "lifetime") == 0)
-        return text_to_duration(value, &rule->lifetime, reader->err);
-    if (strcmp(key, "match") != 0)
-        return FAIL(reader->err, "a rule has no such key");
-    if (rule->match)
-        return FAIL(reader->err, "it is given twice in this rule; join the patterns with |");
-    rule->match = pattern_compile(reader->arena, value, 0, reader->err);
-    return rule->match != NULL;
-}
-
 static bool end_rule(struct reader *reader)
 {
     const struct rules *rules = &reader->options->rules;
@@ -66,10 +38,7 @@ static bool end_rule(struct reader *reader)
 
 static void begin_rule(struct reader *reader, const char *section)
 {
-    struct rules *rules = &reader->options->rules;
-    rules->items = arena_extend(reader->arena, rules->items, rules->count, sizeof *rules->items);
-    rules->items[rules->count++] =
-        (struct rule){.name = arena_text(reader->arena, str_of(section)), .lifetime = -1};
+    rule_add(reader->arena, &reader->options->rules, section);
     reader->rule_line = reader->line;
 }
 
@@ -85,7 +54,7 @@ static bool set(struct reader *reader, const char *key, const char *value)
 {
     struct rules *rules = &reader->options->rules;
     if (reader->rule_line)
-        return set_in_rule(reader, &rules->items[rules->count - 1], key, value);
+        return rule_set(reader->arena, &rules->items[rules->count - 1], key, value, reader->err);
     const struct option *option = option_find(str_of(key), OPTIONS_OF_FILE);
     if (!option || strcmp(key, "config") == 0)
         return FAIL(reader->err, "there is no such key");

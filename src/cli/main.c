@@ -7,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EXIT_USAGE 2
-
 #define REPORT (OPTIONS_STATE | OPTIONS_JSON)
+#define TAPE (OPTIONS_OF_FILE | OPTIONS_CHILD)
+#define HAR (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_REDACT)
 
 static const struct command {
     const char *name; /* one word or two */
@@ -19,7 +19,11 @@ static const struct command {
     command_fn *run;
     const char *summary;
 } commands[] = {
-    {"serve", "", 0, 0, OPTIONS_OF_FILE, command_serve, "run the proxy"},
+    {"serve", "", 0, 0, OPTIONS_OF_SERVE, command_serve, "run the proxy"},
+    {"record", "DIR [-- COMMAND...]", 1, 1, TAPE | OPTIONS_RECORD, command_record,
+     "write all traffic to a tape"},
+    {"replay", "DIR [-- COMMAND...]", 1, 1, TAPE, command_replay,
+     "answer from a tape, and never from the network"},
     {"status", "", 0, 0, REPORT, command_status, "show origins, queue and cache"},
     {"offline", "", 0, 0, REPORT, command_offline, "treat every origin as unreachable"},
     {"online", "", 0, 0, REPORT, command_online, "go back to detecting that"},
@@ -39,6 +43,8 @@ static const struct command {
     {"check", "WSDL", 1, 1, OPTIONS_WSDL, command_check, "find the mistakes in its annotations"},
     {"fabricate", "WSDL OPERATION", 2, 2, OPTIONS_WSDL | OPTIONS_FABRICATE, command_fabricate,
      "print the reply that it would get offline"},
+    {"har import", "FILE DIR", 2, 2, HAR, command_har_import, "add an HTTP Archive to a tape"},
+    {"har export", "DIR FILE", 2, 2, HAR, command_har_export, "write a tape as one"},
 };
 
 #define EACH_COMMAND(each)                                                                         \
@@ -64,7 +70,7 @@ static void print_overview(FILE *out, const char *family)
     }
     if (!family) {
         fputs("\nOptions of `serve`, with their defaults:\n", out);
-        options_print(out, OPTIONS_OF_FILE);
+        options_print(out, OPTIONS_OF_SERVE);
     }
     fputs("\n`soapdish COMMAND --help` lists a command's options, and `soapdish --version` prints "
           "the version.\n",
@@ -134,7 +140,11 @@ static int run_command(struct arena *arena, const struct command *command, char 
 {
     struct options options;
     struct error err = {""};
+    int status = EXIT_SUCCESS;
+    xml_init();
+    client_init();
     options_init(&options, arena);
+    options.exit_status = &status;
     if (!options_read(&options, command->groups, args, &err) ||
         !check_operands(command, options.operands, &err)) {
         print_error("%s", err.text);
@@ -142,13 +152,11 @@ static int run_command(struct arena *arena, const struct command *command, char 
         return EXIT_USAGE;
     }
     log_set_level(options.log_level);
-    xml_init();
-    client_init();
     if (command->run(&options, &err) &&
         (fflush(stdout) == 0 || FAIL_ERRNO(&err, "cannot write the output")))
-        return EXIT_SUCCESS;
+        return status;
     print_error("%s", err.text);
-    return EXIT_FAILURE;
+    return status ? status : EXIT_FAILURE;
 }
 
 static int run(struct arena *arena, char **args)

@@ -2,6 +2,7 @@
 #include "cli/options.h"
 
 #include "base/text.h"
+#include "cli/rule_keys.h"
 #include "http/socket.h"
 
 #include <stdlib.h>
@@ -16,6 +17,7 @@ struct value {
     const char *text;
     const char *dir;
     void *field;
+    const char *name; /* of the option */
 };
 
 struct option {
@@ -103,6 +105,14 @@ static bool read_swap(const struct value *value, struct error *err)
     return (temporary.len && real.len) || FAIL(err, "it must have the form TEMPORARY=REAL");
 }
 
+/* Each makes a rule of its own, for every URL. */
+static bool read_rule(const struct value *value, struct error *err)
+{
+    struct rule *rule = rule_add(value->arena, value->field, value->name);
+    return rule_set(value->arena, rule, "match", "", err) &&
+           rule_set(value->arena, rule, value->name, value->text, err);
+}
+
 static bool read_duration(const struct value *value, struct error *err)
 {
     return text_to_duration(value->text, value->field, err) &&
@@ -172,8 +182,24 @@ static const struct option table[] = {
      "annotated WSDLs (~/.config/soapdish/annotations)"},
     {"unannotated", "MODE", OPTIONS_POLICY, read_unannotated, AT(unannotated), "reads",
      "for other services: reads, infer, all or tunnel"},
-    {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), "127.0.0.1:8470",
-     "port 0 picks one"},
+    {"ignore-xpath", "XPATH", OPTIONS_POLICY, read_rule, AT(rules), NULL,
+     "leave these nodes out of keys; use local names"},
+    {"ignore-field", "PCRE", OPTIONS_POLICY, read_rule, AT(rules), NULL,
+     "the same for fields with such names"},
+    {"ignore-query", "PCRE", OPTIONS_POLICY, read_rule, AT(rules), NULL,
+     "the same for query parameters"},
+    {"ignore-header", "PCRE", OPTIONS_POLICY, read_rule, AT(rules), NULL, "the same for headers"},
+    {"ignore-cookie", "PCRE", OPTIONS_POLICY, read_rule, AT(rules), NULL, "the same for cookies"},
+    {"redact-xpath", "XPATH", OPTIONS_REDACT, read_rule, AT(rules), NULL,
+     "keep these nodes' values off the tape too"},
+    {"redact-header", "PCRE", OPTIONS_REDACT, read_rule, AT(rules), NULL,
+     "the same for headers with such names"},
+    {"redact-pattern", "PCRE", OPTIONS_REDACT, read_rule, AT(rules), NULL,
+     "the same for any text that matches, or its first group"},
+    {"only-new", NULL, OPTIONS_RECORD, read_flag, AT(only_new), NULL,
+     "replay what the tape has, and add the rest"},
+    {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), NULL,
+     "port 0 picks one (" DEFAULT_LISTEN ")"},
     {"upstream", "URL", OPTIONS_SERVE, read_base_url, AT(upstream), NULL,
      "also stand in for this origin"},
     {"parent-proxy", "URL", OPTIONS_SERVE, read_proxy, AT(parent_proxy), NULL,
@@ -247,7 +273,8 @@ bool option_set(const struct option *option, struct options *options, const char
                 const char *dir, struct error *err)
 {
     return option->read(
-        &(struct value){options->arena, value, dir, (char *)options + option->offset}, err);
+        &(struct value){options->arena, value, dir, (char *)options + option->offset, option->name},
+        err);
 }
 
 void options_print(FILE *out, unsigned groups)

@@ -21,14 +21,23 @@ enum option_group {
     OPTIONS_WSDL = 1 << 6,
     OPTIONS_ANNOTATE = 1 << 7,
     OPTIONS_FABRICATE = 1 << 8,
+    OPTIONS_REDACT = 1 << 9,
+    OPTIONS_RECORD = 1 << 10,
+    OPTIONS_CHILD = 1 << 11, /* no option: what follows "--" is a command */
 };
 
+#define OPTIONS_OF_SERVE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE)
 /* These are also the keys of the INI file. */
-#define OPTIONS_OF_FILE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE)
+#define OPTIONS_OF_FILE (OPTIONS_OF_SERVE | OPTIONS_REDACT)
+
+#define DEFAULT_LISTEN "127.0.0.1:8470"
+#define EXIT_USAGE 2
+#define EXIT_MISS 3
 
 struct options {
     struct arena *arena;
-    struct words operands;
+    struct words operands, command;
+    int *exit_status; /* a command may set it, if success and failure do not say enough */
 
     const char *config, *state, *annotations; /* NULL if not given */
     enum unannotated unannotated;
@@ -44,6 +53,8 @@ struct options {
     bool json;
     struct words headers, swaps;
     const struct url *url;
+
+    bool only_new;
 
     bool fetch_imports;
     const char *output, *merge, *request, *binding, *fault; /* NULL if not given */

@@ -54,17 +54,6 @@ static bool read_http(struct arena *arena, struct str rest, struct request *requ
     return read_url(arena, str_trim(str_cut(&first_line, " ")), request, err);
 }
 
-/* The text in UTF-8, if an editor has saved it otherwise. */
-static struct str as_utf8(struct arena *arena, struct str bytes)
-{
-    size_t mark_len;
-    const char *encoding = text_detect_encoding(bytes, &mark_len);
-    struct str text;
-    return encoding && text_convert(arena, str_from(bytes, mark_len), encoding, "UTF-8", &text)
-               ? text
-               : bytes;
-}
-
 bool request_file_read(struct arena *arena, const char *path, struct request *request,
                        struct error *err)
 {
@@ -72,7 +61,7 @@ bool request_file_read(struct arena *arena, const char *path, struct request *re
     if (!file_read(arena, AT_FDCWD, text_equal(path, "-") ? "/dev/stdin" : path, &request->body,
                    err))
         return false;
-    struct str text = as_utf8(arena, request->body);
+    struct str text = text_as_utf8(arena, request->body);
     text = str_from(text, str_trim(text).len ? (size_t)(str_trim(text).ptr - text.ptr) : 0);
     if (str_starts(text, "POST "))
         return read_http(arena, text, request, err) || FAIL_WITHIN(err, "%s", path);

@@ -130,3 +130,10 @@ bool coding_accepted(const struct headers *request, const char *name)
     }
     return by_default;
 }
+
+void coding_offer_known(struct arena *arena, struct headers *request)
+{
+    if (str_has_any(str_of(headers_get(request, "Accept-Encoding")), "br zstd compress *"))
+        headers_set(arena, request, "Accept-Encoding",
+                    coding_accepted(request, "gzip") ? "gzip" : "identity");
+}

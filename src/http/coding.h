@@ -23,4 +23,7 @@ struct str coding_encode(struct arena *arena, enum coding coding, struct str pla
 /* Whether a request's Accept-Encoding allows the named coding, which may be "identity". */
 bool coding_accepted(const struct headers *request, const char *name);
 
+/* Narrows an Accept-Encoding that offers more than can be decoded here. */
+void coding_offer_known(struct arena *arena, struct headers *request);
+
 #endif

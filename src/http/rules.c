@@ -35,3 +35,11 @@ bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str nam
             return true;
     return false;
 }
+
+bool rules_redact_header(const struct rules *rules, struct str name)
+{
+    for (size_t i = 0; i < rules->count; i++)
+        if (pattern_matches(rules->items[i].redact_header, name))
+            return true;
+    return false;
+}

@@ -9,6 +9,7 @@ enum ignorable {
     IGNORE_COOKIE,
     IGNORE_HEADER,
     IGNORE_QUERY,
+    IGNORE_FIELD, /* an element, an attribute, a JSON member or a form field */
     IGNORABLE_COUNT,
 };
 
@@ -18,6 +19,10 @@ struct rule {
     bool bypass;
     int64_t lifetime;                              /* negative if not set */
     const struct pattern *ignore[IGNORABLE_COUNT]; /* names that stay out of keys */
+    const struct xpath *ignore_xpath;
+    /* For tapes: */
+    const struct pattern *redact_header, *redact_pattern;
+    const struct xpath *redact_xpath;
 };
 
 struct rules {
@@ -32,5 +37,6 @@ bool rules_bypass(const struct rules *rules);
 /* That of the first rule to set one, else 0. */
 int64_t rules_lifetime(const struct rules *rules);
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name);
+bool rules_redact_header(const struct rules *rules, struct str name);
 
 #endif

@@ -135,3 +135,24 @@ const char *url_masked(struct arena *arena, const char *text, enum url_masking m
     }
     return arena_adopt(arena, &out).ptr;
 }
+
+static struct str adopt(struct arena *arena, char *text, size_t len)
+{
+    struct str copy = {arena_text(arena, (struct str){text, len}), len};
+    curl_free(text);
+    return copy;
+}
+
+struct str url_encode(struct arena *arena, struct str text)
+{
+    char *encoded = must(curl_easy_escape(NULL, text.len ? text.ptr : "", (int)text.len));
+    return adopt(arena, encoded, strlen(encoded));
+}
+
+struct str url_decode(struct arena *arena, struct str text)
+{
+    int len = 0;
+    text = text_replace(arena, text, "+", " ");
+    char *decoded = must(curl_easy_unescape(NULL, text.len ? text.ptr : "", (int)text.len, &len));
+    return adopt(arena, decoded, (size_t)len);
+}

@@ -30,6 +30,10 @@ struct str url_query(const struct url *url);
  * the query and ";jsessionid", which may change from one call to the next. */
 const char *url_endpoint(struct arena *arena, const struct url *url);
 
+/* Percent-encoding, as in queries and forms. The results end in NUL. */
+struct str url_encode(struct arena *arena, struct str text);
+struct str url_decode(struct arena *arena, struct str text);
+
 enum url_masking {
     URL_MASK_SECRETS, /* values of parameters with telling names */
     URL_MASK_ALL,

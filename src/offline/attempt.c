@@ -31,13 +31,6 @@ static void renew_timestamps(struct arena *arena, struct request *request)
         request_set_body(arena, request, envelope_rewrite(&envelope));
 }
 
-/* The reply is for us now, and one that we cannot decode would leave the write in doubt. */
-static void limit_codings(struct arena *arena, struct headers *headers)
-{
-    if (str_has_any(str_of(headers_get(headers, "Accept-Encoding")), "br zstd compress *"))
-        headers_set(arena, headers, "Accept-Encoding", "gzip, deflate");
-}
-
 /* Marking it only once connected means that a crash during an outage leaves nothing in doubt. */
 static bool mark_as_sending(void *arg)
 {
@@ -49,7 +42,8 @@ static void send_write(struct attempt *attempt)
 {
     struct request *request = &attempt->write.request;
     renew_timestamps(&attempt->arena, request);
-    limit_codings(&attempt->arena, &request->headers);
+    /* The reply is for us now, and one that we cannot decode would leave the write in doubt. */
+    coding_offer_known(&attempt->arena, &request->headers);
     struct transfer_plan plan = {
         .request = request,
         .sending = SEND_ONCE_FRESH,

@@ -48,8 +48,8 @@ static enum step admit_to_origin(struct flow *flow)
         peer->pool = private_pool_new();
     flow->pool = peer->pool;
     flow->rules = rules_for(flow->arena, &flow->settings->rules, request->url.text);
-    return begin_body(flow, request_is(request, "POST") && soap_possible(&request->headers) &&
-                                !rules_bypass(&flow->rules));
+    bool may_be_soap = request_is(request, "POST") && soap_possible(&request->headers);
+    return begin_body(flow, flow->settings->deck || (may_be_soap && !rules_bypass(&flow->rules)));
 }
 
 static enum step admit_to_upstream(struct flow *flow, const char *target)
@@ -63,6 +63,9 @@ static enum step admit_to_upstream(struct flow *flow, const char *target)
     if (!url_parse(flow->arena, arena_printf(flow->arena, "%.*s%s", STR_ARG(base), target),
                    &request->url, &err))
         return flow_refuse(flow, 400, "%s", err.text);
+    const char *host = headers_get(&request->headers, "Host");
+    flow->own_origin = arena_printf(flow->arena, "http://%s",
+                                    host ? host : address_host_port(&flow->settings->address).text);
     headers_set(flow->arena, &request->headers, "Host", upstream->authority);
     headers_add(flow->arena, &request->headers, "Via", flow->settings->client.via);
     return admit_to_origin(flow);
@@ -105,7 +108,7 @@ enum step step_admit(struct flow *flow)
         return flow_refuse(flow, 400, "%s", err.text);
     if (names_this_proxy(flow, &request->url))
         return connects ? refuse_loop(flow) : admit_direct(flow, request->url.target);
-    return connects ? STEP_DIAL : admit_to_origin(flow);
+    return connects ? STEP_CLASSIFY : admit_to_origin(flow);
 }
 
 enum step step_collect(struct flow *flow)

@@ -9,7 +9,7 @@
 static const char *const source_names[] = {
     [SOURCE_ORIGIN] = "origin",   [SOURCE_CACHE] = "cache",     [SOURCE_STALE] = "stale",
     [SOURCE_PATCHED] = "patched", [SOURCE_DERIVED] = "derived", [SOURCE_FABRICATED] = "fabricated",
-    [SOURCE_PROXY] = "proxy",
+    [SOURCE_REPLAY] = "replay",   [SOURCE_PROXY] = "proxy",
 };
 
 enum step flow_answer(struct flow *flow, struct response response, enum source source)
@@ -49,7 +49,8 @@ static const char *cache_status(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
     enum source source = flow->answer.source;
-    if (source == SOURCE_DERIVED || source == SOURCE_FABRICATED || source == SOURCE_PROXY)
+    if (source == SOURCE_REPLAY || source == SOURCE_DERIVED || source == SOURCE_FABRICATED ||
+        source == SOURCE_PROXY)
         return NULL;
     if (source == SOURCE_ORIGIN ||
         (source == SOURCE_PATCHED && !flow->trouble && errand->reply.status))
@@ -109,10 +110,12 @@ enum step step_answer(struct flow *flow)
 void flow_log(struct flow *flow)
 {
     const struct answer *answer = &flow->answer;
-    enum log_level level = flow->page ? LOG_DEBUG : LOG_INFO;
+    enum log_level level = answer->alarming ? LOG_WARN : flow->page ? LOG_DEBUG : LOG_INFO;
     if (!log_enabled(level))
         return;
-    const char *url = flow->request.url.text ? flow->request.url.text : flow->exchange->target;
+    const char *url = flow->shown_url          ? flow->shown_url
+                      : flow->request.url.text ? flow->request.url.text
+                                               : flow->exchange->target;
     const char *note = answer->note ? answer->note : flow->trouble;
     struct buf line = {0};
     buf_printf(&line, "%s %.300s", flow->request.method,

@@ -14,19 +14,28 @@ enum step step_learn(struct flow *flow)
     return STEP_CLASSIFY;
 }
 
+static const struct handler *choose_handler(struct flow *flow)
+{
+    bool looks_inside = !flow->settings->deck && !rules_bypass(&flow->rules);
+    if (looks_inside && soap_handler.classify(flow))
+        return &soap_handler;
+    if (looks_inside && document_handler.classify(flow))
+        return &document_handler;
+    const struct handler *for_anything = flow->settings->deck ? &tape_handler : &plain_handler;
+    for_anything->classify(flow);
+    return for_anything;
+}
+
 enum step step_classify(struct flow *flow)
 {
-    static const struct handler *const handlers[] = {&soap_handler, &document_handler,
-                                                     &plain_handler};
-    for (size_t i = rules_bypass(&flow->rules) ? COUNT(handlers) - 1 : 0; i < COUNT(handlers);
-         i++) {
-        flow->handler = handlers[i];
-        if (flow->handler->classify(flow))
-            break;
-    }
+    flow->handler = choose_handler(flow);
+    if (flow->handler->answer && flow->handler->answer(flow))
+        return STEP_ANSWER;
+    if (request_is(&flow->request, "CONNECT"))
+        return STEP_DIAL;
 
     struct conduct *conduct = &flow->profile.conduct;
-    if (flow->pool) {
+    if (flow->pool && !flow->profile.verbatim) {
         bool shows_identity = request_authenticates_connection(&flow->request);
         *conduct =
             (struct conduct){conduct->effect, conduct->cacheable && shows_identity, false, false};

@@ -53,6 +53,7 @@ enum source {
     SOURCE_PATCHED,
     SOURCE_DERIVED,
     SOURCE_FABRICATED,
+    SOURCE_REPLAY,
     SOURCE_PROXY,
 };
 
@@ -62,6 +63,7 @@ struct answer {
     enum source source;
     uint64_t queued;  /* the write's id, or 0 */
     const char *note; /* for the log; or NULL */
+    bool alarming;    /* its line in the log is a warning */
     bool given;
 };
 
@@ -98,6 +100,8 @@ struct flow {
     struct request request; /* as it is to be sent */
     bool streams;           /* its body is still to come; request.body is at most the start */
     const char *page;       /* the path, if it is for one of the proxy's own pages */
+    const char *own_origin; /* how the client knows the proxy, if it takes that for the server */
+    const char *shown_url;  /* for the log, if not the request's */
     struct rules rules;
     const char *client; /* who sent it */
     /* Set if the client has authenticated its connection, so that its requests show no identity. */

@@ -31,7 +31,7 @@ enum step step_forward(struct flow *flow)
     };
     if (plan.upload)
         stream_set_window(plan.upload, STREAM_WINDOW);
-    errand->ticket = cache_ticket(flow->services->cache);
+    errand->ticket = flow->services->cache ? cache_ticket(flow->services->cache) : 0;
     errand->transfer = transfer_start(flow->worker->client, &plan);
     errand->next_check = errand->transfer->started + flow->settings->patience;
     if (flow->handler->wants)
@@ -94,7 +94,8 @@ static bool has_held_enough(struct flow *flow, const struct response *start)
         errand->head_time = clock_steady();
     if (flow_has_fallback(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
         return false;
-    bool may_change = flow->waiting.count || response_is_redirect(start) ||
+    bool may_change = flow->waiting.count || (flow->profile.verbatim && flow->own_origin) ||
+                      response_is_redirect(start) ||
                       portal_answered(flow->arena, &flow->request.url, start);
     return !may_change || flow_reached(flow, errand->head_time + flow->settings->patience);
 }

@@ -62,9 +62,7 @@ static enum xml_sniff sniff(struct arena *arena, const struct response *response
     enum xml_sniff found = xml_sniff_root(arena, start, &root);
     if (found != XML_SNIFF_FOUND)
         return response->body.len < SAMPLE_SIZE ? found : XML_SNIFF_NOT_XML;
-    bool describes = str_among(str_of(root.ns), "http://schemas.xmlsoap.org/wsdl/ "
-                                                "http://www.w3.org/ns/wsdl " NS_XSD);
-    return describes ? XML_SNIFF_FOUND : XML_SNIFF_NOT_XML;
+    return namespace_describes(root.ns) ? XML_SNIFF_FOUND : XML_SNIFF_NOT_XML;
 }
 
 static bool wants(struct flow *flow, const struct response *start)

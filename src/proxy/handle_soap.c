@@ -10,8 +10,6 @@
 #include "soap/security.h"
 #include "wsdl/fabricate.h"
 
-#include <string.h>
-
 static const struct call *call_of(const struct flow *flow)
 {
     return &((const struct soap_detail *)flow->detail)->call;
@@ -21,11 +19,8 @@ static struct response error(struct flow *flow, unsigned status, const char *mes
 {
     (void)status;
     const struct call *call = call_of(flow);
-    struct envelope reply;
-    envelope_create(flow->arena, call->envelope.version, &reply);
-    fault_write(&reply, call->flaw && flow->trouble ? BLAME_SENDER : BLAME_RECEIVER, message);
-    addressing_answer(&reply, &call->envelope, NULL);
-    return envelope_response(&reply, FAULT_STATUS);
+    return fault_response(&call->envelope,
+                          call->flaw && flow->trouble ? BLAME_SENDER : BLAME_RECEIVER, message);
 }
 
 static const char *excuse(struct flow *flow)
@@ -88,9 +83,7 @@ static bool fit(struct flow *flow, struct response *stored)
     const struct call *call = call_of(flow);
     if (is_opaque(stored))
         return !addressing_header(&call->envelope, "MessageID");
-    /* Most replies have no header, and this is much quicker than parsing. Zeros mean UTF-16. */
-    if (str_find(stored->body, "Header") == stored->body.len &&
-        !memchr(stored->body.ptr, 0, stored->body.len))
+    if (!envelope_may_have_header(stored->body))
         return true;
     struct envelope reply;
     if (!envelope_open(flow->arena, &stored->headers, stored->body, &reply, NULL))

@@ -17,6 +17,7 @@ struct profile {
     struct conduct conduct;
     bool idempotent;
     bool anonymous;
+    bool verbatim; /* whatever the origin says goes to the client, and to the handler to keep */
     bool expects_service; /* so a web page, or a redirect to one, is a captive portal's */
     const char *hint;     /* for the log, if it has to be refused offline */
     const char *obstacle; /* why it cannot be sent as it stands; or NULL */
@@ -44,6 +45,8 @@ enum verdict {
 struct handler {
     /* Takes the request if it is of this kind, and fills in the flow's profile. */
     bool (*classify)(struct flow *flow);
+    /* May set the flow's answer at once, and says whether it has. May be NULL. */
+    bool (*answer)(struct flow *flow);
     /* An error of the proxy's own, in the form that the client understands. */
     struct response (*error)(struct flow *flow, unsigned status, const char *message);
     /* Why the request has no answer offline, and what to do about it. */
@@ -54,6 +57,8 @@ struct handler {
     enum verdict (*judge)(struct flow *flow, const struct response *reply);
     /* Adapts a stored reply to this request. False if it cannot answer it. May be NULL. */
     bool (*fit)(struct flow *flow, struct response *stored);
+    /* Blocks. If set, keeps a good reply in the place of the cache. */
+    void (*keep)(struct flow *flow);
     /* Its reply has been stored. May be NULL. */
     void (*stored)(struct flow *flow);
 
@@ -68,6 +73,7 @@ struct handler {
 
 extern const struct handler soap_handler;     /* POSTs of envelopes */
 extern const struct handler document_handler; /* GETs, which may be of WSDLs and schemas */
+extern const struct handler tape_handler;     /* takes everything, if there is a tape */
 extern const struct handler plain_handler;    /* takes anything, and only relays it */
 
 /* The plain handler's, for others to borrow. */

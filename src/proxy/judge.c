@@ -46,6 +46,7 @@ static enum step pass_on(struct flow *flow, enum verdict verdict)
     errand->keep = verdict == VERDICT_KEEP &&
                    (flow->profile.conduct.cacheable || flow->profile.keeps_sample) &&
                    !errand->copy.overflow && (!source || text_equal(source, "origin"));
+    errand->keep |= verdict == VERDICT_KEEP && flow->profile.verbatim;
     errand->outdates = verdict != VERDICT_REFUSAL && flow->profile.outdates.count > 0;
     reach_note_up(flow->services->reach, flow->request.url.origin);
     flow_answer(flow, *reply, SOURCE_ORIGIN);
@@ -72,6 +73,8 @@ enum step step_judge(struct flow *flow)
         return on_broken(flow);
     if (!flow->handler->wants) /* its client left just as it arrived */
         return STEP_FINISH;
+    if (flow->profile.verbatim)
+        return pass_on(flow, flow->handler->judge(flow, reply));
     if ((expects_service || reply->status == 511) && portal_answered(flow->arena, url, reply))
         return on_portal(flow);
     bool redirected = flow->profile.conduct.effect == EFFECT_READS
@@ -108,6 +111,10 @@ enum step step_store(struct flow *flow)
     const struct profile *profile = &flow->profile;
     struct errand *errand = &flow->errand;
     struct cache *cache = flow->services->cache;
+    if (flow->handler->keep) {
+        flow->handler->keep(flow);
+        return STEP_ANSWER;
+    }
     if (errand->outdates) {
         cache_invalidate(cache, profile->outdates);
         errand->ticket = cache_ticket(cache); /* a write does not outdate its own reply */

@@ -103,7 +103,8 @@ struct proxy *proxy_start(struct loop *loop, int socket, const struct proxy_sett
         proxy->workers[proxy->worker_count++] = worker;
     }
     resume_accepting(proxy);
-    timer_start(loop, &proxy->maintenance, MAINTENANCE_MS);
+    if (services->cache)
+        timer_start(loop, &proxy->maintenance, MAINTENANCE_MS);
     return proxy;
 }
 

@@ -23,6 +23,8 @@ struct proxy_settings {
     enum unannotated unannotated;
     int64_t patience;
     size_t threads;
+    const struct deck *deck; /* if set, all traffic is recorded or replayed, and of the services
+                                only reach is needed */
     pages_fn *pages;
     void *pages_arg;
 };

@@ -135,3 +135,26 @@ bool canonical_left_out(const xmlNode *node)
             return true;
     return false;
 }
+
+static void ignore_named(const struct pattern *names, xmlNode *root)
+{
+    for (xmlNode *node = root; node; node = xml_following(node, root)) {
+        if (node != root && pattern_matches(names, str_of(xml_name(node))))
+            canonical_ignore(node);
+        for (xmlAttr *attribute = node->properties; attribute; attribute = attribute->next)
+            if (pattern_matches(names, str_of((const char *)attribute->name)))
+                canonical_ignore((xmlNode *)attribute);
+    }
+}
+
+void canonical_ignore_by_rules(struct arena *arena, const struct rules *rules, xmlNode *start)
+{
+    for (size_t i = 0; i < rules->count; i++) {
+        const struct rule *rule = &rules->items[i];
+        struct selection ignored = xpath_select_locally(arena, rule->ignore_xpath, start);
+        for (size_t j = 0; j < ignored.count; j++)
+            canonical_ignore(ignored.nodes[j]);
+        if (rule->ignore[IGNORE_FIELD])
+            ignore_named(rule->ignore[IGNORE_FIELD], xmlDocGetRootElement(start->doc));
+    }
+}

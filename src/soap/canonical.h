@@ -5,10 +5,13 @@
 #define SOAP_CANONICAL_H
 
 #include "base/hash.h"
-#include "base/xml.h"
+#include "base/xpath.h"
+#include "http/rules.h"
 
 /* Marks an element, attribute or text node to be left out. */
 void canonical_ignore(xmlNode *node);
+/* Marks what rules say to ignore, in all of the document. Their XPaths start at `start`. */
+void canonical_ignore_by_rules(struct arena *arena, const struct rules *rules, xmlNode *start);
 bool canonical_ignored(const xmlNode *node);
 /* Whether it is marked, or is inside an element that is. Takes NULL. */
 bool canonical_left_out(const xmlNode *node);

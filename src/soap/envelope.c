@@ -89,6 +89,12 @@ struct str envelope_rewrite(const struct envelope *envelope)
     return coding_encode(envelope->arena, envelope->coding, arena_adopt(envelope->arena, &out));
 }
 
+bool envelope_may_have_header(struct str body)
+{
+    bool is_utf16 = body.len && memchr(body.ptr, 0, body.len);
+    return is_utf16 || str_find(body, "Header") < body.len;
+}
+
 void envelope_create(struct arena *arena, enum soap_version version, struct envelope *envelope)
 {
     const char *ns = soap_namespace(version);

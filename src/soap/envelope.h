@@ -46,6 +46,9 @@ bool envelope_open(struct arena *arena, const struct headers *headers, struct st
 /* The body again, after changes to the tree, with its charset, attachments and compression. */
 struct str envelope_rewrite(const struct envelope *envelope);
 
+/* False if it surely has no Header. This is much quicker than opening it. */
+bool envelope_may_have_header(struct str body);
+
 /* A new envelope with an empty Body. */
 void envelope_create(struct arena *arena, enum soap_version version, struct envelope *envelope);
 /* Adds the Header if there is none. */

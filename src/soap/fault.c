@@ -1,6 +1,7 @@
 #include "soap/fault.h"
 
 #include "base/text.h"
+#include "soap/addressing.h"
 
 #include <string.h>
 
@@ -51,4 +52,14 @@ void fault_write(struct envelope *envelope, enum blame blame, const char *messag
     xml_add(code, (struct qname){ns, "Value"}, sender ? "soap:Sender" : "soap:Receiver");
     xmlNode *reason = xml_add(fault, (struct qname){ns, "Reason"}, NULL);
     xmlNodeSetLang(xml_add(reason, (struct qname){ns, "Text"}, message), BAD_CAST "en");
+}
+
+struct response fault_response(const struct envelope *request, enum blame blame,
+                               const char *message)
+{
+    struct envelope reply;
+    envelope_create(request->arena, request->version, &reply);
+    fault_write(&reply, blame, message);
+    addressing_answer(&reply, request, NULL);
+    return envelope_response(&reply, FAULT_STATUS);
 }

@@ -24,4 +24,8 @@ enum blame {
 /* Fills the Body of a new envelope. */
 void fault_write(struct envelope *envelope, enum blame blame, const char *message);
 
+/* A whole response with such a Fault, in the version of `request` and addressed as that was. */
+struct response fault_response(const struct envelope *request, enum blame blame,
+                               const char *message);
+
 #endif

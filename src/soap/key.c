@@ -127,6 +127,8 @@ struct soap_key soap_key_make(struct envelope *envelope, const struct key_input 
         struct selection ignored = xpath_select(envelope->arena, input->ignore, envelope->payload);
         for (size_t i = 0; i < ignored.count; i++)
             canonical_ignore(ignored.nodes[i]);
+        canonical_ignore_by_rules(envelope->arena, input->rules,
+                                  envelope->payload ? envelope->payload : envelope->body);
         key.identifiers = xpath_select(envelope->arena, input->identifier, envelope->payload);
     }
     identify(envelope, input, &key);

@@ -79,3 +79,8 @@ bool is_wsdl_root(const xmlNode *node)
 {
     return xml_is(node, NS_WSDL, "definitions") || xml_is(node, NS_WSDL20, "description");
 }
+
+bool namespace_describes(const char *ns)
+{
+    return str_among(str_of(ns), NS_WSDL " " NS_WSDL20 " " NS_XSD);
+}

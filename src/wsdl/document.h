@@ -7,6 +7,9 @@
 
 #define NS_WSDL "http://schemas.xmlsoap.org/wsdl/"
 #define NS_WSDL20 "http://www.w3.org/ns/wsdl"
+
+/* Whether a root element in this namespace makes a WSDL or a schema. */
+bool namespace_describes(const char *ns);
 #define NS_ANNOTATIONS "urn:soapdish:annotations:1"
 
 /* Returns the root, or NULL if `bytes` are ill-formed. Borrows `location` and `bytes`. */

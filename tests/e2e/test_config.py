@@ -77,6 +77,6 @@ def test_a_named_file_must_exist(new_proxy, tmp_path, option):
     assert "absent" in soapdish(*command, expect=(1, 2)).stderr
 
 
-@pytest.mark.serve(config="[rule fresh]\nmatch =\u00a0/notes  # the one service\nlifetime = 1h ; ok")
+@pytest.mark.serve(config="[rule fresh]\nmatch =\u00a0/notes  # this one\nlifetime = 1h ; ok")
 def test_comments_and_no_break_spaces_are_no_part_of_a_value(client):
     assert [client.call("GetNote", id=1).source for _ in range(2)] == ["origin", "cache"]

@@ -12,8 +12,10 @@ from harness.wire import HOP_BY_HOP, LAST_CHUNK, chunk, head, response
 
 pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
 
-each_capture = pytest.mark.parametrize("capture", sorted(CORPUS.glob("exchanges/*.jsonl")),
-                                       ids=lambda path: path.stem)
+CAPTURES = sorted(CORPUS.glob("exchanges/*.jsonl"))
+URL_MAPS = sorted(CORPUS.glob("wsdl-remote-imports/*/url-map.tsv"))
+
+each_capture = pytest.mark.parametrize("capture", CAPTURES, ids=[path.stem for path in CAPTURES])
 
 
 def local_target(url):
@@ -103,8 +105,7 @@ def test_every_wsdl_and_schema_is_kept_for_offline(client, origin):
     assert missing_offline(client, origin, files) == []
 
 
-@pytest.mark.parametrize("url_map", sorted(CORPUS.glob("wsdl-remote-imports/*/url-map.tsv")),
-                         ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("url_map", URL_MAPS, ids=[path.parent.name for path in URL_MAPS])
 def test_imports_by_query_string_are_kept_too(client, origin, url_map):
     rows = (line.split("\t") for line in url_map.read_text().splitlines())
     files = {local_target(url): url_map.with_name(name) for url, name in rows}

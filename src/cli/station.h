@@ -1,0 +1,40 @@
+/* What the commands that run a proxy have in common: its loop, signals, settings and socket.
+ * For the main thread. */
+#ifndef CLI_STATION_H
+#define CLI_STATION_H
+
+#include "cli/options.h"
+#include "proxy/proxy.h"
+
+#include <sys/signalfd.h>
+
+#define GRACE_MS 3000
+
+struct station {
+    /* The caller sets these. */
+    const struct options *options;
+    void (*on_signal)(struct station *station, const struct signalfd_siginfo *info);
+
+    struct loop *loop;
+    struct watch signals;
+    struct library *library;
+    struct proxy_settings settings; /* the caller may add to these before starting */
+    struct services services;       /* likewise; the station sees to `reach` */
+    int socket;                     /* until the proxy has it */
+    const char *address;            /* HOST:PORT, once it listens */
+    struct proxy *proxy;
+};
+
+/* In this order. It catches SIGTERM, SIGINT, SIGHUP and SIGCHLD, so open it before any thread
+ * starts. `listen` is used if the options give no address. */
+bool station_open(struct station *station, const char *listen, struct error *err);
+bool station_listen(struct station *station, struct error *err);
+bool station_start(struct station *station, struct error *err);
+void station_announce(const struct station *station);
+/* For as many connections as the system allows. */
+void station_raise_limits(void);
+/* These take a station at any stage after station_open(), even one that failed. */
+void station_stop(struct station *station);
+void station_close(struct station *station);
+
+#endif

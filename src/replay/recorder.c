@@ -1,0 +1,199 @@
+#include "replay/recorder.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "replay/redact.h"
+#include "replay/tape.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* A file that this recorder has written. */
+struct written {
+    uint64_t number;
+    const char *name;
+    struct str text;
+    bool is_opaque; /* a secret in it might not show in its text */
+};
+
+struct recorder {
+    struct arena arena;
+    const char *path;
+    int dir;
+    const struct rules *rules;
+    atomic_uint_fast64_t last_number;
+    atomic_size_t lost;
+
+    pthread_mutex_t lock;  /* for the rest, and the arena */
+    struct words obsolete; /* the files of the tape that is being replaced */
+    struct secrets secrets;
+    struct written *files;
+    size_t count;
+};
+
+/* A file that is not a recording is not ours to remove, even if it is named like one. */
+static bool check_is_ours(struct recorder *recorder, const char *name, struct error *err)
+{
+    struct arena arena = {0};
+    struct str file;
+    bool ours = file_read(&arena, recorder->dir, name, &file, err);
+    file = str_upto(text_as_utf8(&arena, file), 1024);
+    ours = ours && (!file.len || str_find(file, "### soapdish tape") < file.len ||
+                    FAIL(err, "%s/%s is not a recording; move it away, or use another directory",
+                         recorder->path, name));
+    arena_free(&arena);
+    return ours;
+}
+
+static bool take_over(struct recorder *recorder, bool append, struct error *err)
+{
+    struct words names;
+    if (!dir_create_shared(recorder->path, err))
+        return false;
+    recorder->dir = open(recorder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (recorder->dir < 0 || access(recorder->path, W_OK) != 0)
+        return FAIL_ERRNO(err, "cannot record to %s", recorder->path);
+    if (flock(recorder->dir, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return FAIL(err, "another soapdish is recording to %s", recorder->path);
+    if (!tape_list(&recorder->arena, recorder->path, &names, err))
+        return false;
+    for (size_t i = 0; i < names.count; i++)
+        if (!check_is_ours(recorder, names.items[i], err))
+            return false;
+    if (append && names.count)
+        atomic_store(&recorder->last_number, strtoull(names.items[names.count - 1], NULL, 10));
+    recorder->obsolete = append ? (struct words){0} : names;
+    return true;
+}
+
+struct recorder *recorder_open(const char *dir, const struct rules *rules, bool append,
+                               struct error *err)
+{
+    struct recorder *recorder = xalloc(sizeof *recorder);
+    recorder->path = arena_text(&recorder->arena, str_of(dir));
+    recorder->dir = -1;
+    recorder->rules = rules;
+    pthread_mutex_init(&recorder->lock, NULL);
+    if (take_over(recorder, append, err))
+        return recorder;
+    recorder_close(recorder);
+    return NULL;
+}
+
+void recorder_close(struct recorder *recorder)
+{
+    if (!recorder)
+        return;
+    if (recorder->dir >= 0)
+        close(recorder->dir);
+    pthread_mutex_destroy(&recorder->lock);
+    arena_free(&recorder->secrets.arena);
+    arena_free(&recorder->arena);
+    free(recorder);
+}
+
+uint64_t recorder_reserve(struct recorder *recorder)
+{
+    return atomic_fetch_add(&recorder->last_number, 1) + 1;
+}
+
+void recorder_note_loss(struct recorder *recorder)
+{
+    atomic_fetch_add(&recorder->lost, 1);
+}
+
+struct recorder_totals recorder_totals(struct recorder *recorder)
+{
+    pthread_mutex_lock(&recorder->lock);
+    struct recorder_totals totals = {recorder->count, atomic_load(&recorder->lost)};
+    pthread_mutex_unlock(&recorder->lock);
+    return totals;
+}
+
+/* With the lock held */
+
+/* Redacts the recording and writes it, in the place of what `file` was before. */
+static bool save(struct recorder *recorder, struct arena *arena, struct recording *recording,
+                 struct written *file, struct error *err)
+{
+    redact_recording(arena, recorder->rules, &recorder->secrets, recording);
+    struct str text = recording_encode(arena, recording);
+    const char *name = tape_name(arena, file->number, &recording->request);
+    if (str_equal(text, file->text))
+        return true;
+    if (!file_replace_shared(recorder->dir, name, text, err))
+        return FAIL_WITHIN(err, "in %s", recorder->path);
+    if (file->name && !text_equal(file->name, name))
+        unlinkat(recorder->dir, file->name, 0);
+    file->name = arena_text(&recorder->arena, str_of(name));
+    file->text = str_of(arena_text(&recorder->arena, text));
+    file->is_opaque = str_has_any(text, "base64\n escaped &#");
+    return true;
+}
+
+/* Markup may have changed how a secret is written, but not its longest run of letters and digits.
+ */
+static bool may_hold(struct arena *arena, const struct written *file, const char *secret)
+{
+    struct str longest = {0};
+    for (struct str rest = str_of(secret); rest.len;) {
+        struct str run = str_cut(&rest, "&<>\"'\\\r\n");
+        longest = run.len > longest.len ? run : longest;
+    }
+    return file->is_opaque || str_find(file->text, arena_text(arena, longest)) < file->text.len;
+}
+
+/* A value may show that it is secret only later, as when a ticket is sent back as a password. */
+static bool scrub_earlier(struct recorder *recorder, size_t first_new, struct error *err)
+{
+    bool ok = true;
+    size_t end = recorder->secrets.values.count;
+    for (size_t i = 0; ok && first_new < end && i < recorder->count; i++) {
+        struct written *file = &recorder->files[i];
+        struct arena arena = {0};
+        struct recording recording;
+        bool suspect = false;
+        for (size_t secret = first_new; secret < end && !suspect; secret++)
+            suspect = may_hold(&arena, file, recorder->secrets.values.items[secret]);
+        ok = !suspect || (recording_decode(&arena, file->text, file->name, &recording, err) &&
+                          save(recorder, &arena, &recording, file, err));
+        arena_free(&arena);
+    }
+    return ok;
+}
+
+static bool remove_obsolete(struct recorder *recorder, struct error *err)
+{
+    for (; recorder->obsolete.count; recorder->obsolete.count--) {
+        const char *name = recorder->obsolete.items[recorder->obsolete.count - 1];
+        if (unlinkat(recorder->dir, name, 0) != 0 && errno != ENOENT)
+            return FAIL_ERRNO(err, "cannot remove %s/%s", recorder->path, name);
+    }
+    return true;
+}
+
+bool recorder_add(struct recorder *recorder, uint64_t number, const struct request *request,
+                  const struct response *response, struct error *err)
+{
+    struct arena arena = {0};
+    struct recording recording = {.request = *request, .response = *response};
+    struct written file = {.number = number};
+    pthread_mutex_lock(&recorder->lock);
+    size_t known = recorder->secrets.values.count;
+    bool saved = remove_obsolete(recorder, err) && save(recorder, &arena, &recording, &file, err);
+    bool ok = saved && scrub_earlier(recorder, known, err);
+    if (saved) {
+        recorder->files =
+            arena_extend(&recorder->arena, recorder->files, recorder->count, sizeof file);
+        recorder->files[recorder->count++] = file;
+    }
+    pthread_mutex_unlock(&recorder->lock);
+    arena_free(&arena);
+    return ok;
+}

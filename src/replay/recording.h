@@ -1,0 +1,19 @@
+/* One exchange, and its file in a tape; docs/replay.md describes the format.
+ * A recording owns nothing: it points into an arena. No shared state. */
+#ifndef REPLAY_RECORDING_H
+#define REPLAY_RECORDING_H
+
+#include "http/message.h"
+
+struct recording {
+    const char *name; /* of its file */
+    struct request request;
+    struct response response;
+};
+
+struct str recording_encode(struct arena *arena, const struct recording *recording);
+/* An error starts with "path:line". */
+bool recording_decode(struct arena *arena, struct str file, const char *path,
+                      struct recording *recording, struct error *err);
+
+#endif

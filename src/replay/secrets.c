@@ -1,0 +1,114 @@
+#include "replay/secrets.h"
+
+#include "base/text.h"
+#include "http/url.h"
+#include "offline/author.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define SHORTEST 6
+#define UNMISTAKABLE 12 /* a shorter one counts only as a whole word */
+
+#define NUMBER_STAND_IN "1000000001"
+#define UUID_STAND_IN "00000000-0000-4000-8000-000000000000"
+#define HEX_STAND_IN "00000000000000000000000000000000"
+
+static bool is_all(struct str value, const char *characters)
+{
+    for (size_t i = 0; i < value.len; i++)
+        if (!value.ptr[i] || !strchr(characters, value.ptr[i]))
+            return false;
+    return true;
+}
+
+bool secret_is_stand_in(struct str value)
+{
+    return str_among(value, REDACTED " " NUMBER_STAND_IN " " UUID_STAND_IN " " HEX_STAND_IN);
+}
+
+const char *secret_stand_in(struct str value, bool for_client)
+{
+    if (!for_client)
+        return REDACTED;
+    if (value.len == strlen(UUID_STAND_IN) && value.ptr[8] == '-' &&
+        is_all(value, "0123456789abcdefABCDEF-"))
+        return UUID_STAND_IN;
+    if (value.len >= strlen(HEX_STAND_IN) && is_all(value, "0123456789abcdefABCDEF"))
+        return HEX_STAND_IN;
+    return is_all(value, "0123456789") ? NUMBER_STAND_IN : REDACTED;
+}
+
+static void add(struct secrets *secrets, struct arena *scratch, struct str value)
+{
+    if (value.len >= SHORTEST && !words_have(secrets->values, arena_text(scratch, value)))
+        words_add(&secrets->arena, &secrets->values, arena_text(&secrets->arena, value));
+}
+
+void secrets_learn(struct secrets *secrets, struct str value)
+{
+    struct arena scratch = {0};
+    value = str_unquote(str_trim(value));
+    if (!secret_is_stand_in(value) && str_find(value, REDACTED) == value.len) {
+        struct str encoded = url_encode(&scratch, value);
+        add(secrets, &scratch, value);
+        add(secrets, &scratch, encoded);
+        add(secrets, &scratch, text_replace(&scratch, encoded, "%20", "+"));
+        add(secrets, &scratch, text_replace(&scratch, value, "&", "&amp;"));
+    }
+    arena_free(&scratch);
+}
+
+static bool is_word_at(struct str text, size_t start, size_t len)
+{
+    size_t end = start + len;
+    return !(start > 0 && isalnum((unsigned char)text.ptr[start - 1])) &&
+           !(end < text.len && isalnum((unsigned char)text.ptr[end]));
+}
+
+static struct str scrub_one(struct arena *arena, struct str text, const char *secret,
+                            bool for_client)
+{
+    size_t len = strlen(secret), copied = 0;
+    struct buf out = {0};
+    for (size_t at = 0; (at += str_find(str_from(text, at), secret)) < text.len; at += len) {
+        if (len < UNMISTAKABLE && !is_word_at(text, at, len))
+            continue;
+        buf_add_str(&out, str_from(str_upto(text, at), copied));
+        buf_add_text(&out, secret_stand_in(str_of(secret), for_client));
+        copied = at + len;
+    }
+    if (!copied)
+        return text;
+    buf_add_str(&out, str_from(text, copied));
+    return arena_adopt(arena, &out);
+}
+
+struct str secrets_scrub(const struct secrets *secrets, struct arena *arena, struct str text,
+                         bool for_client)
+{
+    for (size_t i = 0; i < secrets->values.count && text.len >= SHORTEST; i++)
+        text = scrub_one(arena, text, secrets->values.items[i], for_client);
+    return text;
+}
+
+bool secret_by_name(struct arena *arena, const char *name, struct str value)
+{
+    value = str_trim(value);
+    /* This spares splitting every name into words. */
+    if (!value.len || str_among(value, "true false null") ||
+        !str_has_any(str_of(name),
+                     "pass pw key token secret cred senha kennwort session sid auth jwt "
+                     "card cv pin otp sig"))
+        return false;
+    struct words words = words_of_name(arena, name);
+    const char *last = words_last(words), *joined = words_joined(arena, words);
+    /* These tell about a secret. */
+    if (word_among(last,
+                   "expiry expires expiration expired date time at in length type policy hint "
+                   "url uri required changed days timeout lifetime format question name"))
+        return false;
+    return author_names_secret(arena, name) || word_among(last, "cvv cvc pin otp signature sig") ||
+           str_has_any(str_of(joined),
+                       "cardnumber sessionid sessionhandle apikey accesskey privatekey");
+}

@@ -1,0 +1,30 @@
+/* Values that have been seen to be secret, so that they can be found wherever else they turn up:
+ * a token that a login hands out may come back as `arg0`, or be quoted in a Fault.
+ *
+ * A zeroed set is empty. Release it with arena_free(). One thread at a time. */
+#ifndef REPLAY_SECRETS_H
+#define REPLAY_SECRETS_H
+
+#include "base/arena.h"
+
+#define REDACTED "REDACTED"
+
+struct secrets {
+    struct arena arena;
+    struct words values;
+};
+
+/* A value too short to be told from ordinary text is not kept. */
+void secrets_learn(struct secrets *secrets, struct str value);
+/* Replaces each of them. `for_client` is as for secret_stand_in(). */
+struct str secrets_scrub(const struct secrets *secrets, struct arena *arena, struct str text,
+                         bool for_client);
+
+/* What takes a secret's place. For a client, which may parse it, that has the same form. */
+const char *secret_stand_in(struct str value, bool for_client);
+bool secret_is_stand_in(struct str value);
+
+/* Whether a field's name says that this value of it is secret. */
+bool secret_by_name(struct arena *arena, const char *name, struct str value);
+
+#endif
