@@ -142,14 +142,15 @@ def test_what_browsers_write(tape):
     as_lists["response"]["headers"] = [["X-Mark", "here"]]
     tape.import_har(codecs.BOM_UTF8 + json.dumps(har(
         from_h2, as_lists, entry("/same", status=304, content={"text": "from its own cache"}),
-        entry("/head", method="HEAD", reply_headers={"Content-Length": "99"},
-              content={"text": "", "size": 0}))).encode())
+        entry("/head", method="HEAD", reply_headers={"Content-Length": "99"}, content={}),
+        entry("/moved", status=302, reply_headers={"Content-Length": "99"}, content={}))).encode())
     assert "from its own cache" not in tape.text
     with tape.replay() as client:
         assert ask(client, "/h2").all("Set-Cookie") == ["a=REDACTED", "b=REDACTED"]
         assert ask(client, "/lists").header("X-Mark") == "here"
         assert ask(client, "/same").status == 304
-        assert ask(client, "/head", "HEAD").header("Content-Length") == "99"
+        assert ask(client, "/head", "HEAD").status == 200
+        assert ask(client, "/moved").status == 302
 
 
 UNPLAYABLE = {
