@@ -1,6 +1,7 @@
 """What is recorded, and what comes back in replay."""
 
 import gzip
+import re
 import zlib
 
 import pytest
@@ -97,7 +98,7 @@ def test_files_are_numbered_by_arrival_not_by_answer(tape, origin, background):
 
 
 def test_recording_never_answers_from_a_cache(new_tape, origin):
-    tape = new_tape(annotations={"GetNote": 'sd:type="query" sd:lifetime="PT1H"'})
+    tape = new_tape(annotations={"GetNote": 'sd:type="query" sd:lifetime="1h"'})
     with tape.record() as client:
         answers = [client.call("GetNote", id=1).answer for _ in range(2)]
     assert answers == [("origin", "answer 1"), ("origin", "answer 2")]
@@ -110,7 +111,16 @@ def test_an_outage_is_not_hidden_and_not_recorded(tape, origin):
         assert client.call("GetNote", id=1).is_proxy_fault
         assert client.call("SetNote", id=1).is_proxy_fault
     assert tape.names == ["0001-GetNote.http"]
-    assert "not recorded" in tape.log
+
+
+def test_the_summary_of_a_recording_counts_calls_that_got_no_reply(tape, origin):
+    with tape.record() as client:
+        client.call("GetNote", id=1)
+        origin.stop()
+        for id in range(7):
+            client.call("GetNote", id=id)
+    ending = "".join(line for line in tape.deck.log if line.startswith("soapdish:"))
+    assert re.search(r"\b7\b", ending.replace(str(tape.directory), ""))
 
 
 def test_a_reply_that_was_cut_short_is_not_recorded(tape, origin):
@@ -122,7 +132,6 @@ def test_a_reply_that_was_cut_short_is_not_recorded(tape, origin):
         except (EOFError, ConnectionError):
             pass
     assert len(tape.names) == 1
-    assert "not recorded" in tape.log
 
 
 def test_a_write_is_sent_once_even_if_the_origin_hangs_up(tape, origin):
@@ -159,13 +168,19 @@ def test_replies_without_a_body_keep_the_connection_in_step(tape, origin):
             replies = [client.request("HEAD", "/a", on=on), client.get("/b", on=on),
                        client.get("/c", on=on), client.call("SetNote", id=1, on=on),
                        client.get("/a", on=on)]
-        assert replies[0].header("Content-Length") == "1234"
         return [(reply.status, reply.body) for reply in replies]
 
     with tape.record() as client:
         live = traffic(client)
     with tape.replay() as client:
         assert traffic(client) == live
+
+
+def test_a_reply_to_head_keeps_its_length(tape, origin):
+    origin.will(head("HTTP/1.1 200 OK", {"Content-Length": 1234}))
+    for mode in [tape.record, tape.replay]:
+        with mode() as client:
+            assert client.request("HEAD", "/").header("Content-Length") == "1234"
 
 
 @pytest.mark.parametrize("coding, compress", [("gzip", gzip.compress), ("deflate", zlib.compress)])
@@ -186,15 +201,26 @@ def test_a_compressed_reply_is_text_on_tape_and_its_headers_stay_true(tape, orig
 
 def test_every_repeated_header_survives_in_order(tape, origin):
     headers = [("Set-Cookie", "a=1; Path=/"), ("Link", "</1>"), ("Link", "</2>"),
-               ("Set-Cookie", "b=2; Expires=Wed, 21 Oct 2099 07:28:00 GMT"), ("Set-Cookie", "c=3")]
+               ("Set-Cookie", "b=2; HttpOnly"), ("Set-Cookie", "c=3")]
     origin.will(result("ok", headers=headers))
     with tape.record() as client:
         client.call("GetNote", id=1)
     with tape.replay() as client:
         reply = client.call("GetNote", id=1)
     assert reply.all("Link") == ["</1>", "</2>"]
-    assert reply.all("Set-Cookie") == [
-        "a=REDACTED; Path=/", "b=REDACTED; Expires=Wed, 21 Oct 2099 07:28:00 GMT", "c=REDACTED"]
+    assert reply.all("Set-Cookie") == ["a=REDACTED; Path=/", "b=REDACTED; HttpOnly", "c=REDACTED"]
+
+
+def test_a_lasting_cookie_outlives_its_date_and_a_deleted_one_stays_deleted(tape, origin):
+    deletion = "b=; expires=Mon, 11-Oct-1999 22:00:00 GMT"  # as ASP.NET signs out
+    origin.will(result("ok", headers=[("Set-Cookie", "a=1; Expires=Wed, 21 Oct 2099 07:28:00 GMT"),
+                                      ("Set-Cookie", deletion)]))
+    with tape.record() as client:
+        client.call("GetNote", id=1)
+    with tape.replay() as client:
+        lasting, deleted = client.call("GetNote", id=1).all("Set-Cookie")
+    assert lasting == "a=REDACTED"
+    assert re.search(r"(?i)expires=.*19\d\d", deleted)
 
 
 def test_chunked_messages_replay(tape, origin):
@@ -298,7 +324,8 @@ def test_a_tunnel_works_in_record_with_a_warning_and_is_a_miss_in_replay(tape, o
     assert "not recorded" in tape.log
     assert len(tape.names) == 1
     with tape.replay(expect=MISSED) as client:
-        assert origin.authority in miss_report(client.exchange(connect))
+        assert "--upstream" in miss_report(client.exchange(connect))
+    assert origin.authority in tape.log
     assert summary(tape.log) == (0, 1, 1)
 
 

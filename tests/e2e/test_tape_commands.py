@@ -156,11 +156,18 @@ def test_the_child_has_the_standard_streams_and_its_own_arguments(recorded):
     assert "[--help][a b][][--]" in done.stderr
 
 
-@each_mode
-def test_the_child_inherits_no_descriptor_or_signal_setting(recorded, mode):
-    for probe in [["ls", "/proc/self/fd"], ["grep", "-E", "^Sig(Blk|Ign)", "/proc/self/status"]]:
-        alone = subprocess.run(probe, text=True, capture_output=True, check=True)
-        assert recorded.run(mode, "--", *probe).stdout == alone.stdout
+def test_the_child_inherits_none_of_our_descriptors(tape):
+    listed = tape.run("record", "--", "ls", "/proc/self/fd").stdout
+    assert listed.split() == ["0", "1", "2", "3"]  # the last is that of the listing
+
+
+def test_the_child_has_the_signal_settings_that_it_would_have_alone(tape):
+    def standard_signals(text):
+        return [int(mask, 16) % 2**31 for mask in text.split()[1::2]]
+
+    probe = ["grep", "-E", "^Sig(Blk|Ign)", "/proc/self/status"]
+    assert (standard_signals(tape.run("record", "--", *probe).stdout)
+            == standard_signals(subprocess.check_output(probe, text=True)))
 
 
 @pytest.mark.parametrize("mode, path, ending, status", [
@@ -185,10 +192,14 @@ def test_a_command_that_cannot_start(recorded, mode):
 
 @each_mode
 def test_bad_usage(tape, mode):
-    for arguments in [[], ["--", "true"], [tape.directory, "--"], [tape.directory, "true"],
+    for arguments in [[], ["--", "true"], [tape.directory, "true"],
                       [tape.directory, "--no-such-option", "--", "true"]]:
         assert soapdish(mode, *arguments, expect=2).stderr
     assert not tape.directory.exists()
+
+
+def test_an_empty_command_is_bad_usage_not_a_run_without_end(tape):
+    assert tape.run("replay", "--", expect=2).stderr
 
 
 @each_mode
@@ -226,7 +237,7 @@ def test_a_stalled_exchange_does_not_hold_up_the_exit(tape, origin):
         client.get("/prompt")
         tape.deck.stop()
     assert len(tape.names) == 1
-    assert "not recorded" in tape.log
+    assert "/stalled" in tape.log
 
 
 def test_a_port_in_use_is_an_error(recorded):

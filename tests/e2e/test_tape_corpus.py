@@ -13,6 +13,7 @@ from test_corpus import each_capture, exchanges
 
 pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
 
+STAND_IN = re.compile("REDACTED|00000000-0000-4000-8000-000000000000")
 XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 
 
@@ -54,7 +55,7 @@ def leaves(message):
 def assert_same_but_for_secrets(reply, live):
     assert replayed(reply).status == live.status
     for (tag, value), (live_tag, live_value) in zip(leaves(reply), leaves(live), strict=True):
-        pattern = ".+".join(map(re.escape, value.split("REDACTED")))
+        pattern = ".+".join(map(re.escape, STAND_IN.split(value)))
         assert tag == live_tag and re.fullmatch(pattern, live_value, re.DOTALL)
 
 

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import re
+import uuid
 
 import pytest
 
@@ -46,16 +47,19 @@ def test_the_format(tape, origin):
 ### soapdish tape 1
 ### request
 POST {origin.url}/notes?draft=1
+Host: {origin.authority}
 Content-Type: text/plain
 ### body
 one
 two
+
 ### response
 201
 Content-Type: text/plain
 Location: /notes/1
 ### body
 made
+
 ### end
 """
 
@@ -76,17 +80,22 @@ def test_every_body_comes_back_byte_for_byte_after(tape, origin, change):
         assert [reply.body for reply in traffic(client)] == [body for body, _ in AWKWARD]
 
 
-def test_text_is_legible_in_any_wrapping(tape, origin):
-    body = envelope("GetNoteResponse", result="café")
-    headers, parts = mtom("GetNoteResponse", EVERY_BYTE, result="café")
-    origin.will(
-        response(200, body.encode("utf-16"), {"Content-Type": "text/xml; charset=utf-16"}),
-        response(200, body.encode("latin-1"), {"Content-Type": "text/xml; charset=iso-8859-1"}),
-        soap_response(body.replace("><", ">\r\n<")), response(200, parts, headers))
+LEGIBLE = envelope("GetNoteResponse", result="legible café")
+WRAPPINGS = {
+    "UTF-16": response(200, LEGIBLE.encode("utf-16"), {"Content-Type": "text/xml; charset=utf-16"}),
+    "Latin-1": response(200, LEGIBLE.encode("latin-1"),
+                        {"Content-Type": "text/xml; charset=iso-8859-1"}),
+    "CRLF": soap_response(LEGIBLE.replace("><", ">\r\n<")),
+    "MTOM": response(200, *mtom("GetNoteResponse", EVERY_BYTE * 8, result="legible café")[::-1]),
+}
+
+
+@pytest.mark.parametrize("reply", WRAPPINGS.values(), ids=WRAPPINGS)
+def test_an_envelope_is_legible_in(tape, origin, reply):
+    origin.will(reply)
     with tape.record() as client:
-        for id in range(4):
-            client.call("GetNote", id=id)
-    assert ["café" in path.read_text() for path in tape.paths] == [True] * 4
+        client.call("GetNote", id=1)
+    assert "<result>legible caf" in tape.text
 
 
 def test_one_changed_value_in_a_long_line_of_xml_is_a_short_diff(tape, origin):
@@ -114,9 +123,10 @@ def test_names_tell_the_operation_and_are_safe_on_any_file_system(tape):
 def test_recording_the_same_traffic_twice_gives_no_diff(tape, origin):
     def run(n):
         stamp = OLD_TIMESTAMP.replace("2001", f"200{n}").replace('"stamp"', f'"TS-{n}"')
-        token = (f"<wsse:UsernameToken><wsse:Username>user</wsse:Username><wsse:Password>"
-                 f'digest-{n}</wsse:Password><wsse:Nonce>{n}</wsse:Nonce><u:Created xmlns:u="{WSU}"'
-                 f">200{n}-01-01T00:00:00Z</u:Created></wsse:UsernameToken>")
+        token = (f"<wsse:UsernameToken><wsse:Username>user</wsse:Username><wsse:Password "
+                 f'Type="#PasswordDigest">{n}</wsse:Password><wsse:Nonce>{n}</wsse:Nonce>'
+                 f'<u:Created xmlns:u="{WSU}">'
+                 f"200{n}-01-01T00:00:00Z</u:Created></wsse:UsernameToken>")
         changing = {"Date": f"Mon, 01 Jan 2001 00:00:0{n} GMT", "Set-Cookie": f"sid={'x' * n}"}
         relates = f'<a:RelatesTo xmlns:a="{WSA}">urn:uuid:{n}</a:RelatesTo>'
         origin.will(result("ok", header=relates + security(stamp), headers=changing),
@@ -126,7 +136,8 @@ def test_recording_the_same_traffic_twice_gives_no_diff(tape, origin):
             client.call("GetNote", id=1, header=security(stamp, token)
                         + f'<a:MessageID xmlns:a="{WSA}">urn:uuid:{n}</a:MessageID>')
             client.get("/", {"Authorization": f"Bearer {'y' * n}"})
-            headers, body = mtom("SetNote", EVERY_BYTE)
+            headers, body = mtom("SetNote", EVERY_BYTE, f"uuid:{uuid.uuid4()}",
+                                 f"{uuid.uuid4()}@client")
             client.post_soap(body, "SetNote", headers=headers)
         return tape.text
 

@@ -4,6 +4,8 @@ import base64
 import gzip
 import json
 import re
+import uuid
+import zlib
 from urllib.parse import quote
 
 import pytest
@@ -27,7 +29,8 @@ def leaks(text):
     for run in re.findall(r"(?:[A-Za-z0-9+/]{4})+(?:[A-Za-z0-9+/]{2,3}=+)?", text) + [
             block.replace("\n", "") for block in re.findall(r"(?m)(?:^[A-Za-z0-9+/=]+\n)+", text)]:
         forms.append(base64.b64decode(run + "===") if len(run.rstrip("=")) % 4 != 1 else b"")
-    forms += [gzip.decompress(form) for form in forms if form.startswith(b"\x1f\x8b\x08")]
+    forms += [zlib.decompressobj(zlib.MAX_WBITS | 16).decompress(form) for form in forms
+              if form.startswith(b"\x1f\x8b\x08")]
     return any(b"Planted4" in form.replace(b"\0", b"") for form in forms)
 
 
@@ -195,6 +198,40 @@ def test_a_token_from_a_login_matches_when_it_comes_back_in(tape, origin, carry)
     assert not leaks(tape.text + tape.log + "".join(tape.names)), tape.text
     with tape.replay() as client:
         assert replayed(log_in_and_read(client, "any")).body == live.body
+
+
+@pytest.mark.parametrize("token, parse", [
+    ("7154b979-1fb8-4943-b57a-6a36cbd573f1", uuid.UUID), ("8127364509", int),
+    ("9f86d081884c7d659a2feaa0c55ad015", bytes.fromhex)], ids=["UUID", "number", "hex"])
+def test_a_token_keeps_a_form_that_the_client_can_parse(tape, origin, token, parse):
+    origin.will(soap_response(envelope("LoginResponse", sessionToken=token)))
+    for mode in [tape.record, tape.replay]:
+        with mode() as client:
+            given = client.call("Login").find("sessionToken")
+            parse(given)
+            assert client.call("ListNotes", handle=given).find("result") == "answer 2"
+        assert token not in tape.text
+
+
+def test_a_secret_number_in_json_leaves_it_json(tape, origin):
+    origin.will(json_response({"pin": 81273645, "id": 1}))
+    with tape.record() as client:
+        client.request("POST", "/", JSON, '{"pin": 81273645}')
+    assert "81273645" not in tape.text
+    with tape.replay() as client:
+        reply = json.loads(replayed(client.request("POST", "/", JSON, '{"pin": 1}')).body)
+    assert isinstance(reply["pin"], int) and reply["id"] == 1
+
+
+def test_a_password_that_is_also_the_user_name_and_a_word_in_replies(tape, origin):
+    body = '<r xmlns="urn:administrator"><administrator>yes</administrator></r>'
+    origin.will(result("welcome"), response(200, body, XML))
+    with tape.record() as client:
+        client.call("Login", user="administrator", password="administrator")
+        client.get("/roles")
+    with tape.replay() as client:
+        replayed(client.call("Login", user="administrator", password="administrator"))
+        assert client.get("/roles").body.decode() == body
 
 
 def test_a_token_from_a_reply_that_only_a_later_request_shows_to_be_one(tape, origin):

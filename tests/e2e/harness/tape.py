@@ -39,7 +39,8 @@ class Tape:
             self.deck.start(command, self.directory, *options)
             yield Client(self.deck, self.origin)
         except BaseException:
-            self.deck.kill()
+            with contextlib.suppress(AssertionError):  # it may have exited already
+                self.deck.kill()
             raise
         self.deck.stop(expect=expect)
 
