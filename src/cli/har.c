@@ -38,7 +38,7 @@ static void redact_all(const struct options *options, struct recordings recordin
     for (size_t i = 0; i < recordings.count * (secrets.values.count ? 2 : 1); i++)
         redact_recording(options->arena, &options->rules, &secrets,
                          &recordings.items[i % recordings.count]);
-    arena_free(&secrets.arena);
+    secrets_free(&secrets);
 }
 
 bool command_har_export(const struct options *options, struct error *err)

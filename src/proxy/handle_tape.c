@@ -40,8 +40,13 @@ static bool classify(struct flow *flow)
     if (disguise.own)
         disguise_undo(arena, &disguise, &take->request);
     take->redacted = take->request;
-    redact_alone(arena, &flow->settings->rules, &take->redacted);
+    const struct secrets *secrets = redact_alone(arena, &flow->settings->rules, &take->redacted);
+    const struct deck *deck = flow->settings->deck;
     flow->shown_url = take->redacted.url.text;
+    if (deck->player)
+        player_learn(deck->player, secrets);
+    if (deck->recorder)
+        flow->shown_url = recorder_scrub(deck->recorder, arena, flow->shown_url);
     flow->profile = (struct profile){.name = xml_name(take->envelope.payload), .verbatim = true};
     return true;
 }
@@ -79,6 +84,7 @@ static void play(struct flow *flow, const struct recording *recording)
         disguise_response(flow->arena, &disguise, &response);
     flow_answer(flow, response, SOURCE_REPLAY);
     flow->answer.note = recording->name;
+    flow->shown_url = recording->request.url.text;
 }
 
 static void miss(struct flow *flow)
@@ -95,6 +101,7 @@ static void miss(struct flow *flow)
                     player_miss(player, flow->arena, &take->redacted));
     }
     flow->answer.alarming = true;
+    flow->shown_url = player_scrub(player, flow->arena, flow->shown_url);
 }
 
 /* Recording */

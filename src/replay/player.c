@@ -47,6 +47,7 @@ struct player {
     pthread_mutex_t lock; /* for the rest, and `used` */
     struct arena arena;
     struct map sequences; /* by key */
+    struct secrets secrets;
     size_t hits, misses;
 };
 
@@ -162,6 +163,7 @@ void player_close(struct player *player)
     map_clear(&player->sequences, NULL);
     pthread_mutex_destroy(&player->studying);
     pthread_mutex_destroy(&player->lock);
+    secrets_free(&player->secrets);
     arena_free(&player->facts_arena);
     arena_free(&player->arena);
     free(player);
@@ -256,6 +258,21 @@ const struct recording *player_next(struct player *player, struct arena *arena,
     return recording;
 }
 
+void player_learn(struct player *player, const struct secrets *secrets)
+{
+    pthread_mutex_lock(&player->lock);
+    secrets_merge(&player->secrets, secrets);
+    pthread_mutex_unlock(&player->lock);
+}
+
+const char *player_scrub(struct player *player, struct arena *arena, const char *text)
+{
+    pthread_mutex_lock(&player->lock);
+    struct str scrubbed = secrets_scrub(&player->secrets, arena, str_of(text), false);
+    pthread_mutex_unlock(&player->lock);
+    return scrubbed.ptr;
+}
+
 void player_note_miss(struct player *player)
 {
     pthread_mutex_lock(&player->lock);
@@ -270,6 +287,8 @@ const char *player_miss(struct player *player, struct arena *arena, const struct
     uint64_t least = UINT64_MAX;
     player_note_miss(player);
     study(player);
+    for (size_t i = 0; i < inquiry.facts.count; i++)
+        inquiry.facts.items[i].value = player_scrub(player, arena, inquiry.facts.items[i].value);
     for (size_t i = 0; i < player->names.count; i++) {
         uint64_t distance = inquiry_distance(&inquiry, player->tracks[i].facts);
         nearest = distance < least ? &player->tracks[i] : nearest;

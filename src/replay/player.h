@@ -4,6 +4,7 @@
 
 #include "replay/facts.h"
 #include "replay/recording.h"
+#include "replay/secrets.h"
 
 struct player;
 
@@ -18,6 +19,9 @@ void player_close(struct player *player);
  * long the first time that a request has no recording with its very key. */
 const struct recording *player_next(struct player *player, struct arena *arena,
                                     const struct request *request);
+/* A request's secrets are kept out of the reports of later misses too. */
+void player_learn(struct player *player, const struct secrets *secrets);
+const char *player_scrub(struct player *player, struct arena *arena, const char *text);
 /* Counts a miss. Returns what is nearest to the request and how they differ, in `arena`. */
 const char *player_miss(struct player *player, struct arena *arena, const struct request *request);
 /* Counts a miss for which there is nothing to compare. */

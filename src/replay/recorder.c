@@ -93,7 +93,7 @@ void recorder_close(struct recorder *recorder)
     if (recorder->dir >= 0)
         close(recorder->dir);
     pthread_mutex_destroy(&recorder->lock);
-    arena_free(&recorder->secrets.arena);
+    secrets_free(&recorder->secrets);
     arena_free(&recorder->arena);
     free(recorder);
 }
@@ -114,6 +114,14 @@ struct recorder_totals recorder_totals(struct recorder *recorder)
     struct recorder_totals totals = {recorder->count, atomic_load(&recorder->lost)};
     pthread_mutex_unlock(&recorder->lock);
     return totals;
+}
+
+const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const char *text)
+{
+    pthread_mutex_lock(&recorder->lock);
+    struct str scrubbed = secrets_scrub(&recorder->secrets, arena, str_of(text), false);
+    pthread_mutex_unlock(&recorder->lock);
+    return scrubbed.ptr;
 }
 
 /* With the lock held */

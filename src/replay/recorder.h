@@ -22,6 +22,9 @@ bool recorder_add(struct recorder *recorder, uint64_t number, const struct reque
 /* An exchange that should have been recorded was not. */
 void recorder_note_loss(struct recorder *recorder);
 
+/* The text without the secrets that have been recorded so far. */
+const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const char *text);
+
 struct recorder_totals {
     size_t recorded, lost;
 };

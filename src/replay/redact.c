@@ -130,13 +130,20 @@ void redact_recording(struct arena *arena, const struct rules *rules, struct sec
     } while (secrets->values.count > known);
 }
 
-void redact_alone(struct arena *arena, const struct rules *rules, struct request *request)
+static void free_secrets(void *secrets)
 {
-    struct secrets secrets = {0};
+    secrets_free(secrets);
+}
+
+const struct secrets *redact_alone(struct arena *arena, const struct rules *rules,
+                                   struct request *request)
+{
+    struct secrets *secrets = ARENA_NEW(arena, struct secrets);
     struct rules own = rules_for(arena, rules, request->url.text);
-    struct redaction redaction = {.arena = arena, .rules = &own, .secrets = &secrets};
+    struct redaction redaction = {.arena = arena, .rules = &own, .secrets = secrets};
+    arena_defer(arena, free_secrets, secrets);
     redact_request(&redaction, request);
-    if (secrets.values.count)
+    if (secrets->values.count)
         redact_request(&redaction, request);
-    arena_free(&secrets.arena);
+    return secrets;
 }

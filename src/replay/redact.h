@@ -27,8 +27,9 @@ void redact_response(struct redaction *redaction, struct response *response);
 /* Both, with all the rules, and again if that has taught it new secrets. */
 void redact_recording(struct arena *arena, const struct rules *rules, struct secrets *secrets,
                       struct recording *recording);
-/* A request by itself, with no secrets known from before. */
-void redact_alone(struct arena *arena, const struct rules *rules, struct request *request);
+/* A request by itself, with no secrets known from before. Returns those that it had, in `arena`. */
+const struct secrets *redact_alone(struct arena *arena, const struct rules *rules,
+                                   struct request *request);
 
 /* Whether the header is one that never counts in matching. */
 bool redact_is_secret_header(const struct header *field);

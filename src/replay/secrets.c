@@ -39,10 +39,24 @@ const char *secret_stand_in(struct str value, bool for_client)
     return is_all(value, "0123456789") ? NUMBER_STAND_IN : REDACTED;
 }
 
-static void add(struct secrets *secrets, struct arena *scratch, struct str value)
+void secrets_free(struct secrets *secrets)
 {
-    if (value.len >= SHORTEST && !words_have(secrets->values, arena_text(scratch, value)))
-        words_add(&secrets->arena, &secrets->values, arena_text(&secrets->arena, value));
+    map_clear(&secrets->known, NULL);
+    arena_free(&secrets->arena);
+}
+
+static void add(struct secrets *secrets, struct str value)
+{
+    if (value.len < SHORTEST || memchr(value.ptr, 0, value.len) || map_get(&secrets->known, value))
+        return;
+    map_put(&secrets->known, value, secrets);
+    words_add(&secrets->arena, &secrets->values, arena_text(&secrets->arena, value));
+}
+
+void secrets_merge(struct secrets *secrets, const struct secrets *more)
+{
+    for (size_t i = 0; i < more->values.count; i++)
+        add(secrets, str_of(more->values.items[i]));
 }
 
 void secrets_learn(struct secrets *secrets, struct str value)
@@ -51,10 +65,10 @@ void secrets_learn(struct secrets *secrets, struct str value)
     value = str_unquote(str_trim(value));
     if (!secret_is_stand_in(value) && str_find(value, REDACTED) == value.len) {
         struct str encoded = url_encode(&scratch, value);
-        add(secrets, &scratch, value);
-        add(secrets, &scratch, encoded);
-        add(secrets, &scratch, text_replace(&scratch, encoded, "%20", "+"));
-        add(secrets, &scratch, text_replace(&scratch, value, "&", "&amp;"));
+        add(secrets, value);
+        add(secrets, encoded);
+        add(secrets, text_replace(&scratch, encoded, "%20", "+"));
+        add(secrets, text_replace(&scratch, value, "&", "&amp;"));
     }
     arena_free(&scratch);
 }

@@ -10,7 +10,8 @@ check_PROGRAMS = \
     tests/unit/test_base tests/unit/test_cache tests/unit/test_entry tests/unit/test_envelope \
     tests/unit/test_fitting tests/unit/test_http tests/unit/test_key tests/unit/test_key_random \
     tests/unit/test_loop tests/unit/test_mask tests/unit/test_queue tests/unit/test_queue_disk \
-    tests/unit/test_queue_random tests/unit/test_xml tests/unit/test_decide tests/unit/test_offline
+    tests/unit/test_queue_random tests/unit/test_xml tests/unit/test_decide tests/unit/test_offline \
+    tests/unit/test_recording
 TESTS = $(check_PROGRAMS)
 
 tests_unit_test_base_LDADD = $(UNIT_LDADD)
@@ -28,6 +29,7 @@ tests_unit_test_offline_LDADD = $(UNIT_LDADD)
 tests_unit_test_queue_LDADD = $(UNIT_LDADD)
 tests_unit_test_queue_disk_LDADD = $(UNIT_LDADD)
 tests_unit_test_queue_random_LDADD = $(UNIT_LDADD)
+tests_unit_test_recording_LDADD = $(UNIT_LDADD)
 tests_unit_test_xml_LDADD = $(UNIT_LDADD)
 
 # These put their own functions in the place of the disk and the clock.
