@@ -10,8 +10,7 @@
 /* Each has a name in its first group and a value in its second. Text is searched and not parsed,
  * since it may be ill-formed, or a fragment inside something else. */
 static const char *const pair_sources[] = {
-    "<(?:[\\w.-]++:)?+([\\w.-]++)(?:\\s[^<>]*+)?(?<!/"
-    ")>(?:<!\\[CDATA\\[)?([^<]+?)(?:\\]\\]>)?(?:<|$)",
+    "<(?:\\w++:)?+([\\w.-]++)[^<>]*+(?<!/)>(?:<!\\[CDATA\\[)?([^<]+?)(?:\\]\\]>)?(?:<|$)",
     "&lt;(?:[\\w.-]++:)?+([\\w.-]++)(?:>|&gt;)(.+?)&lt;",
     "\"([\\w.-]++)\"\\s*+:\\s*+\"((?:[^\"\\\\]|\\\\.)++)\"",
     "\"([\\w.-]++)\"\\s*+:\\s*+(\\d++)",

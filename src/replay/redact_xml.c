@@ -164,7 +164,7 @@ bool redact_tree(struct redaction *redaction, xmlNode *root, struct words *attac
     const struct rules *rules = redaction->rules;
     bool is_envelope = xml_is(root, NULL, "Envelope");
     xmlNode *start = is_envelope ? xml_first(xml_child(root, NULL, "Body")) : root;
-    if (namespace_describes(xml_ns(root)))
+    if (!root || namespace_describes(xml_ns(root)))
         return visit_addresses(&walk, root);
     if (is_envelope && !redaction->is_reply) {
         redaction->signs_in = is_login(walk.arena, start);
