@@ -5,6 +5,9 @@
 
 #include "replay/recording.h"
 
+/* A custom field, for a body that we could not decompress as the format asks. */
+#define HAR_STILL_CODED "_compressed"
+
 struct recordings {
     struct recording *items;
     size_t count;

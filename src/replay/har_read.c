@@ -167,6 +167,8 @@ static bool read_body(struct arena *arena, const json_t *content, double size,
     /* It should have been decompressed too, but some writers leave it. */
     if (is_base64 && coding_decode(arena, coding_of(headers), *body, &plain, NULL))
         *body = plain;
+    else if (json_is_true(json_object_get(content, HAR_STILL_CODED)))
+        return true;
     headers_remove(headers, "Content-Encoding");
     return true;
 }
@@ -230,13 +232,14 @@ static const char *lacks_body(const json_t *request, const json_t *response,
     const json_t *content = json_object_get(response, "content");
     if (!recording->request.body.len && number(request, "bodySize") > 0)
         return "the body of its request was not saved";
-    bool had_body =
-        number(content, "size") > 0 || headers_content_length(&recording->response.headers) > 0;
-    bool needs_body =
-        !request_is(&recording->request, "HEAD") && recording->response.status / 100 != 3;
-    return had_body && needs_body && !json_is_string(json_object_get(content, "text"))
-               ? "the body of its response was not saved"
-               : NULL;
+    const json_t *size = json_object_get(content, "size");
+    unsigned status = recording->response.status;
+    bool was_empty = size && json_number_value(size) == 0 &&
+                     headers_content_length(&recording->response.headers) <= 0;
+    bool needs_none = request_is(&recording->request, "HEAD") || status == 204 || status / 100 == 3;
+    if (was_empty || needs_none || json_is_string(json_object_get(content, "text")))
+        return NULL;
+    return "the body of its response was not saved";
 }
 
 static bool add_entry(struct arena *arena, const json_t *value, size_t entry,

@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/text.h"
+#include "http/coding.h"
 
 #include <microhttpd.h>
 
@@ -76,11 +77,14 @@ static json_t *write_body(struct arena *arena, const struct headers *headers, st
     if (!charset)
         charset = is_request || str_has_any(str_of(type), "json xml") ? "UTF-8" : "US-ASCII";
     struct str text;
-    bool is_text = as_text(arena, charset, body, &text);
+    bool is_coded = body.len && coding_of(headers) != CODING_IDENTITY;
+    bool is_text = !is_coded && as_text(arena, charset, body, &text);
     json_t *content = json_pack("{so so}", "mimeType", json_text(type), "text",
                                 write_text(arena, is_text ? text : base64_encode(arena, body)));
     if (!is_text)
         json_set_text(content, is_request ? "_encoding" : "encoding", "base64");
+    if (is_coded)
+        json_object_set_new(content, HAR_STILL_CODED, json_true());
     return content;
 }
 

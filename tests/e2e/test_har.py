@@ -159,7 +159,8 @@ UNPLAYABLE = {
     "a tunnel": entry(method="CONNECT"),
     "a data URL": entry(url="data:text/plain,hello"),
     "a body that was not saved": entry(content={"size": 1234}),
-    "the same with no size": entry(content={}, reply_headers={"Content-Length": "1234"}),
+    "the same with no size": entry(content={"comment": "Bodies are not included."}),
+    "the same with a length": entry(content={"size": 0}, reply_headers={"Content-Length": "12"}),
     "a request body that was not saved": entry(method="DELETE", bodySize=12),
 }
 
@@ -248,6 +249,7 @@ def test_an_export_has_all_that_har_requires(tape, origin):
 def test_export_and_import_give_the_same_tape(tape, new_tape, origin):
     bodies = [(EVERY_BYTE, {}), (MTOM, MTOM_HEADERS), (b"a\0b\r\n", {"Content-Type": "text/plain"}),
               (CAFE.encode(), {"Content-Type": "text/xml"}), (b"", {}),
+              (b"\x0b\x02\x80text\x03", {"Content-Encoding": "br"}),
               (CAFE.encode(), {"Content-Type": "text/xml; charset=iso-8859-1"}),
               (CAFE.encode("latin-1"), {"Content-Type": "text/xml; charset=iso-8859-1"}),
               (CAFE.encode("utf-16"), {"Content-Type": "text/xml; charset=utf-16"}),
