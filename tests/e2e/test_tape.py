@@ -251,12 +251,27 @@ def test_mtom_replays_both_ways(tape, origin):
 
 
 def test_a_large_body_replays(tape, origin):
-    body = EVERY_BYTE * 12_000
+    body = EVERY_BYTE * 4000
     origin.will(response(200, body))
     with tape.record() as client:
         client.request("PUT", "/", body=body)
     with tape.replay() as client:
         assert client.request("PUT", "/", body=body).body == body
+
+
+def test_a_body_over_the_limit_is_relayed_but_fails_the_recording(tape, origin):
+    body = bytes(17 << 20)
+    origin.will(response(200, body))
+    with tape.record(expect=1) as client:
+        assert client.get("/huge").body == body
+    assert tape.names == []
+
+
+def test_a_bypassed_url_stays_off_the_tape(new_tape):
+    tape = new_tape(config="[rule health]\nmatch = /health$\nbypass = true\n")
+    with tape.record() as client:
+        assert [client.get(path).status for path in ["/health", "/notes"]] == [200, 200]
+    assert len(tape.names) == 1 and "health" not in tape.text
 
 
 def test_a_reply_is_fitted_to_the_new_request(tape, origin):
@@ -362,6 +377,13 @@ def test_with_upstream_a_wsdl_names_the_proxy_but_the_tape_names_the_origin(tape
         assert served.xpath("//@location") == [tape.deck.url + "/more", tape.deck.url + "/notes"]
         assert served.xpath("//@namespace") == [origin.url + "/ns"], etree.tostring(served)
         assert f'location="{origin.url}/notes"' in tape.text
+
+
+def test_with_upstream_a_redirect_leads_back_to_the_proxy(tape, origin):
+    origin.will(response(302, "", {"Location": origin.url + "/there"}))
+    for mode in [tape.record, tape.replay]:
+        with mode("--upstream", origin.url) as client:
+            assert get_directly(client, "/here").header("Location") == tape.deck.url + "/there"
 
 
 def test_with_upstream_the_proxy_port_in_wsa_to_does_not_count(tape, origin):

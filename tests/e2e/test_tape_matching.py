@@ -68,6 +68,7 @@ SAME = {
     "the layout of JSON": (post('{"a":1,"b":[2]}', JSON), post('{ "b": [2],\n "a": 1 }', JSON)),
     "prefixes in plain XML": (post('<a xmlns="urn:x"><b>1</b></a>', XML),
                               post('<p:a xmlns:p="urn:x">\n <p:b>1</p:b>\n</p:a>', XML)),
+    "the order of a query": (get("/?a=1&b=2"), get("/?b=2&a=1")),
     "the client's name": (get("/", {"User-Agent": "one/1"}), get("/", {"User-Agent": "one/2"})),
     "a tracing header": (get("/", {"X-Request-Id": "1"}), get("/", {"X-Request-Id": "2"})),
 }
@@ -77,6 +78,8 @@ DIFFERENT = {
     "one more field": (soap(id=1), soap(id=1, text="")),
     "an attribute": (attribute(1), attribute(2)),
     "a SOAP header": (soap("<tenant>1</tenant>"), soap("<tenant>2</tenant>")),
+    "a user name": (soap(digest_token("one", "AAAA", "BBBB", 2001)),
+                    soap(digest_token("two", "AAAA", "BBBB", 2001))),
     "the SOAP version": (soap(), soap(version=SOAP12)),
     "the action": (raw(CAFE), lambda client: client.post_soap(CAFE, "Other")),
     "the endpoint": (soap(), soap(path="/other")),

@@ -243,6 +243,15 @@ def test_a_token_from_a_reply_that_only_a_later_request_shows_to_be_one(tape, or
         replayed(client.call("ListNotes", sessionToken=client.call("Login").find("result")))
 
 
+def test_a_login_whose_parameters_have_no_names(tape, origin):
+    origin.will(soap_response(envelope("loginResponse", loginReturn=SECRET + "Token")))
+    for mode, password in [(tape.record, SECRET), (tape.replay, OTHER)]:
+        with mode() as client:
+            token = client.call("login", in0="user", in1=password).find("loginReturn")
+            assert client.call("getIssue", in0=token, in1="NOTE-1").find("result") == "answer 2"
+        assert not leaks(tape.text + tape.log) and "NOTE-1" in tape.text
+
+
 def test_a_wrong_password_and_then_the_right_one_replay_in_order(tape, origin):
     origin.will(fault("wrong"), result("welcome"))
     for mode in [tape.record, tape.replay]:
