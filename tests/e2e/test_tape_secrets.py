@@ -244,12 +244,19 @@ def test_a_token_from_a_reply_that_only_a_later_request_shows_to_be_one(tape, or
 
 
 def test_a_login_whose_parameters_have_no_names(tape, origin):
-    origin.will(soap_response(envelope("loginResponse", loginReturn=SECRET + "Token")))
+    origin.will(soap_response(envelope("loginResponse", loginReturn="Planted4Session")))
     for mode, password in [(tape.record, SECRET), (tape.replay, OTHER)]:
         with mode() as client:
             token = client.call("login", in0="user", in1=password).find("loginReturn")
             assert client.call("getIssue", in0=token, in1="NOTE-1").find("result") == "answer 2"
         assert not leaks(tape.text + tape.log) and "NOTE-1" in tape.text
+
+
+def test_a_token_that_contains_another_secret_is_redacted_whole(tape, origin):
+    origin.will(soap_response(envelope("LoginResponse", sessionToken=SECRET + ".remainder")))
+    with tape.record() as client:
+        client.call("ListNotes", handle=client.call("Login", apiKey=SECRET).find("sessionToken"))
+    assert "remainder" not in tape.text
 
 
 def test_a_wrong_password_and_then_the_right_one_replay_in_order(tape, origin):
