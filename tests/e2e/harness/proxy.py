@@ -102,7 +102,7 @@ class Proxy:
             self.process = None
             print("".join(self.log[-100:]))  # pytest shows it if the test fails
         assert not SANITIZER_REPORT.search("".join(self.log)), "".join(self.log)
-        assert process.returncode == (-how if how == signal.SIGKILL else expect), "the exit status"
+        assert process.returncode == (-how if how == signal.SIGKILL else expect), "an unclean exit"
 
     def limit_file_size(self, size):
         """Stands in for a full disk."""
