@@ -78,6 +78,7 @@ libsoapdish_a_SOURCES = \
     src/replay/redact.c src/replay/redact.h src/replay/redact_body.c src/replay/redact_xml.c \
     src/replay/secrets.c src/replay/secrets.h src/replay/spelling.c src/replay/spelling.h \
     src/replay/steady.c src/replay/steady.h src/replay/tape.c src/replay/tape.h \
+    src/replay/telltale.c src/replay/telltale.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
     src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
     src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \

@@ -43,7 +43,8 @@ static bool read_arguments(struct options *options, unsigned groups, char **args
         else if (!read_option(options, groups, &args, err))
             return false;
     }
-    return true;
+    return !(only_operands && (groups & OPTIONS_CHILD) && !options->command.count) ||
+           FAIL(err, "-- must be followed by a command");
 }
 
 bool options_read(struct options *options, unsigned groups, char **args, struct error *err)

@@ -1,6 +1,7 @@
 #include "cli/child.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -41,8 +42,21 @@ static struct words environment_for(struct arena *arena, const char *address)
     return variables;
 }
 
-pid_t child_start(struct arena *arena, struct words command, const char *address, struct error *err)
+fd_set child_inheritance(void)
 {
+    fd_set open = {0};
+    for (int fd = 0; fd < FD_SETSIZE; fd++)
+        if (fcntl(fd, F_GETFD) >= 0)
+            FD_SET(fd, &open);
+    return open;
+}
+
+pid_t child_start(struct arena *arena, struct words command, const char *address,
+                  const fd_set *inherited, struct error *err)
+{
+    for (int fd = 0; fd < FD_SETSIZE; fd++)
+        if (!FD_ISSET(fd, inherited))
+            fcntl(fd, F_SETFD, FD_CLOEXEC);
     char **arguments = arena_alloc(arena, (command.count + 1) * sizeof *arguments);
     memcpy(arguments, command.items, command.count * sizeof *arguments);
 

@@ -196,6 +196,8 @@ static const struct option table[] = {
      "the same for headers with such names"},
     {"redact-pattern", "PCRE", OPTIONS_REDACT, read_rule, AT(rules), NULL,
      "the same for any text that matches, or its first group"},
+    {"keep-field", "PCRE", OPTIONS_REDACT, read_rule, AT(rules), NULL,
+     "do not redact fields and headers for having such names"},
     {"only-new", NULL, OPTIONS_RECORD, read_flag, AT(only_new), NULL,
      "replay what the tape has, and add the rest"},
     {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), NULL,

@@ -15,6 +15,7 @@
 struct run {
     struct station station;
     struct deck deck;
+    fd_set inherited;
     pid_t child; /* or 0 */
     int status;  /* the child's */
 };
@@ -55,7 +56,8 @@ static bool start(struct run *run, bool records, bool plays, struct error *err)
         return false;
     station_announce(station);
     if (options->command.count) {
-        run->child = child_start(options->arena, options->command, station->address, err);
+        run->child =
+            child_start(options->arena, options->command, station->address, &run->inherited, err);
         if (!run->child) {
             *options->exit_status = errno == ENOENT ? 127 : 126;
             return false;
@@ -76,45 +78,55 @@ static void report_unused(const struct options *options, struct words names)
     }
 }
 
-/* Returns the exit status. */
-static int summarise(const struct run *run)
+/* Returns whether every request was a hit. */
+static bool conclude_replay(const struct run *run)
 {
     const struct options *options = run->station.options;
-    const struct deck *deck = &run->deck;
-    struct player_totals played =
-        deck->player ? player_totals(deck->player, options->arena) : (struct player_totals){0};
-    struct recorder_totals taken =
-        deck->recorder ? recorder_totals(deck->recorder) : (struct recorder_totals){0};
-    report_unused(options, played.unused);
-    if (deck->player)
-        print_error("replayed %zu, missed %zu, unused %zu", played.hits, played.misses,
-                    played.unused.count);
-    if (deck->recorder)
-        print_error("recorded %zu in %s%s", taken.recorded, options->operands.items[0],
-                    taken.recorded || deck->player
-                        ? ""
-                        : ", which is left as it was; did the client use the proxy?");
-    if (taken.lost)
-        print_error("failed to record %zu, as logged above", taken.lost);
-    return run->status     ? run->status
-           : played.misses ? EXIT_MISS
-           : taken.lost    ? EXIT_FAILURE
-                           : EXIT_SUCCESS;
+    struct player_totals totals = player_totals(run->deck.player, options->arena);
+    report_unused(options, totals.unused);
+    print_error("replayed %zu, missed %zu, unused %zu", totals.hits, totals.misses,
+                totals.unused.count);
+    return totals.misses == 0;
+}
+
+/* Only a run that went well replaces a tape: an expired password must not cost the old one. */
+static bool conclude_recording(const struct run *run, struct error *err)
+{
+    const char *dir = run->station.options->operands.items[0];
+    struct recorder_totals totals = recorder_totals(run->deck.recorder);
+    bool keeps_old = totals.replaces && (run->status || totals.lost);
+    if (!keeps_old && !recorder_commit(run->deck.recorder, err))
+        return false;
+    if (keeps_old && totals.recorded)
+        print_error("recorded %zu in %s/" RECORDER_DRAFT
+                    "; since the run failed, %s is left as it was",
+                    totals.recorded, dir, dir);
+    else
+        print_error("recorded %zu in %s%s", totals.recorded, dir,
+                    totals.reserved || run->deck.player ? "" : "; did the client use the proxy?");
+    if (totals.reserved > totals.recorded + totals.lost)
+        print_error("%zu got no reply, and so are not recorded",
+                    totals.reserved - totals.recorded - totals.lost);
+    return !totals.lost || FAIL(err, "failed to record %zu, as logged above", totals.lost);
 }
 
 static bool run_deck(const struct options *options, bool records, bool plays, struct error *err)
 {
-    struct run run = {.station = {.options = options, .on_signal = on_signal}};
-    bool started = start(&run, records, plays, err);
-    if (started)
+    struct run run = {.station = {.options = options, .on_signal = on_signal},
+                      .inherited = child_inheritance()};
+    bool ok = start(&run, records, plays, err);
+    if (ok)
         loop_run(run.station.loop);
     station_stop(&run.station);
-    if (started)
-        *options->exit_status = summarise(&run);
+    if (ok) {
+        bool all_hit = !plays || conclude_replay(&run);
+        *options->exit_status = run.status ? run.status : all_hit ? EXIT_SUCCESS : EXIT_MISS;
+        ok = !records || conclude_recording(&run, err);
+    }
     player_close(run.deck.player);
     recorder_close(run.deck.recorder);
     station_close(&run.station);
-    return started;
+    return ok;
 }
 
 bool command_record(const struct options *options, struct error *err)

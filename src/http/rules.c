@@ -43,3 +43,11 @@ bool rules_redact_header(const struct rules *rules, struct str name)
             return true;
     return false;
 }
+
+bool rules_keep(const struct rules *rules, struct str name)
+{
+    for (size_t i = 0; i < rules->count; i++)
+        if (pattern_matches(rules->items[i].keep, name))
+            return true;
+    return false;
+}

@@ -22,6 +22,7 @@ struct rule {
     const struct xpath *ignore_xpath;
     /* For tapes: */
     const struct pattern *redact_header, *redact_pattern;
+    const struct pattern *keep; /* names that are no secret, though they look like one */
     const struct xpath *redact_xpath;
 };
 
@@ -37,6 +38,7 @@ bool rules_bypass(const struct rules *rules);
 /* That of the first rule to set one, else 0. */
 int64_t rules_lifetime(const struct rules *rules);
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name);
+bool rules_keep(const struct rules *rules, struct str name);
 bool rules_redact_header(const struct rules *rules, struct str name);
 
 #endif

@@ -38,15 +38,17 @@ static bool classify(struct flow *flow)
     }
     take->request = *request;
     if (disguise.own)
-        disguise_undo(arena, &disguise, &take->request);
+        disguise_undo_request(arena, &disguise, &take->request);
     take->redacted = take->request;
     const struct secrets *secrets = redact_alone(arena, &flow->settings->rules, &take->redacted);
     const struct deck *deck = flow->settings->deck;
     flow->shown_url = take->redacted.url.text;
     if (deck->player)
         player_learn(deck->player, secrets);
-    if (deck->recorder)
+    if (deck->recorder) {
+        recorder_learn(deck->recorder, secrets);
         flow->shown_url = recorder_scrub(deck->recorder, arena, flow->shown_url);
+    }
     flow->profile = (struct profile){.name = xml_name(take->envelope.payload), .verbatim = true};
     return true;
 }
@@ -74,6 +76,16 @@ static const char *obstacle_of(const struct flow *flow)
 
 /* Replaying */
 
+/* Only a stream can give a response a length that is not its body's. */
+static struct stream *empty_stream(struct flow *flow, int64_t length)
+{
+    struct stream *stream = ARENA_NEW(flow->arena, struct stream);
+    stream_init(stream, flow->worker->loop);
+    stream_end(stream, STREAM_COMPLETE);
+    stream->length = length > 0 ? length : 0;
+    return stream;
+}
+
 static void play(struct flow *flow, const struct recording *recording)
 {
     const struct take *take = flow->detail;
@@ -83,6 +95,8 @@ static void play(struct flow *flow, const struct recording *recording)
     if (disguise.own)
         disguise_response(flow->arena, &disguise, &response);
     flow_answer(flow, response, SOURCE_REPLAY);
+    if (request_is(&flow->request, "HEAD"))
+        flow->answer.stream = empty_stream(flow, headers_content_length(&response.headers));
     flow->answer.note = recording->name;
     flow->shown_url = recording->request.url.text;
 }
@@ -128,9 +142,12 @@ static bool answer(struct flow *flow)
 {
     const struct take *take = flow->detail;
     const struct deck *deck = flow->settings->deck;
+    /* Once something new has reached the server, an answer that has been used may have changed. */
+    bool repeats = !deck->recorder || !recorder_totals(deck->recorder).reserved;
     const struct recording *recording =
-        deck->player && !obstacle_of(flow) ? player_next(deck->player, flow->arena, &take->redacted)
-                                           : NULL;
+        deck->player && !obstacle_of(flow)
+            ? player_next(deck->player, flow->arena, &take->redacted, repeats)
+            : NULL;
     if (recording)
         play(flow, recording);
     else if (deck->recorder)
@@ -161,9 +178,12 @@ static void keep(struct flow *flow)
     struct error err;
     if (!take->number)
         return;
+    struct response reply = errand->reply;
+    if (disguise.own)
+        disguise_undo(flow->arena, &disguise, &reply.headers, &reply.body);
     bool whole = !errand->copy.overflow && errand->reply.body.len <= BODY_LIMIT;
     if (!(whole || FAIL(&err, "the reply is over the limit of 16 MiB")) ||
-        !recorder_add(recorder, take->number, &take->request, &errand->reply, &err)) {
+        !recorder_add(recorder, take->number, &take->request, &reply, &err)) {
         log_line(LOG_ERROR, "an exchange with %s is not recorded: %s", flow->request.url.origin,
                  err.text);
         recorder_note_loss(recorder);

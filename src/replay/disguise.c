@@ -79,16 +79,32 @@ void disguise_response(struct arena *arena, const struct disguise *disguise,
     headers_remove(headers, "Content-Encoding ETag " HEADERS_OF_EXACT_BYTES);
 }
 
-void disguise_undo(struct arena *arena, const struct disguise *disguise, struct request *request)
+static struct str undo_in(struct arena *arena, const struct disguise *disguise, struct str text)
 {
     const struct url *upstream = disguise->upstream;
-    const char *own = arena_printf(arena, "%s/", disguise->own);
     const char *real =
-        arena_printf(arena, "%s%.*s/", upstream->origin, STR_ARG(base_path(upstream)));
-    request->headers = headers_copy(arena, &request->headers);
-    HEADERS_EACH (field, &request->headers)
-        field->value = arena_text(arena, text_replace(arena, str_of(field->value), own, real));
-    if (coding_decode(arena, coding_of(&request->headers), request->body, &request->body, NULL))
-        headers_remove(&request->headers, "Content-Encoding");
-    request->body = text_replace(arena, request->body, own, real);
+        arena_printf(arena, "%s%.*s", upstream->origin, STR_ARG(base_path(upstream)));
+    text = text_replace(arena, text, disguise->own, real);
+    return text_replace(arena, text, url_encode(arena, str_of(disguise->own)).ptr,
+                        url_encode(arena, str_of(real)).ptr);
+}
+
+void disguise_undo(struct arena *arena, const struct disguise *disguise, struct headers *headers,
+                   struct str *body)
+{
+    *headers = headers_copy(arena, headers);
+    HEADERS_EACH (field, headers)
+        field->value = undo_in(arena, disguise, str_of(field->value)).ptr;
+    if (coding_decode(arena, coding_of(headers), *body, body, NULL))
+        headers_remove(headers, "Content-Encoding");
+    *body = undo_in(arena, disguise, *body);
+}
+
+void disguise_undo_request(struct arena *arena, const struct disguise *disguise,
+                           struct request *request)
+{
+    struct url *url = &request->url;
+    disguise_undo(arena, disguise, &request->headers, &request->body);
+    url->target = undo_in(arena, disguise, str_of(url->target)).ptr;
+    url->text = arena_printf(arena, "%s%s", url->origin, url->target);
 }

@@ -15,6 +15,9 @@ struct disguise {
 void disguise_response(struct arena *arena, const struct disguise *disguise,
                        struct response *response);
 /* Such as wsa:To, which would otherwise change with the proxy's port. */
-void disguise_undo(struct arena *arena, const struct disguise *disguise, struct request *request);
+void disguise_undo(struct arena *arena, const struct disguise *disguise, struct headers *headers,
+                   struct str *body);
+void disguise_undo_request(struct arena *arena, const struct disguise *disguise,
+                           struct request *request);
 
 #endif

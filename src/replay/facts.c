@@ -3,7 +3,8 @@
 #include "base/json.h"
 #include "base/map.h"
 #include "base/text.h"
-#include "replay/redact.h"
+#include "replay/secrets.h"
+#include "replay/telltale.h"
 #include "soap/canonical.h"
 #include "soap/security.h"
 #include "wsdl/values.h"
@@ -85,8 +86,9 @@ static void add_head(struct gatherer *gatherer, const struct request *request)
         struct str name = str_of(field->name);
         /* A 304 or a 206 answers only a request that allows for one. */
         bool conditional = str_among(name, "If-None-Match If-Modified-Since");
-        if ((conditional || header_is(field, "Range") || header_is_credential(field)) &&
-            !rules_ignore(gatherer->rules, IGNORE_HEADER, name))
+        bool selects = str_among(name, "Range X-Amz-Target X-HTTP-Method-Override") ||
+                       header_is_credential(field);
+        if ((conditional || selects) && !rules_ignore(gatherer->rules, IGNORE_HEADER, name))
             add_named(gatherer, FACT_HEADER, "header ", text_lower(arena, name),
                       conditional ? "present" : field->value);
     }
@@ -244,21 +246,31 @@ static struct digest key_of(struct facts facts)
     return hasher_finish(&hasher);
 }
 
-static struct request without_secret_headers(struct arena *arena, const struct request *request)
+static struct request without_secret_headers(struct arena *arena, const struct rules *rules,
+                                             const struct request *request)
 {
     struct request plain = *request;
     plain.headers = (struct headers){0};
     HEADERS_EACH (field, &request->headers)
-        if (!redact_is_secret_header(field) && !header_is(field, "Host"))
+        if (!telltale_header(rules, field) && !header_is(field, "Host"))
             headers_add(arena, &plain.headers, field->name, field->value);
     return plain;
+}
+
+static struct digest variant_of(const struct digest *key, const struct headers *headers)
+{
+    struct hasher hasher = {0};
+    hasher_add_digest(&hasher, 'K', key);
+    hasher_add_text(&hasher, 'A', headers_get(headers, "Accept"));
+    hasher_add_text(&hasher, 'L', headers_get(headers, "Accept-Language"));
+    return hasher_finish(&hasher);
 }
 
 struct likeness likeness_of(struct arena *arena, const struct matching *matching,
                             const struct request *request, bool with_facts)
 {
-    struct request plain = without_secret_headers(arena, request);
-    struct rules rules = rules_for(arena, matching->rules, plain.url.text);
+    struct rules rules = rules_for(arena, matching->rules, request->url.text);
+    struct request plain = without_secret_headers(arena, &rules, request);
     struct call_source source = {
         .request = &plain, .rules = &rules, .client = "", .library = matching->library};
     struct gatherer gatherer = {.arena = arena, .rules = &rules};
@@ -267,20 +279,24 @@ struct likeness likeness_of(struct arena *arena, const struct matching *matching
                    call_read(arena, &source, &call) && !call.flaw;
     if (with_facts || !is_soap)
         add_head(&gatherer, &plain);
+    const char *action = is_soap ? NULL : headers_get(&plain.headers, "SOAPAction");
+    if (action)
+        add_named(&gatherer, FACT_TARGET, "", "action",
+                  arena_text(arena, str_unquote(str_of(action))));
     if (with_facts && is_soap)
         add_call(&gatherer, &call);
     else if (!is_soap && plain.body.len)
         add_body(&gatherer, &plain);
     map_clear(&gatherer.seen, NULL);
-    return (struct likeness){is_soap ? call.key.key : key_of(gatherer.facts),
-                             is_soap ? call.subject.operation : "", gatherer.facts};
+    struct digest key = is_soap ? call.key.key : key_of(gatherer.facts);
+    return (struct likeness){key, variant_of(&key, &plain.headers), gatherer.facts};
 }
 
 static bool value_fits(struct str pattern, struct str value)
 {
     size_t wild = str_find(pattern, REDACTED);
     if (wild == pattern.len)
-        return str_equal(pattern, value);
+        return str_equal(pattern, value) || str_is(pattern, NUMBER_STAND_IN);
     if (!str_equal(str_upto(pattern, wild), str_upto(value, wild)))
         return false;
     pattern = str_from(pattern, wild + strlen(REDACTED));

@@ -34,7 +34,7 @@ struct matching {
 
 struct likeness {
     struct digest key;
-    const char *operation; /* "" if it is not SOAP */
+    struct digest variant; /* the key with the forms of reply that the request prefers */
     struct facts facts;    /* only if they were asked for */
 };
 

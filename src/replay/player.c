@@ -13,7 +13,7 @@
 
 struct track {
     struct recording recording;
-    struct digest key;
+    struct digest key, variant;
     const char *damage; /* or NULL */
     bool used;
     struct facts facts; /* once the player has studied the tape */
@@ -81,7 +81,10 @@ static void load_batch(void *arg)
         struct recording recording;
         struct error err;
         if (tape_read(&scratch, player->dir, player->names.items[i], &recording, &err)) {
-            track->key = likeness_of(&scratch, &player->matching, &recording.request, false).key;
+            struct likeness likeness =
+                likeness_of(&scratch, &player->matching, &recording.request, false);
+            track->key = likeness.key;
+            track->variant = likeness.variant;
             track->recording = keep(&batch->arena, &recording);
         } else {
             track->damage = arena_text(&batch->arena, str_of(err.text));
@@ -127,11 +130,13 @@ static bool index_tracks(struct player *player, struct error *err)
     size_t damaged = 0;
     for (struct track *track = player->tracks; track < player->tracks + player->names.count;
          track++) {
-        if (track->damage)
+        if (track->damage) {
             log_line(LOG_ERROR, "%s", track->damage);
-        else
-            extend(&player->arena, sequence_for(player, &track->key), track);
-        damaged += track->damage != NULL;
+            damaged++;
+            continue;
+        }
+        extend(&player->arena, sequence_for(player, &track->key), track);
+        extend(&player->arena, sequence_for(player, &track->variant), track);
     }
     return !damaged || FAIL(err, "the tape %s has %zu damaged file%s", player->dir, damaged,
                             damaged == 1 ? "" : "s");
@@ -214,46 +219,57 @@ static struct sequence find_fitting(struct player *player, struct arena *arena,
 
 /* Playing */
 
-/* With the lock held. The last of a sequence repeats. */
-static const struct recording *play(struct player *player, struct sequence *sequence)
+/* With the lock held. */
+static const struct recording *play(struct player *player, struct sequence *sequence, bool repeats)
 {
-    struct track *track = sequence->tracks[sequence->played];
-    sequence->played += sequence->played + 1 < sequence->count;
+    if (sequence->played == sequence->count && !repeats)
+        return NULL;
+    sequence->played += sequence->played < sequence->count;
+    struct track *track = sequence->tracks[sequence->played - 1];
     track->used = true;
     player->hits++;
     return &track->recording;
 }
 
-static const struct recording *play_key(struct player *player, const struct digest *key)
+/* With the lock held. A variant has a count of its own only if the tape has others. */
+static struct sequence *find_sequence(const struct player *player, const struct likeness *likeness)
 {
-    pthread_mutex_lock(&player->lock);
-    struct sequence *sequence = map_get(&player->sequences, MAP_KEY(*key));
-    const struct recording *recording = sequence ? play(player, sequence) : NULL;
-    pthread_mutex_unlock(&player->lock);
-    return recording;
+    struct sequence *all = map_get(&player->sequences, MAP_KEY(likeness->key));
+    struct sequence *variant = map_get(&player->sequences, MAP_KEY(likeness->variant));
+    return all && variant && variant->count < all->count ? variant : all;
+}
+
+/* With the lock held. Requests that fit the same recordings share a sequence. */
+static struct sequence *sequence_of(struct player *player, struct sequence fitting)
+{
+    struct str tracks = {(const char *)fitting.tracks, fitting.count * sizeof(struct track *)};
+    struct sequence *sequence = sequence_for(player, &fitting.tracks[0]->key);
+    if (str_equal(tracks, (struct str){(const char *)sequence->tracks,
+                                       sequence->count * sizeof(struct track *)}))
+        return sequence;
+    struct digest key = digest_of(tracks);
+    sequence = sequence_for(player, &key);
+    while (sequence->count < fitting.count)
+        extend(&player->arena, sequence, fitting.tracks[sequence->count]);
+    return sequence;
 }
 
 const struct recording *player_next(struct player *player, struct arena *arena,
-                                    const struct request *request)
+                                    const struct request *request, bool repeats)
 {
-    struct digest key = likeness_of(arena, &player->matching, request, false).key;
-    const struct recording *recording = play_key(player, &key);
-    if (recording)
-        return recording;
-    struct sequence fitting = find_fitting(player, arena, request);
-    if (!fitting.count)
-        return NULL;
-    /* Requests that differ only where the tape says REDACTED are one sequence, not one each. */
-    struct digest first = digest_of(MAP_KEY(fitting.tracks[0]->recording.name));
+    struct likeness likeness = likeness_of(arena, &player->matching, request, false);
     pthread_mutex_lock(&player->lock);
-    struct sequence *sequence = map_get(&player->sequences, MAP_KEY(fitting.tracks[0]->key));
-    if (sequence->count != fitting.count) {
-        sequence = sequence_for(player, &first);
-        while (sequence->count < fitting.count)
-            extend(&player->arena, sequence, fitting.tracks[sequence->count]);
+    struct sequence *sequence = find_sequence(player, &likeness);
+    if (!sequence) {
+        pthread_mutex_unlock(&player->lock);
+        struct sequence fitting = find_fitting(player, arena, request);
+        if (!fitting.count)
+            return NULL;
+        pthread_mutex_lock(&player->lock);
+        sequence = sequence_of(player, fitting);
+        map_put(&player->sequences, MAP_KEY(likeness.key), sequence);
     }
-    map_put(&player->sequences, MAP_KEY(key), sequence);
-    recording = play(player, sequence);
+    const struct recording *recording = play(player, sequence, repeats);
     pthread_mutex_unlock(&player->lock);
     return recording;
 }

@@ -15,10 +15,11 @@ struct player *player_open(const char *dir, struct matching matching, size_t thr
 /* Takes NULL. */
 void player_close(struct player *player);
 
-/* The next recording for a redacted request, which lasts as long as the player; or NULL. It takes
- * long the first time that a request has no recording with its very key. */
+/* The next recording for a redacted request, which lasts as long as the player; or NULL. If it
+ * `repeats`, the last of a sequence is never used up. It takes long the first time that a request
+ * has no recording with its very key. */
 const struct recording *player_next(struct player *player, struct arena *arena,
-                                    const struct request *request);
+                                    const struct request *request, bool repeats);
 /* A request's secrets are kept out of the reports of later misses too. */
 void player_learn(struct player *player, const struct secrets *secrets);
 const char *player_scrub(struct player *player, struct arena *arena, const char *text);

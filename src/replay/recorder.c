@@ -1,14 +1,18 @@
 #include "replay/recorder.h"
 
 #include "base/file.h"
+#include "base/log.h"
 #include "base/text.h"
+#include "http/coding.h"
 #include "replay/redact.h"
 #include "replay/tape.h"
 
+#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -19,20 +23,23 @@ struct written {
     uint64_t number;
     const char *name;
     struct str text;
-    bool is_opaque; /* a secret in it might not show in its text */
+    struct str hidden; /* the bodies that its text has in base64 */
 };
 
 struct recorder {
     struct arena arena;
     const char *path;
     int dir;
+    int target; /* where files are written: the same, or the draft of a tape that is to be replaced
+                 */
     const struct rules *rules;
     atomic_uint_fast64_t last_number;
-    atomic_size_t lost;
+    atomic_size_t reserved, lost;
 
     pthread_mutex_t lock;  /* for the rest, and the arena */
     struct words obsolete; /* the files of the tape that is being replaced */
     struct secrets secrets;
+    size_t scrubbed; /* how many of them have been sought in the files */
     struct written *files;
     size_t count;
 };
@@ -49,6 +56,23 @@ static bool check_is_ours(struct recorder *recorder, const char *name, struct er
                          recorder->path, name));
     arena_free(&arena);
     return ours;
+}
+
+static bool open_target(struct recorder *recorder, struct error *err)
+{
+    struct arena *arena = &recorder->arena;
+    const char *draft = arena_printf(arena, "%s/" RECORDER_DRAFT, recorder->path);
+    const char *path = recorder->obsolete.count ? draft : recorder->path;
+    struct words stale = {0};
+    if (recorder->obsolete.count &&
+        !(dir_create_shared(draft, err) && tape_list(arena, draft, &stale, err)))
+        return false;
+    recorder->target = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (recorder->target < 0)
+        return FAIL_ERRNO(err, "cannot record to %s", path);
+    for (size_t i = 0; i < stale.count; i++)
+        unlinkat(recorder->target, stale.items[i], 0);
+    return true;
 }
 
 static bool take_over(struct recorder *recorder, bool append, struct error *err)
@@ -69,7 +93,7 @@ static bool take_over(struct recorder *recorder, bool append, struct error *err)
     if (append && names.count)
         atomic_store(&recorder->last_number, strtoull(names.items[names.count - 1], NULL, 10));
     recorder->obsolete = append ? (struct words){0} : names;
-    return true;
+    return open_target(recorder, err);
 }
 
 struct recorder *recorder_open(const char *dir, const struct rules *rules, bool append,
@@ -77,7 +101,7 @@ struct recorder *recorder_open(const char *dir, const struct rules *rules, bool 
 {
     struct recorder *recorder = xalloc(sizeof *recorder);
     recorder->path = arena_text(&recorder->arena, str_of(dir));
-    recorder->dir = -1;
+    recorder->dir = recorder->target = -1;
     recorder->rules = rules;
     pthread_mutex_init(&recorder->lock, NULL);
     if (take_over(recorder, append, err))
@@ -90,6 +114,10 @@ void recorder_close(struct recorder *recorder)
 {
     if (!recorder)
         return;
+    if (recorder->target >= 0) {
+        close(recorder->target);
+        unlinkat(recorder->dir, RECORDER_DRAFT, AT_REMOVEDIR); /* if it is empty */
+    }
     if (recorder->dir >= 0)
         close(recorder->dir);
     pthread_mutex_destroy(&recorder->lock);
@@ -100,6 +128,7 @@ void recorder_close(struct recorder *recorder)
 
 uint64_t recorder_reserve(struct recorder *recorder)
 {
+    atomic_fetch_add(&recorder->reserved, 1);
     return atomic_fetch_add(&recorder->last_number, 1) + 1;
 }
 
@@ -111,9 +140,17 @@ void recorder_note_loss(struct recorder *recorder)
 struct recorder_totals recorder_totals(struct recorder *recorder)
 {
     pthread_mutex_lock(&recorder->lock);
-    struct recorder_totals totals = {recorder->count, atomic_load(&recorder->lost)};
+    struct recorder_totals totals = {atomic_load(&recorder->reserved), recorder->count,
+                                     atomic_load(&recorder->lost), recorder->obsolete.count > 0};
     pthread_mutex_unlock(&recorder->lock);
     return totals;
+}
+
+void recorder_learn(struct recorder *recorder, const struct secrets *secrets)
+{
+    pthread_mutex_lock(&recorder->lock);
+    secrets_merge(&recorder->secrets, secrets);
+    pthread_mutex_unlock(&recorder->lock);
 }
 
 const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const char *text)
@@ -135,33 +172,45 @@ static bool save(struct recorder *recorder, struct arena *arena, struct recordin
     const char *name = tape_name(arena, file->number, &recording->request);
     if (str_equal(text, file->text))
         return true;
-    if (!file_replace_shared(recorder->dir, name, text, err))
+    if (!file_replace_shared(recorder->target, name, text, err))
         return FAIL_WITHIN(err, "in %s", recorder->path);
     if (file->name && !text_equal(file->name, name))
-        unlinkat(recorder->dir, file->name, 0);
+        unlinkat(recorder->target, file->name, 0);
     file->name = arena_text(&recorder->arena, str_of(name));
     file->text = str_of(arena_text(&recorder->arena, text));
-    file->is_opaque = str_has_any(text, "base64\n escaped &#");
+    if (str_find(text, "### body base64") < text.len)
+        file->hidden =
+            text_concat(&recorder->arena, recording->request.body, recording->response.body);
     return true;
 }
 
-/* Markup may have changed how a secret is written, but not its longest run of letters and digits.
- */
-static bool may_hold(struct arena *arena, const struct written *file, const char *secret)
+/* Markup may have changed how a secret is written, but not its letters and digits. */
+static const char *longest_plain_run(struct arena *arena, const char *secret)
 {
     struct str longest = {0};
-    for (struct str rest = str_of(secret); rest.len;) {
-        struct str run = str_cut(&rest, "&<>\"'\\\r\n");
-        longest = run.len > longest.len ? run : longest;
+    while (*secret) {
+        size_t len = 0;
+        while (isalnum((unsigned char)secret[len]))
+            len++;
+        longest = len > longest.len ? (struct str){secret, len} : longest;
+        secret += len ? len : 1;
     }
-    return file->is_opaque || str_find(file->text, arena_text(arena, longest)) < file->text.len;
+    return arena_text(arena, longest);
+}
+
+static bool may_hold(struct arena *arena, const struct written *file, const char *secret)
+{
+    const char *run = longest_plain_run(arena, secret);
+    return str_find(file->text, run) < file->text.len ||
+           str_find(file->hidden, run) < file->hidden.len;
 }
 
 /* A value may show that it is secret only later, as when a ticket is sent back as a password. */
-static bool scrub_earlier(struct recorder *recorder, size_t first_new, struct error *err)
+static bool scrub_earlier(struct recorder *recorder, struct error *err)
 {
     bool ok = true;
-    size_t end = recorder->secrets.values.count;
+    size_t first_new = recorder->scrubbed, end = recorder->secrets.values.count;
+    recorder->scrubbed = end;
     for (size_t i = 0; ok && first_new < end && i < recorder->count; i++) {
         struct written *file = &recorder->files[i];
         struct arena arena = {0};
@@ -176,16 +225,6 @@ static bool scrub_earlier(struct recorder *recorder, size_t first_new, struct er
     return ok;
 }
 
-static bool remove_obsolete(struct recorder *recorder, struct error *err)
-{
-    for (; recorder->obsolete.count; recorder->obsolete.count--) {
-        const char *name = recorder->obsolete.items[recorder->obsolete.count - 1];
-        if (unlinkat(recorder->dir, name, 0) != 0 && errno != ENOENT)
-            return FAIL_ERRNO(err, "cannot remove %s/%s", recorder->path, name);
-    }
-    return true;
-}
-
 bool recorder_add(struct recorder *recorder, uint64_t number, const struct request *request,
                   const struct response *response, struct error *err)
 {
@@ -193,15 +232,49 @@ bool recorder_add(struct recorder *recorder, uint64_t number, const struct reque
     struct recording recording = {.request = *request, .response = *response};
     struct written file = {.number = number};
     pthread_mutex_lock(&recorder->lock);
-    size_t known = recorder->secrets.values.count;
-    bool saved = remove_obsolete(recorder, err) && save(recorder, &arena, &recording, &file, err);
-    bool ok = saved && scrub_earlier(recorder, known, err);
+    bool saved = save(recorder, &arena, &recording, &file, err);
+    bool ok = saved && scrub_earlier(recorder, err);
     if (saved) {
         recorder->files =
             arena_extend(&recorder->arena, recorder->files, recorder->count, sizeof file);
         recorder->files[recorder->count++] = file;
     }
     pthread_mutex_unlock(&recorder->lock);
+    if (saved && coding_of(&recording.response.headers) != CODING_IDENTITY &&
+        recording.response.body.len)
+        log_line(LOG_WARN,
+                 "%s has a body in %s that cannot be decompressed, and so is not redacted",
+                 file.name, headers_get(&recording.response.headers, "Content-Encoding"));
     arena_free(&arena);
+    return ok;
+}
+
+/* Replacing the tape */
+
+/* The new files go in first, so that a failure loses nothing. */
+static bool move_in(struct recorder *recorder, struct map *moved, struct error *err)
+{
+    for (size_t i = 0; i < recorder->count; i++) {
+        const char *name = recorder->files[i].name;
+        if (renameat(recorder->target, name, recorder->dir, name) != 0)
+            return FAIL_ERRNO(err, "cannot move %s into %s", name, recorder->path);
+        map_put(moved, str_of(name), recorder);
+    }
+    for (size_t i = 0; i < recorder->obsolete.count; i++) {
+        const char *name = recorder->obsolete.items[i];
+        if (!map_get(moved, str_of(name)) && unlinkat(recorder->dir, name, 0) != 0 &&
+            errno != ENOENT)
+            return FAIL_ERRNO(err, "cannot remove %s/%s", recorder->path, name);
+    }
+    return true;
+}
+
+bool recorder_commit(struct recorder *recorder, struct error *err)
+{
+    struct map moved = {0};
+    pthread_mutex_lock(&recorder->lock);
+    bool ok = !recorder->obsolete.count || !recorder->count || move_in(recorder, &moved, err);
+    pthread_mutex_unlock(&recorder->lock);
+    map_clear(&moved, NULL);
     return ok;
 }

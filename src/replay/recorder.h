@@ -4,13 +4,18 @@
 
 #include "http/rules.h"
 #include "replay/recording.h"
+#include "replay/secrets.h"
+
+/* In a tape's directory: where the files that are to replace its own are written first. */
+#define RECORDER_DRAFT ".draft"
 
 struct recorder;
 
-/* Blocks. Creates the directory, and keeps other recorders out of it. Unless it is to `append`, the
- * tape's files are removed when the first exchange is added. `rules` must outlive it. */
+/* Blocks. Creates the directory, and keeps other recorders out of it. `rules` must outlive it. */
 struct recorder *recorder_open(const char *dir, const struct rules *rules, bool append,
                                struct error *err);
+/* Blocks. If it was not to `append`, and has recorded anything, that now replaces the old tape. */
+bool recorder_commit(struct recorder *recorder, struct error *err);
 /* Takes NULL. */
 void recorder_close(struct recorder *recorder);
 
@@ -22,11 +27,14 @@ bool recorder_add(struct recorder *recorder, uint64_t number, const struct reque
 /* An exchange that should have been recorded was not. */
 void recorder_note_loss(struct recorder *recorder);
 
+/* For the secrets of a request that may not come to be recorded. */
+void recorder_learn(struct recorder *recorder, const struct secrets *secrets);
 /* The text without the secrets that have been recorded so far. */
 const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const char *text);
 
 struct recorder_totals {
-    size_t recorded, lost;
+    size_t reserved, recorded, lost;
+    bool replaces; /* there is an old tape */
 };
 
 struct recorder_totals recorder_totals(struct recorder *recorder);

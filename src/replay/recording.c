@@ -131,8 +131,7 @@ static bool read_headers(struct reader *reader, struct headers *headers)
         if (!header_parse(reader->arena, spelling_unescape_value(reader->arena, reader->line),
                           &field))
             return FAIL(reader->err, "expected `Name: value`, or `" MARK " body`");
-        /* These would go wrong with the first edit. */
-        if (!header_is(&field, "Content-Length") && !header_is(&field, "Transfer-Encoding"))
+        if (!header_is(&field, "Transfer-Encoding"))
             headers_add(reader->arena, headers, field.name, field.value);
     }
     return true;
@@ -243,5 +242,9 @@ bool recording_decode(struct arena *arena, struct str file, const char *path,
               read_request(&reader, &recording->request) && expect(&reader, "response") &&
               read_response(&reader, &recording->response) && expect(&reader, "end") &&
               (reader.at_end || FAIL(err, "there is more after `" MARK " end`"));
+    /* A length would go wrong with the first edit. */
+    headers_remove(&recording->request.headers, "Content-Length");
+    if (ok && !request_is(&recording->request, "HEAD"))
+        headers_remove(&recording->response.headers, "Content-Length");
     return ok || FAIL_WITHIN(err, "%s:%ld", path, reader.number ? reader.number : 1);
 }

@@ -2,12 +2,14 @@
 #include "replay/redact.h"
 
 #include "base/base64.h"
+#include "base/clock.h"
 #include "base/secret.h"
 #include "base/text.h"
 #include "http/coding.h"
 #include "replay/steady.h"
+#include "replay/telltale.h"
 
-#include <string.h>
+#include <curl/curl.h>
 
 /* A cookie with an ordinary name and a short value, such as a language, may well be in the data. */
 #define SHORTEST_SECRET_COOKIE 16
@@ -17,12 +19,6 @@ const char *redact_value(struct redaction *redaction, struct str value)
     value = str_trim(value);
     secrets_learn(redaction->secrets, value);
     return secret_stand_in(value, redaction->is_reply);
-}
-
-bool redact_is_secret_header(const struct header *field)
-{
-    return secret_name(str_of(field->name)) &&
-           !str_among(str_of(field->name), "WWW-Authenticate Proxy-Authenticate Proxy-Support");
 }
 
 static const char *redact_credentials(struct redaction *redaction, const char *value)
@@ -64,8 +60,11 @@ static const char *redact_set_cookie(struct redaction *redaction, const char *va
     add_cookie(redaction, &out, str_cut(&rest, ";"));
     while (rest.len) {
         struct str attribute = str_trim(str_cut(&rest, ";"));
-        if (!str_starts_nocase(attribute, "Expires=") || str_has_any(attribute, "1970"))
+        struct str date = attribute;
+        if (!str_is_nocase(str_cut(&date, "="), "Expires"))
             buf_printf(&out, "; %.*s", STR_ARG(attribute));
+        else if (curl_getdate(arena_text(redaction->arena, date), NULL) < clock_wall() / 1000)
+            buf_printf(&out, "; Expires=%s", time_as_http(0).text);
     }
     return arena_adopt(redaction->arena, &out).ptr;
 }
@@ -73,13 +72,15 @@ static const char *redact_set_cookie(struct redaction *redaction, const char *va
 static const char *redact_header(struct redaction *redaction, const struct header *field)
 {
     struct str name = str_of(field->name);
+    if (rules_keep(redaction->rules, name))
+        return field->value;
     if (header_is(field, "Cookie"))
         return redact_cookies(redaction, field->value);
     if (str_among(name, "Set-Cookie Set-Cookie2"))
         return redact_set_cookie(redaction, field->value);
     if (str_ends_nocase(name, "Authorization"))
         return redact_credentials(redaction, field->value);
-    if (redact_is_secret_header(field) || rules_redact_header(redaction->rules, name))
+    if (telltale_header(redaction->rules, field) || rules_redact_header(redaction->rules, name))
         return redact_value(redaction, str_of(field->value));
     if (str_among(name, "Content-Type SOAPAction Host"))
         return field->value;
@@ -104,7 +105,8 @@ static void redact_message(struct redaction *redaction, struct headers *headers,
 void redact_request(struct redaction *redaction, struct request *request)
 {
     struct url *url = &request->url;
-    redaction->is_reply = redaction->signs_in = false;
+    redaction->is_reply = false;
+    redaction->signs_in = str_has_any(url_path(url), "login logon signin token authenticat");
     redact_message(redaction, &request->headers, &request->body);
     url->target = arena_text(redaction->arena, redact_text(redaction, str_of(url->target)));
     url->text = arena_printf(redaction->arena, "%s%s", url->origin, url->target);
@@ -120,14 +122,18 @@ void redact_recording(struct arena *arena, const struct rules *rules, struct sec
                       struct recording *recording)
 {
     struct rules own = rules_for(arena, rules, recording->request.url.text);
-    struct redaction redaction = {.arena = arena, .rules = &own, .secrets = secrets};
+    struct redaction redaction = {
+        .arena = arena, .rules = &own, .secrets = secrets, .spreads = true};
     size_t known;
+    const char *length = headers_get(&recording->response.headers, "Content-Length");
     steady_reply(arena, recording);
     do {
         known = secrets->values.count;
         redact_request(&redaction, &recording->request);
         redact_response(&redaction, &recording->response);
     } while (secrets->values.count > known);
+    if (length && request_is(&recording->request, "HEAD")) /* which no body shows */
+        headers_add(arena, &recording->response.headers, "Content-Length", length);
 }
 
 static void free_secrets(void *secrets)
@@ -143,7 +149,5 @@ const struct secrets *redact_alone(struct arena *arena, const struct rules *rule
     struct redaction redaction = {.arena = arena, .rules = &own, .secrets = secrets};
     arena_defer(arena, free_secrets, secrets);
     redact_request(&redaction, request);
-    if (secrets->values.count)
-        redact_request(&redaction, request);
     return secrets;
 }

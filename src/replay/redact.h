@@ -15,6 +15,7 @@ struct redaction {
     struct arena *arena;
     const struct rules *rules; /* those for the request's URL */
     struct secrets *secrets;   /* which it adds to */
+    bool spreads;              /* they are also replaced wherever else they appear */
 
     /* Set by the functions below. */
     bool is_reply;
@@ -27,12 +28,10 @@ void redact_response(struct redaction *redaction, struct response *response);
 /* Both, with all the rules, and again if that has taught it new secrets. */
 void redact_recording(struct arena *arena, const struct rules *rules, struct secrets *secrets,
                       struct recording *recording);
-/* A request by itself, with no secrets known from before. Returns those that it had, in `arena`. */
+/* For matching: by names and rules alone, since what a test uses for a password may well be some
+ * other value too. Returns the secrets that it had, in `arena`. */
 const struct secrets *redact_alone(struct arena *arena, const struct rules *rules,
                                    struct request *request);
-
-/* Whether the header is one that never counts in matching. */
-bool redact_is_secret_header(const struct header *field);
 
 /* The rest is for redact.c and its helpers. */
 

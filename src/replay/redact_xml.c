@@ -4,6 +4,7 @@
 #include "base/xpath.h"
 #include "http/url.h"
 #include "replay/steady.h"
+#include "replay/telltale.h"
 #include "soap/security.h"
 #include "wsdl/document.h"
 #include "wsdl/names.h"
@@ -36,17 +37,38 @@ static void redact_leaf(struct walk *walk, xmlNode *leaf)
         set_text(walk, leaf, redact_value(walk->redaction, value));
 }
 
+/* The value that an encoded element refers to, or NULL. */
+static xmlNode *multiref_of(struct arena *arena, const xmlNode *node)
+{
+    const char *href = xml_attr(arena, node, "href");
+    const char *id =
+        href && *href == '#' ? href + 1 : xml_attr_ns(arena, node, NS_ENCODING12, "ref");
+    xmlNode *root = xmlDocGetRootElement(node->doc);
+    for (xmlNode *other = id ? root : NULL; other; other = xml_following(other, root))
+        if (xml_attr_is(other, "id", id) ||
+            text_equal(xml_attr_ns(arena, other, NS_ENCODING12, "id"), id))
+            return other;
+    return NULL;
+}
+
+static void redact_leaves(struct walk *walk, xmlNode *top)
+{
+    for (xmlNode *node = top; node; node = xml_following(node, top)) {
+        xmlNode *href = (xmlNode *)xmlHasProp(node, BAD_CAST "href");
+        if (value_is_leaf(node))
+            redact_leaf(walk, xml_is(node, NULL, "Include") && href ? href : node);
+    }
+}
+
 static void redact_all(struct walk *walk, xmlNode *top)
 {
     if (top->type != XML_ELEMENT_NODE) {
         redact_leaf(walk, top->type == XML_ATTRIBUTE_NODE ? top : top->parent);
         return;
     }
-    for (xmlNode *node = top; node; node = xml_following(node, top)) {
-        xmlNode *href = (xmlNode *)xmlHasProp(node, BAD_CAST "href");
-        if (value_is_leaf(node))
-            redact_leaf(walk, xml_is(node, NULL, "Include") && href ? href : node);
-    }
+    redact_leaves(walk, top);
+    for (const xmlNode *node = top; node; node = xml_following(node, top))
+        redact_leaves(walk, multiref_of(walk->arena, node));
 }
 
 /* Which leaves are secret */
@@ -81,30 +103,43 @@ static bool is_nameless_credential(const struct walk *walk, const xmlNode *leaf,
                       "in arg param string");
 }
 
+static bool is_named_secret(const struct walk *walk, const xmlNode *node, struct str value)
+{
+    const struct rules *rules = walk->redaction->rules;
+    return telltale_field(walk->arena, rules, xml_name(node), value) ||
+           (node->type == XML_ELEMENT_NODE &&
+            telltale_field(walk->arena, rules, label_of(walk->arena, node), value));
+}
+
+/* Whether the name only says that here is the content of the element around it. */
+static bool is_content(const xmlNode *node)
+{
+    return word_among(xml_name(node), "value id string data hash Include") ||
+           (word_among(xml_name(node), "key") && !word_among(xml_name(xml_next(node)), "value"));
+}
+
 static bool is_secret(const struct walk *walk, const xmlNode *leaf, struct str value)
 {
-    struct arena *arena = walk->arena;
-    const char *name = xml_name(leaf);
-    if (secret_by_name(arena, name, value) || is_nameless_credential(walk, leaf, value))
+    if (is_nameless_credential(walk, leaf, value))
         return true;
-    if (leaf->type == XML_ELEMENT_NODE && leaf->properties &&
-        secret_by_name(arena, label_of(arena, leaf), value))
-        return true;
-    bool is_content = word_among(name, "value id string data hash Include") ||
-                      (word_among(name, "key") && !word_among(xml_name(xml_next(leaf)), "value"));
-    return is_content && leaf->parent->type == XML_ELEMENT_NODE &&
-           (secret_by_name(arena, label_of(arena, leaf->parent), value) ||
-            secret_by_name(arena, xml_name(leaf->parent), value));
+    for (const xmlNode *node = leaf; node->type != XML_DOCUMENT_NODE; node = node->parent) {
+        if (is_named_secret(walk, node, value))
+            return true;
+        if (!is_content(node))
+            break;
+    }
+    return false;
 }
 
 static void visit_leaf(struct walk *walk, xmlNode *leaf)
 {
     struct redaction *redaction = walk->redaction;
     struct str value = str_of(xml_text(walk->arena, leaf));
-    bool is_include = xml_is(leaf, NULL, "Include") && leaf->type == XML_ELEMENT_NODE;
-    if (!value.len && !is_include)
+    bool is_elsewhere = !value.len && leaf->type == XML_ELEMENT_NODE &&
+                        (xmlHasProp(leaf, BAD_CAST "href") || xmlHasProp(leaf, BAD_CAST "ref"));
+    if (!value.len && !is_elsewhere)
         return;
-    if (is_secret(walk, leaf, is_include ? str_of("cid") : value))
+    if (is_secret(walk, leaf, is_elsewhere ? str_of("reference") : value))
         redact_all(walk, leaf);
     else if (!redaction->is_reply && secret_is_stand_in(value)) /* as a replayed login gave it */
         set_text(walk, leaf, REDACTED);

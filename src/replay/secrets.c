@@ -2,15 +2,17 @@
 
 #include "base/text.h"
 #include "http/url.h"
-#include "offline/author.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
+#define DIGITS "0123456789"
 #define SHORTEST 6
+#define SHORTEST_NUMBER 7
+#define SHORTEST_WORD 10
 #define UNMISTAKABLE 12 /* a shorter one counts only as a whole word */
 
-#define NUMBER_STAND_IN "1000000001"
 #define UUID_STAND_IN "00000000-0000-4000-8000-000000000000"
 #define HEX_STAND_IN "00000000000000000000000000000000"
 
@@ -36,7 +38,7 @@ const char *secret_stand_in(struct str value, bool for_client)
         return UUID_STAND_IN;
     if (value.len >= strlen(HEX_STAND_IN) && is_all(value, "0123456789abcdefABCDEF"))
         return HEX_STAND_IN;
-    return is_all(value, "0123456789") ? NUMBER_STAND_IN : REDACTED;
+    return is_all(value, DIGITS) ? NUMBER_STAND_IN : REDACTED;
 }
 
 void secrets_free(struct secrets *secrets)
@@ -45,9 +47,15 @@ void secrets_free(struct secrets *secrets)
     arena_free(&secrets->arena);
 }
 
+static bool is_ordinary(struct str value)
+{
+    return value.len < SHORTEST || (value.len < SHORTEST_NUMBER && is_all(value, DIGITS)) ||
+           (value.len < SHORTEST_WORD && is_all(value, "abcdefghijklmnopqrstuvwxyz"));
+}
+
 static void add(struct secrets *secrets, struct str value)
 {
-    if (value.len < SHORTEST || memchr(value.ptr, 0, value.len) || map_get(&secrets->known, value))
+    if (is_ordinary(value) || memchr(value.ptr, 0, value.len) || map_get(&secrets->known, value))
         return;
     map_put(&secrets->known, value, secrets);
     words_add(&secrets->arena, &secrets->values, arena_text(&secrets->arena, value));
@@ -69,6 +77,7 @@ void secrets_learn(struct secrets *secrets, struct str value)
         add(secrets, encoded);
         add(secrets, text_replace(&scratch, encoded, "%20", "+"));
         add(secrets, text_replace(&scratch, value, "&", "&amp;"));
+        add(secrets, text_replace(&scratch, value, "/", "\\/"));
     }
     arena_free(&scratch);
 }
@@ -89,7 +98,9 @@ static struct str scrub_one(struct arena *arena, struct str text, const char *se
         if (len < UNMISTAKABLE && !is_word_at(text, at, len))
             continue;
         buf_add_str(&out, str_from(str_upto(text, at), copied));
-        buf_add_text(&out, secret_stand_in(str_of(secret), for_client));
+        /* A number may stand where text would not be valid, as in JSON. */
+        buf_add_text(&out,
+                     secret_stand_in(str_of(secret), for_client || is_all(str_of(secret), DIGITS)));
         copied = at + len;
     }
     if (!copied)
@@ -98,31 +109,23 @@ static struct str scrub_one(struct arena *arena, struct str text, const char *se
     return arena_adopt(arena, &out);
 }
 
+static int compare_longest_first(const void *a, const void *b)
+{
+    size_t first = strlen(*(const char *const *)a), second = strlen(*(const char *const *)b);
+    return (first < second) - (first > second);
+}
+
 struct str secrets_scrub(const struct secrets *secrets, struct arena *arena, struct str text,
                          bool for_client)
 {
+    struct words present = {0};
     for (size_t i = 0; i < secrets->values.count && text.len >= SHORTEST; i++)
-        text = scrub_one(arena, text, secrets->values.items[i], for_client);
+        if (str_find(text, secrets->values.items[i]) < text.len)
+            words_add(arena, &present, secrets->values.items[i]);
+    /* One may contain another, and must not be left in part. */
+    if (present.count)
+        qsort(present.items, present.count, sizeof *present.items, compare_longest_first);
+    for (size_t i = 0; i < present.count; i++)
+        text = scrub_one(arena, text, present.items[i], for_client);
     return text;
-}
-
-bool secret_by_name(struct arena *arena, const char *name, struct str value)
-{
-    value = str_trim(value);
-    /* This spares splitting every name into words. */
-    if (!value.len || str_among(value, "true false null") ||
-        !str_has_any(str_of(name),
-                     "pass pw key token secret cred senha kennwort session sid auth jwt "
-                     "card cv pin otp sig"))
-        return false;
-    struct words words = words_of_name(arena, name);
-    const char *last = words_last(words), *joined = words_joined(arena, words);
-    /* These tell about a secret. */
-    if (word_among(last,
-                   "expiry expires expiration expired date time at in length type policy hint "
-                   "url uri required changed days timeout lifetime format question name"))
-        return false;
-    return author_names_secret(arena, name) || word_among(last, "cvv cvc pin otp signature sig") ||
-           str_has_any(str_of(joined),
-                       "cardnumber sessionid sessionhandle apikey accesskey privatekey");
 }

@@ -9,6 +9,7 @@
 #include "base/map.h"
 
 #define REDACTED "REDACTED"
+#define NUMBER_STAND_IN "1000000001"
 
 struct secrets {
     struct arena arena;
@@ -18,7 +19,7 @@ struct secrets {
 
 void secrets_free(struct secrets *secrets);
 
-/* A value too short to be told from ordinary text is not kept. */
+/* A value that cannot be told from ordinary data, such as a short word or number, is not kept. */
 void secrets_learn(struct secrets *secrets, struct str value);
 void secrets_merge(struct secrets *secrets, const struct secrets *more);
 /* Replaces each of them. `for_client` is as for secret_stand_in(). */
@@ -28,8 +29,5 @@ struct str secrets_scrub(const struct secrets *secrets, struct arena *arena, str
 /* What takes a secret's place. For a client, which may parse it, that has the same form. */
 const char *secret_stand_in(struct str value, bool for_client);
 bool secret_is_stand_in(struct str value);
-
-/* Whether a field's name says that this value of it is secret. */
-bool secret_by_name(struct arena *arena, const char *name, struct str value);
 
 #endif

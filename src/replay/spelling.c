@@ -199,7 +199,9 @@ static struct str take_steps(struct arena *arena, struct str text, unsigned *spe
         text = with_lf;
     }
     struct str escaped = escape(arena, text, &odd);
-    *spelling |= odd > text.len / 4 ? SPELLING_BASE64 : odd ? SPELLING_ESCAPED : 0;
+    /* An envelope stays legible, whatever is attached to it. */
+    bool is_binary = odd > text.len / 4 && str_find(text, "Envelope") == text.len;
+    *spelling |= is_binary ? SPELLING_BASE64 : odd ? SPELLING_ESCAPED : 0;
     text = odd ? escaped : text;
 
     if ((*spelling & SPELLING_XML) && has_long_line(text) && str_equal(unfold(arena, text), text)) {

@@ -23,6 +23,15 @@ struct headers steady_headers(struct arena *arena, const struct headers *headers
         if (str_has_any(str_of(field->name), "request-id requestid correlation trace idempotency "
                                              "cf-ray -runtime response-time amz-id amz-date"))
             field->value = "0";
+    HEADERS_EACH (field, &steady) {
+        const char *nonce = header_is(field, "WWW-Authenticate")
+                                ? header_parameter(arena, field->value, "nonce")
+                                : NULL;
+        if (nonce)
+            field->value = text_replace(arena, str_of(field->value),
+                                        arena_printf(arena, "\"%s\"", nonce), "\"0\"")
+                               .ptr;
+    }
     return steady;
 }
 
@@ -30,10 +39,10 @@ struct headers steady_headers(struct arena *arena, const struct headers *headers
 
 static bool looks_random(const char *text)
 {
-    size_t run = 0;
-    for (; *text && run < 8; text++)
-        run = isxdigit((unsigned char)*text) ? run + 1 : 0;
-    return run == 8;
+    size_t digits = 0;
+    for (; *text; text++)
+        digits += isdigit((unsigned char)*text) != 0;
+    return digits >= 5;
 }
 
 static void rename_in(struct arena *arena, const char **type, struct str *body, const char *format,
@@ -76,7 +85,7 @@ struct str steady_multipart(struct arena *arena, struct headers *headers, struct
     if (str_find(body, "--" BOUNDARY) < body.len || !(always || looks_random(boundary)))
         return body;
     for (size_t i = 0; i < mime.count; i++)
-        if (looks_random(mime.parts[i].id))
+        if (always ? *mime.parts[i].id : looks_random(mime.parts[i].id))
             rename_part(arena, &type, &body, mime.parts[i].id, i);
     rename_in(arena, &type, &(struct str){"", 0}, "boundary=*", boundary, BOUNDARY);
     rename_in(arena, &type, &(struct str){"", 0}, "boundary=\"*", boundary, BOUNDARY);
@@ -168,7 +177,11 @@ static void relate(struct arena *arena, struct response *response, const char *i
         str_find(str_from(response->body, at + 1), written) == response->body.len - at - 1;
     if (relates)
         xml_set_text(relation, id);
-    if (security_renew(&reply, now) || (relates && !in_text))
+    bool renewed = security_renew(&reply, now);
+    for (xmlNode *node = renewed ? reply.header : NULL; node;
+         node = xml_following(node, reply.header))
+        remove_ids(node, false);
+    if (renewed || (relates && !in_text))
         response->body = envelope_rewrite(&reply);
     else if (relates)
         response->body =

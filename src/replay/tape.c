@@ -1,6 +1,7 @@
 #include "replay/tape.h"
 
 #include "base/file.h"
+#include "base/log.h"
 #include "soap/addressing.h"
 
 #include <ctype.h>
@@ -26,9 +27,14 @@ bool tape_list(struct arena *arena, const char *dir, struct words *names, struct
     *names = (struct words){0};
     if (!dir_list(arena, dir, &all, err))
         return false;
-    for (size_t i = 0; i < all.count; i++)
+    for (size_t i = 0; i < all.count; i++) {
+        struct words inner;
         if (str_ends_nocase(str_of(all.items[i]), TAPE_SUFFIX))
             words_add(arena, names, all.items[i]);
+        else if (dir_list(arena, arena_printf(arena, "%s/%s", dir, all.items[i]), &inner, NULL) &&
+                 inner.count)
+            log_line(LOG_WARN, "%s/%s is a directory, and no part of the tape", dir, all.items[i]);
+    }
     if (names->count)
         qsort(names->items, names->count, sizeof *names->items, compare_names);
     return true;
