@@ -15,8 +15,9 @@ static const char endings[] =
 /* These count only as a whole word at its end. */
 static const char last_words[] = "pass pw pin otp cvv cvc jwt sid sig signature session auth "
                                  "authentication authorization tokens passwords secrets";
-static const char kinds_of_key[] = "access app auth license licence secret session private signing "
-                                   "encryption transaction merchant client subscription user";
+static const char kinds_of_key[] =
+    "access api app auth login license licence secret session private signing "
+    "encryption transaction merchant client subscription user";
 static const char harmless_tokens[] = "page next continuation sync change idempotency cursor";
 /* Words that may follow, as in passwordHash, and leave it a secret. */
 static const char forms[] =

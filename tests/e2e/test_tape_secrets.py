@@ -78,6 +78,12 @@ REQUESTS = {
         {"Content-Type": "multipart/form-data; boundary=b"}),
     "JSON": in_body('{"id": $id, "a": [{"password": "\\"$secret"}]}', JSON),
     "a JSON list": in_body('{"id": $id, "tokens": ["$secret"]}', JSON),
+    "a nested form field": in_body("id=$id&user%5Bpassword%5D=$secret", FORM),
+    "a JSON wrapper": in_body('{"id": $id, "password": {"value": "$secret"}}', JSON),
+    "JSON in JSON": in_body('{"id": $id, "a": "{\\"token\\": \\"$secret\\"}"}', JSON),
+    "a URL": in_envelope("ftp://user:$secret@127.0.0.1/"),
+    "XML-RPC": in_body("<call><id>$id</id><member><name>password</name>"
+                       "<value><string>$secret</string></value></member></call>", XML),
     "JSON sent as a form": in_body('{"id": $id, "password": "$secret"}', FORM),
     "plain XML": in_body(f"<a><id>$id</id>{PASSWORD}</a>", XML),
     "ill-formed XML": in_body(f"<a><id>$id</id>{PASSWORD}", XML),
@@ -146,6 +152,7 @@ REPLIES = {
     "a cookie": result("welcome", headers={"Set-Cookie": f"id={SECRET}; HttpOnly"}),
     "a header": result("welcome", headers={"X-Auth-Token": SECRET}),
     "a redirect": response(302, "welcome", {"Location": f"/next?access_token={SECRET}"}),
+    "a page": response(200, f'<p>welcome<input name="csrf_token" value="{SECRET}">'),
     "a fragment": response(302, "welcome", {"Location": f"/next#access_token={SECRET}"}),
 }
 

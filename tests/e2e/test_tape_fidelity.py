@@ -1,0 +1,104 @@
+"""Redaction and matching leave alone what is no secret, and a bad run costs no tape."""
+
+import sys
+
+import pytest
+
+from harness.soap import envelope, soap_response
+from harness.tape import EVERY_BYTE, JSON, MISSED, json_response, replayed
+from harness.wire import response
+
+HARMLESS = {
+    "a binary": ("application/zip", EVERY_BYTE + b" password=changeme "),
+    "a script": ("text/javascript", b"this.token=e.token;if(a.password==b)go()"),
+    "fields about secrets": ("text/xml", envelope(
+        "Account", Secretary="someone", PasswordStatus="expired", SyncToken="7",
+        LastPassword="2026-01-31", DaysToExpirePassword="30", key="colour").encode()),
+}
+
+
+@pytest.mark.parametrize("media_type, body", HARMLESS.values(), ids=HARMLESS)
+def test_what_only_looks_secret_comes_back_as_it_was(tape, origin, media_type, body):
+    headers = {"Content-Type": media_type, "Access-Control-Allow-Credentials": "true"}
+    origin.will(response(200, body, headers))
+    with tape.record() as client:
+        client.get()
+    with tape.replay() as client:
+        reply = client.get()
+    assert reply.body == body and reply.header("Access-Control-Allow-Credentials") == "true"
+
+
+def test_a_field_can_be_kept(tape, origin):
+    with tape.record("--keep-field", "sessionId") as client:
+        answers = [client.call("GetTalk", sessionId=name).body for name in ["keynote", "closing"]]
+    with tape.replay("--keep-field", "sessionId") as client:
+        assert client.call("GetTalk", sessionId="closing").body == answers[1]
+
+
+@pytest.mark.parametrize("password", ["password", "tester"])
+def test_a_password_that_is_an_ordinary_word_spoils_nothing(tape, origin, password):
+    origin.will(soap_response(envelope("LoginResponse", text="tester: your password expires")))
+    with tape.record() as client:
+        client.call("Login", user="tester", password=password)
+        client.call("GetAccount", user="tester")
+    with tape.replay(expect=MISSED) as client:
+        assert "tester: your password" in client.call("Login", user="tester", password="x").find(
+            "text")
+        assert client.call("GetAccount", user="another").source == "proxy"
+
+
+def test_a_token_that_is_a_json_number_comes_back_and_matches(tape, origin):
+    origin.will(json_response({"session_id": 47114711}))
+    with tape.record() as client:
+        client.get("/start")
+        client.request("POST", "/", JSON, '{"s": 47114711}')
+    assert "47114711" not in tape.text
+    with tape.replay() as client:
+        token = client.get("/start").body.decode().split(": ")[1].rstrip("}")
+        replayed(client.request("POST", "/", JSON, f'{{"s": {token}}}'))
+
+
+@pytest.mark.parametrize("ask", [
+    lambda client, which: client.get(f"/?key={which}"),
+    lambda client, which: client.get("/", {"Accept": f"text/{which}"}),
+    lambda client, which: client.post_soap("", which)], ids=["key", "Accept", "SOAPAction"])
+def test_requests_that_differ_get_their_own_replies_in_any_order(tape, ask):
+    with tape.record() as client:
+        answers = [ask(client, which).body for which in ["plain", "csv"]]
+    with tape.replay() as client:
+        assert [ask(client, which).body for which in ["csv", "plain"]] == answers[::-1]
+
+
+def test_only_new_records_a_read_again_after_a_new_write(tape):
+    def story(client):
+        return [client.call(operation, id=1).find("result")
+                for operation in ["GetNote", "SetNote", "GetNote"]]
+
+    with tape.record() as client:
+        client.call("GetNote", id=1)
+    with tape.record("--only-new") as client:
+        answers = story(client)
+    with tape.replay() as client:
+        assert story(client) == answers == ["answer 1", "answer 2", "answer 3"]
+
+
+@pytest.mark.parametrize("status, names", [(0, ["0001-GET-new.http"]),
+                                           (5, ["0001-GET-a.http", "0002-GET-b.http"])])
+def test_only_a_run_that_passes_replaces_the_tape(tape, origin, status, names):
+    with tape.record() as client:
+        client.get("/a")
+        client.get("/b")
+    script = f"import urllib.request as u; u.urlopen('{origin.url}/new'); exit({status})"
+    done = tape.run("record", "--", sys.executable, "-c", script, expect=status)
+    assert tape.names == names
+    assert (tape.directory / ".draft").exists() == ("left as it was" in done.stderr) == bool(status)
+
+
+def test_a_full_disk_costs_no_tape(tape):
+    with tape.record() as client:
+        client.get("/a")
+    before = tape.files
+    with tape.record(expect=1) as client:
+        tape.deck.limit_file_size(1)
+        client.get("/b")
+    assert tape.files == before
