@@ -100,12 +100,16 @@ bool str_among(struct str word, const char *words)
 
 struct str str_cut(struct str *rest, const char *separators)
 {
-    size_t len = 0;
-    while (len < rest->len && !(rest->ptr[len] && strchr(separators, rest->ptr[len])))
-        len++;
-    struct str piece = str_upto(*rest, len);
-    *rest = str_from(*rest, len + 1);
-    return piece;
+    struct str first = {rest->ptr, 0};
+    if (rest->len && separators[0] && !separators[1]) {
+        const char *found = memchr(rest->ptr, *separators, rest->len);
+        first.len = found ? (size_t)(found - rest->ptr) : rest->len;
+    }
+    while (first.len < rest->len &&
+           !(rest->ptr[first.len] && strchr(separators, rest->ptr[first.len])))
+        first.len++;
+    *rest = str_from(*rest, first.len + 1);
+    return first;
 }
 
 bool str_to_u64(struct str s, uint64_t *value)

@@ -105,8 +105,8 @@ static size_t character_length(struct str s)
 size_t text_valid_utf8(struct str bytes)
 {
     size_t at = 0;
-    for (size_t len; at < bytes.len && (len = character_length(str_from(bytes, at))) > 0;)
-        at += len;
+    for (size_t len = 1; len && at < bytes.len; at += len)
+        len = (uint8_t)bytes.ptr[at] < 0x80 ? 1 : character_length(str_from(bytes, at));
     return at;
 }
 

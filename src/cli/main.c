@@ -4,8 +4,11 @@
 #include "cli/print.h"
 #include "http/client.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define HEAP_STEP (4 << 20)
 
 #define REPORT (OPTIONS_STATE | OPTIONS_JSON)
 #define TAPE (OPTIONS_OF_FILE | OPTIONS_CHILD)
@@ -183,6 +186,9 @@ static int run(struct arena *arena, char **args)
 int main(int argc, char **argv)
 {
     struct arena arena = {0};
+#ifdef M_TOP_PAD
+    mallopt(M_TOP_PAD, HEAP_STEP); /* by default a thread's heap grows a page at a time */
+#endif
     int status = run(&arena, argv + (argc > 0));
     arena_free(&arena);
     return status;
