@@ -90,8 +90,7 @@ def test_a_key_is_not_taken_for_the_result(shop):
     shop.store("getManagerName", "Ann", {"return": "Bob"})
     shop.origin.stop()
     shop.service.setManagerName("Ann", "Cy")
-    with pytest.raises(zeep.exceptions.Fault, match="setManagerName sets nothing"):
-        shop.service.getManagerName("Ann")
+    assert shop.service.getManagerName("Ann") == "Cy"
 
 
 def test_a_write_to_one_field(shop):
