@@ -12,12 +12,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LONGEST_TEXT 4096 /* of a body that is compared as text */
-
 struct gatherer {
     struct arena *arena;
     const struct rules *rules;
     struct facts facts;
+    bool has_attachments;
     struct map seen; /* path to a count */
 };
 
@@ -32,6 +31,10 @@ static const char *numbered(struct gatherer *gatherer, const char *path)
 static void add(struct gatherer *gatherer, struct fact fact)
 {
     struct facts *facts = &gatherer->facts;
+    /* Normalising has put an attachment's digest here; its bytes are a fact of their own. */
+    if (gatherer->has_attachments && fact.kind == FACT_XML &&
+        str_starts(str_of(fact.value), "cid:"))
+        fact.value = "cid:";
     fact.space = fact.space ? fact.space : "";
     facts->items = arena_extend(gatherer->arena, facts->items, facts->count, sizeof fact);
     facts->items[facts->count++] = fact;
@@ -142,18 +145,19 @@ static void add_elsewhere(struct gatherer *gatherer, const xmlNode *element)
         add_named(gatherer, FACT_XML, "", xpath, xml_text(gatherer->arena, element));
 }
 
-static void add_digest(struct gatherer *gatherer, const char *name, struct str bytes)
+/* Whole, and not as a digest, since a secret in it may have become a wildcard. */
+static void add_bytes(struct gatherer *gatherer, const char *name, struct str bytes)
 {
-    struct digest digest = digest_of(bytes);
-    add_named(gatherer, FACT_BYTES, "", name,
-              arena_printf(gatherer->arena, "%zu bytes with SHA-256 %s", bytes.len,
-                           digest_hex(&digest).text));
+    struct buf text = {0};
+    buf_add_printable(&text, text_replace(gatherer->arena, bytes, "\\", "\\\\"), "");
+    add_named(gatherer, FACT_BYTES, "", name, arena_adopt(gatherer->arena, &text).ptr);
 }
 
 static void add_call(struct gatherer *gatherer, const struct call *call)
 {
     const struct envelope *envelope = &call->envelope;
     const struct selection *identifiers = &call->key.identifiers;
+    gatherer->has_attachments = envelope->mime.count > 1;
     add_named(gatherer, FACT_TARGET, "", "operation", call->subject.operation);
     add_named(gatherer, FACT_TARGET, "", "action", call->action);
     add_named(gatherer, FACT_TARGET, "", "SOAP version",
@@ -177,7 +181,7 @@ static void add_call(struct gatherer *gatherer, const struct call *call)
     }
     for (size_t i = 0; i < envelope->mime.count; i++)
         if (&envelope->mime.parts[i] != envelope->mime.root)
-            add_digest(gatherer, "attachment", envelope->mime.parts[i].bytes);
+            add_bytes(gatherer, "attachment", envelope->mime.parts[i].bytes);
 }
 
 /* Other bodies */
@@ -226,10 +230,8 @@ static void add_body(struct gatherer *gatherer, const struct request *request)
         add_content(gatherer, root, "", "");
     } else if (str_is_nocase(type, "application/x-www-form-urlencoded")) {
         add_pairs(gatherer, body, FACT_FIELD);
-    } else if (body.len <= LONGEST_TEXT && str_is(body, text_scrub(arena, body))) {
-        add_named(gatherer, FACT_BYTES, "", "body", arena_text(arena, body));
     } else {
-        add_digest(gatherer, "body", body);
+        add_bytes(gatherer, "body", body);
     }
 }
 

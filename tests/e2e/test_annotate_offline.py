@@ -78,19 +78,19 @@ def test_records_with_a_natural_key(shop):
 
 
 def test_a_getter_and_a_setter(shop):
-    for name in ["Ann", "Bob"]:
+    for name in ["A", "B"]:
         shop.store("getCellNumber", name, {"return": "100"})
     shop.origin.stop()
-    shop.service.setCellNumber("Ann", "200")
-    shop.service.setCellNumber("Cy", "300")
-    assert list(map(shop.service.getCellNumber, ["Ann", "Bob", "Cy"])) == ["200", "100", "300"]
+    shop.service.setCellNumber("A", "200")
+    shop.service.setCellNumber("C", "300")
+    assert list(map(shop.service.getCellNumber, ["A", "B", "C"])) == ["200", "100", "300"]
 
 
 def test_a_key_is_not_taken_for_the_result(shop):
-    shop.store("getManagerName", "Ann", {"return": "Bob"})
+    shop.store("getManagerName", "A", {"return": "B"})
     shop.origin.stop()
-    shop.service.setManagerName("Ann", "Cy")
-    assert shop.service.getManagerName("Ann") == "Cy"
+    shop.service.setManagerName("A", "C")
+    assert shop.service.getManagerName("A") == "C"
 
 
 def test_a_write_to_one_field(shop):

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from harness.soap import envelope, soap_response
-from harness.tape import EVERY_BYTE, JSON, MISSED, json_response, replayed
+from harness.tape import EVERY_BYTE, JSON, MISSED, json_response, mtom, replayed
 from harness.wire import response
 
 HARMLESS = {
@@ -102,3 +102,19 @@ def test_a_full_disk_costs_no_tape(tape):
         tape.deck.limit_file_size(1)
         client.get("/b")
     assert tape.files == before
+
+
+def test_a_known_secret_in_a_binary_body_or_an_attachment_still_matches(tape):
+    def story(client, last=b"a"):
+        content = EVERY_BYTE + b" Planted4Recording " + last
+        headers, body = mtom("SetNote", content)
+        client.get("/", {"Authorization": "Bearer Planted4Recording"})
+        return [client.request("PUT", "/", {}, content).source,
+                client.post_soap(body, "SetNote", headers=headers).source]
+
+    with tape.record() as client:
+        story(client)
+    with tape.replay(expect=MISSED) as client:
+        assert story(client) == ["replay", "replay"]
+        assert story(client, b"b") == ["proxy", "proxy"]
+    assert "Planted4" not in tape.text + tape.log

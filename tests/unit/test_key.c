@@ -200,21 +200,21 @@ TEST(one_user_has_one_key)
 {
     static const struct pair pairs[] = {
         BLOCKS("Timestamp", SECURITY(STAMP("1")), SECURITY(STAMP("2"))),
-        BLOCKS("Nonce and Created", USER("ann", PLAIN("p") ONCE("1")),
-               USER("ann", PLAIN("p") ONCE("2"))),
-        BLOCKS("digest", USER("ann", DIGEST("1") ONCE("1")), USER("ann", DIGEST("2") ONCE("2"))),
+        BLOCKS("Nonce and Created", USER("one", PLAIN("p") ONCE("1")),
+               USER("one", PLAIN("p") ONCE("2"))),
+        BLOCKS("digest", USER("one", DIGEST("1") ONCE("1")), USER("one", DIGEST("2") ONCE("2"))),
         BLOCKS("digest with a qualified Type",
-               USER("ann", "<wsse:Password wsse:Type='#PasswordDigest'>1</wsse:Password>"),
-               USER("ann", "<wsse:Password wsse:Type='#PasswordDigest'>2</wsse:Password>")),
-        BLOCKS("signature value", SIGNED("ann", "1"), SIGNED("ann", "2")),
-        FIELDS("HTTP digest", HTTP_DIGEST("ann", "1"), HTTP_DIGEST("ann", "2")),
+               USER("one", "<wsse:Password wsse:Type='#PasswordDigest'>1</wsse:Password>"),
+               USER("one", "<wsse:Password wsse:Type='#PasswordDigest'>2</wsse:Password>")),
+        BLOCKS("signature value", SIGNED("one", "1"), SIGNED("one", "2")),
+        FIELDS("HTTP digest", HTTP_DIGEST("one", "1"), HTTP_DIGEST("one", "2")),
         FIELDS("case of a name", "Authorization: Basic x", "authorization: Basic x"),
         FIELDS("cookie order", "Cookie: a=1; b=2", "Cookie: b=2\nCookie: a=1"),
         FIELDS("proxy credentials", "Proxy-Authorization: Basic x", NULL),
         TWO_CLIENTS("nobody", .header = NULL),
         TWO_CLIENTS("Basic", .headers = "Authorization: Basic x"),
         TWO_CLIENTS("cookie", .headers = "Cookie: a=1"),
-        TWO_CLIENTS("plain password", .header = USER("ann", PLAIN("p"))),
+        TWO_CLIENTS("plain password", .header = USER("one", PLAIN("p"))),
     };
     CHECK(pairs, SAME);
 }
@@ -228,20 +228,20 @@ TEST(users_do_not_share_keys)
         FIELDS("order of namesake cookies", "Cookie: a=1; a=2", "Cookie: a=2; a=1"),
         FIELDS("API key", "X-Api-Key: 1", "X-Api-Key: 2"),
         FIELDS("travel agent", "X-Agent-Token: 1", "X-Agent-Token: 2"),
-        FIELDS("e-mail address", "X-Auth-Email: ann@a.test", "X-Auth-Email: bob@a.test"),
+        FIELDS("e-mail address", "X-Auth-Email: one@a.test", "X-Auth-Email: two@a.test"),
         FIELDS("tenant", "X-Tenant: 1", "X-Tenant: 2"),
-        FIELDS("HTTP digest user", HTTP_DIGEST("ann", "1"), HTTP_DIGEST("bob", "1")),
+        FIELDS("HTTP digest user", HTTP_DIGEST("one", "1"), HTTP_DIGEST("two", "1")),
         FIELDS("NTLM token", "Authorization: NTLM x", "Authorization: NTLM y"),
-        BLOCKS("user", USER("ann", PLAIN("p")), USER("bob", PLAIN("p"))),
-        BLOCKS("password", USER("ann", PLAIN("p")), USER("ann", PLAIN("q"))),
-        BLOCKS("password of another type", USER("ann", "<wsse:Password Type='x'>p</wsse:Password>"),
-               USER("ann", "<wsse:Password Type='x'>q</wsse:Password>")),
-        BLOCKS("no password", USER("ann", PLAIN("p")), USER("ann", "")),
-        BLOCKS("digest for a password", USER("ann", PLAIN("p")), USER("ann", DIGEST("p"))),
-        BLOCKS("digest user", USER("ann", DIGEST("1")), USER("bob", DIGEST("1"))),
-        BLOCKS("certificate", SIGNED("ann", "1"), SIGNED("bob", "1")),
-        BLOCKS("key in a signature", SECURITY(SIGNATURE("1", "<ds:KeyName>ann</ds:KeyName>")),
-               SECURITY(SIGNATURE("1", "<ds:KeyName>bob</ds:KeyName>"))),
+        BLOCKS("user", USER("one", PLAIN("p")), USER("two", PLAIN("p"))),
+        BLOCKS("password", USER("one", PLAIN("p")), USER("one", PLAIN("q"))),
+        BLOCKS("password of another type", USER("one", "<wsse:Password Type='x'>p</wsse:Password>"),
+               USER("one", "<wsse:Password Type='x'>q</wsse:Password>")),
+        BLOCKS("no password", USER("one", PLAIN("p")), USER("one", "")),
+        BLOCKS("digest for a password", USER("one", PLAIN("p")), USER("one", DIGEST("p"))),
+        BLOCKS("digest user", USER("one", DIGEST("1")), USER("two", DIGEST("1"))),
+        BLOCKS("certificate", SIGNED("one", "1"), SIGNED("two", "1")),
+        BLOCKS("key in a signature", SECURITY(SIGNATURE("1", "<ds:KeyName>one</ds:KeyName>")),
+               SECURITY(SIGNATURE("1", "<ds:KeyName>two</ds:KeyName>"))),
         BLOCKS("unknown token", SECURITY("<m:Ticket>1</m:Ticket>"), SECURITY("<m:Ticket/>")),
     };
     CHECK(pairs, DIFFERENT);
@@ -250,10 +250,10 @@ TEST(users_do_not_share_keys)
 TEST(the_client_joins_an_unproven_identity)
 {
     static const struct pair pairs[] = {
-        TWO_CLIENTS("password digest", .header = USER("ann", DIGEST("1"))),
-        TWO_CLIENTS("user name alone", .header = USER("ann", "")),
-        TWO_CLIENTS("signature", .header = SIGNED("ann", "1")),
-        TWO_CLIENTS("HTTP digest", .headers = HTTP_DIGEST("ann", "1")),
+        TWO_CLIENTS("password digest", .header = USER("one", DIGEST("1"))),
+        TWO_CLIENTS("user name alone", .header = USER("one", "")),
+        TWO_CLIENTS("signature", .header = SIGNED("one", "1")),
+        TWO_CLIENTS("HTTP digest", .headers = HTTP_DIGEST("one", "1")),
         TWO_CLIENTS("NTLM", .headers = "Authorization: NTLM TlRMTVNTUAABAAAA"),
         TWO_CLIENTS("Negotiate", .headers = "Authorization: Negotiate TlRMTVNTUAABAAAA"),
     };
@@ -262,7 +262,7 @@ TEST(the_client_joins_an_unproven_identity)
 
 TEST(identity_is_apart_from_content_and_names_no_secret)
 {
-    struct call call = {.headers = "Cookie: a=1", .header = USER("ann", PLAIN("p"))};
+    struct call call = {.headers = "Cookie: a=1", .header = USER("one", PLAIN("p"))};
     struct soap_key first = key_of(SOAP_11, call);
     call.body = "<m:put/>";
     struct soap_key second = key_of(SOAP_12, call), nobody = key_of(SOAP_11, (struct call){0});
@@ -403,8 +403,8 @@ TEST(references_lose_no_value)
          {.identifier = "a", .body = REFERRER MULTI("1", "<b href='#1'/><c>x</c>")},
          {.identifier = "a", .body = REFERRER MULTI("1", "<b href='#1'/><c>y</c>")}},
         {"header whose value is in the Body",
-         {.identifier = "a", .header = "<user href='#1'/>", .body = RPC("<a/>") MULTI("1", "ann")},
-         {.identifier = "a", .header = "<user href='#1'/>", .body = RPC("<a/>") MULTI("1", "bob")}},
+         {.identifier = "a", .header = "<user href='#1'/>", .body = RPC("<a/>") MULTI("1", "one")},
+         {.identifier = "a", .header = "<user href='#1'/>", .body = RPC("<a/>") MULTI("1", "two")}},
     };
     CHECK_IN(SOAP_11, pairs, DIFFERENT);
 }
@@ -481,7 +481,7 @@ TEST(a_known_request_keeps_its_key)
     struct call call = {
         .url = "http://a.test/ws?v=1",
         .headers = "SOAPAction: urn:get\nCookie: a=1",
-        .header = "<m:Region>eu</m:Region>" USER("ann", PLAIN("p")),
+        .header = "<m:Region>eu</m:Region>" USER("one", PLAIN("p")),
         .body = "<m:get><id xsi:type='xsd:int'>7</id></m:get>",
     };
     struct soap_key key = key_of(SOAP_11, call);

@@ -1,7 +1,7 @@
 import time
 
 # Only a failing test waits this long, so it is generous enough for a busy machine.
-TIME_LIMIT = 30
+TIME_LIMIT = 50
 
 
 def wait_until(condition, what, time_limit=TIME_LIMIT):
