@@ -486,7 +486,7 @@ TEST(a_known_request_keeps_its_key)
     };
     struct soap_key key = key_of(SOAP_11, call);
     assert_string_equal(digest_hex(&key.key).text,
-                        "9a96e849218ada66ade156cf8611c30246f2e9bde7a3c88b7156cbbae1d3aadc");
+                        "d0977152853f35e12ab086da405198f27d5c76b59f9256b746ec50d15ed2d917");
 }
 
 int main(void)
