@@ -231,6 +231,18 @@ void loop_run(struct loop *loop)
     }
 }
 
+static void *run_thread(void *loop)
+{
+    loop_run(loop);
+    return NULL;
+}
+
+bool loop_spawn(struct loop *loop, pthread_t *thread, struct error *err)
+{
+    errno = pthread_create(thread, NULL, run_thread, loop);
+    return !errno || FAIL_ERRNO(err, "cannot start a thread");
+}
+
 void loop_stop(struct loop *loop)
 {
     loop->stopped = true;

@@ -9,6 +9,7 @@
 #include "base/error.h"
 #include "base/list.h"
 
+#include <pthread.h>
 #include <stdint.h>
 
 struct loop;
@@ -44,6 +45,8 @@ struct loop *loop_new(struct error *err);
 void loop_free(struct loop *loop);
 /* Returns after loop_stop(). */
 void loop_run(struct loop *loop);
+/* Gives the loop to a new thread that runs it. The caller joins the thread. */
+bool loop_spawn(struct loop *loop, pthread_t *thread, struct error *err);
 void loop_stop(struct loop *loop);
 
 /* Sets the events of interest. None cancels the watch, which must precede closing its descriptor.

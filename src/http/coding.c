@@ -81,6 +81,12 @@ bool coding_decode(struct arena *arena, enum coding coding, struct str body, str
     return true;
 }
 
+void coding_strip(struct arena *arena, struct headers *headers, struct str *body)
+{
+    if (coding_decode(arena, coding_of(headers), *body, body, NULL))
+        headers_remove(headers, "Content-Encoding");
+}
+
 struct str coding_peek(struct arena *arena, enum coding coding, struct str start, size_t limit)
 {
     if (coding == CODING_IDENTITY)

@@ -16,6 +16,8 @@ enum coding coding_of(const struct headers *headers);
 /* Fails if the body is damaged, incomplete, in another coding, or grows past BODY_LIMIT. */
 bool coding_decode(struct arena *arena, enum coding coding, struct str body, struct str *plain,
                    struct error *err);
+/* Decodes a body and drops its Content-Encoding. One that cannot be decoded is left as it is. */
+void coding_strip(struct arena *arena, struct headers *headers, struct str *body);
 /* As many as `limit` bytes from the start of a body that may be incomplete. */
 struct str coding_peek(struct arena *arena, enum coding coding, struct str start, size_t limit);
 struct str coding_encode(struct arena *arena, enum coding coding, struct str plain);

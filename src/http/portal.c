@@ -10,7 +10,8 @@
 #define MOST_HOPS 5
 #define HOP_LIMIT_MS 3000
 
-bool portal_is_page(struct arena *arena, const struct response *response)
+/* Whether this is a 200 with a web page. Judged by the body, since scripts label anything HTML. */
+static bool portal_is_page(struct arena *arena, const struct response *response)
 {
     if (response->status != 200)
         return false;

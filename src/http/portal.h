@@ -8,9 +8,6 @@
 
 #define PORTAL_TROUBLE "a captive portal answers in its place"
 
-/* Whether this is a 200 with a web page. Judged by the body, since scripts label anything HTML. */
-bool portal_is_page(struct arena *arena, const struct response *response);
-
 /* Whether the response cannot have come from a service at `url`, so that the request did not reach
  * it: a 511, or a web page on a connection that anyone could have answered. */
 bool portal_answered(struct arena *arena, const struct url *url, const struct response *response);

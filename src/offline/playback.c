@@ -4,7 +4,6 @@
 #include "offline/attempt.h"
 #include "offline/write.h"
 
-#include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdlib.h>
@@ -253,12 +252,6 @@ static void invalidate_for_doubts(const struct services *services)
     arena_free(&list_arena);
 }
 
-static void *run_thread(void *loop)
-{
-    loop_run(loop);
-    return NULL;
-}
-
 static void destroy(struct playback *playback)
 {
     client_free(playback->client);
@@ -280,9 +273,7 @@ struct playback *playback_new(const struct services *services,
     playback->loop = loop;
     playback->client = client_new(loop, settings);
     invalidate_for_doubts(services);
-    errno = pthread_create(&playback->thread, NULL, run_thread, loop);
-    if (errno) {
-        error_set_errno(err, "cannot start a thread");
+    if (!loop_spawn(loop, &playback->thread, err)) {
         destroy(playback);
         return NULL;
     }

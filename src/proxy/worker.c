@@ -4,7 +4,6 @@
 #include "http/tunnel.h"
 #include "proxy/flow.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #define WIND_DOWN_TICK_MS 10
@@ -79,19 +78,10 @@ void worker_stop(struct worker *worker, int64_t grace)
     post(receive_deadline, (struct parcel){.worker = worker, .deadline = clock_steady() + grace});
 }
 
-static void *run_thread(void *loop)
-{
-    loop_run(loop);
-    return NULL;
-}
-
 static bool launch(struct worker *worker, struct error *err)
 {
     worker->listener = listener_new(worker->loop, flow_start, worker, err);
-    if (!worker->listener)
-        return false;
-    errno = pthread_create(&worker->thread, NULL, run_thread, worker->loop);
-    return !errno || FAIL_ERRNO(err, "cannot start a thread");
+    return worker->listener && loop_spawn(worker->loop, &worker->thread, err);
 }
 
 struct worker *worker_start(const struct workshop *workshop, struct library *library,

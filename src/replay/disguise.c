@@ -95,8 +95,7 @@ void disguise_undo(struct arena *arena, const struct disguise *disguise, struct 
     *headers = headers_copy(arena, headers);
     HEADERS_EACH (field, headers)
         field->value = undo_in(arena, disguise, str_of(field->value)).ptr;
-    if (coding_decode(arena, coding_of(headers), *body, body, NULL))
-        headers_remove(headers, "Content-Encoding");
+    coding_strip(arena, headers, body);
     *body = undo_in(arena, disguise, *body);
 }
 

@@ -94,15 +94,14 @@ static void redact_message(struct redaction *redaction, struct headers *headers,
     *headers = steady_headers(arena, headers);
     HEADERS_EACH (field, headers)
         field->value = *field->value ? redact_header(redaction, field) : "";
-    if (coding_decode(arena, coding_of(headers), original, body, NULL))
-        headers_remove(headers, "Content-Encoding");
+    coding_strip(arena, headers, body);
     *body = steady_multipart(arena, headers, *body, !redaction->is_reply);
     *body = redact_body(redaction, headers, *body);
     if (!str_equal(*body, original))
         headers_remove(headers, HEADERS_OF_EXACT_BYTES);
 }
 
-void redact_request(struct redaction *redaction, struct request *request)
+static void redact_request(struct redaction *redaction, struct request *request)
 {
     struct url *url = &request->url;
     redaction->is_reply = false;
@@ -112,7 +111,8 @@ void redact_request(struct redaction *redaction, struct request *request)
     url->text = arena_printf(redaction->arena, "%s%s", url->origin, url->target);
 }
 
-void redact_response(struct redaction *redaction, struct response *response)
+/* Must follow redact_request(), which finds out whether this answers a login. */
+static void redact_response(struct redaction *redaction, struct response *response)
 {
     redaction->is_reply = true;
     redact_message(redaction, &response->headers, &response->body);

@@ -22,10 +22,7 @@ struct redaction {
     bool signs_in; /* the request is a login, so that even nameless values may be secret */
 };
 
-/* Each decompresses the body. Redact a request before its response. */
-void redact_request(struct redaction *redaction, struct request *request);
-void redact_response(struct redaction *redaction, struct response *response);
-/* Both, with all the rules, and again if that has taught it new secrets. */
+/* Request and response, decompressed, with all the rules; again if it has learnt new secrets. */
 void redact_recording(struct arena *arena, const struct rules *rules, struct secrets *secrets,
                       struct recording *recording);
 /* For matching: by names and rules alone, since what a test uses for a password may well be some

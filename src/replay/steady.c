@@ -201,8 +201,7 @@ void steady_reply(struct arena *arena, struct recording *recording)
         !envelope_open(arena, &request->headers, request->body, &envelope, NULL))
         return;
     response->headers = headers_copy(arena, &response->headers);
-    if (coding_decode(arena, coding_of(&response->headers), response->body, &response->body, NULL))
-        headers_remove(&response->headers, "Content-Encoding");
+    coding_strip(arena, &response->headers, &response->body);
     relate(arena, response, *message_id(&envelope) ? MESSAGE_ID : "", 0);
 }
 

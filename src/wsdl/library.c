@@ -102,20 +102,14 @@ static struct library *library_new(void)
     return library;
 }
 
-struct library *library_load_from(const char *dir, const struct document_source *source,
-                                  struct error *err)
+struct library *library_load(const char *dir, struct error *err)
 {
     struct library *library = library_new();
-    if (dir && !add_directory(library, source, dir, 0, err)) {
+    if (dir && !add_directory(library, &source_files, dir, 0, err)) {
         library_release(library);
         return NULL;
     }
     return library;
-}
-
-struct library *library_load(const char *dir, struct error *err)
-{
-    return library_load_from(dir, &source_files, err);
 }
 
 static const struct xpath *path_to(struct arena *arena, const xmlNode *place)

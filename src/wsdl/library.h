@@ -11,9 +11,6 @@ struct library;
 
 /* Reads every WSDL in `dir` and its subdirectories. A NULL `dir` gives an empty library. */
 struct library *library_load(const char *dir, struct error *err);
-/* The same through a source, which may supply imports that are named by URL. */
-struct library *library_load_from(const char *dir, const struct document_source *source,
-                                  struct error *err);
 /* The WSDL that a server gave for `url`, with the policies of UNANNOTATED_INFER. Annotations in it
  * are ignored, and the source is asked for nothing but http and https URLs. */
 struct library *library_infer(const char *url, const struct document_source *source,
