@@ -1,0 +1,97 @@
+#include "tls/authority_files.h"
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/log.h"
+#include "base/text.h"
+#include "tls/authority.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define KEY_FILE "ca-key.pem"
+#define REMEDY "restore it, or delete " AUTHORITY_FILE " and " KEY_FILE " to have a new CA made"
+
+static bool is_missing(int dir, const char *name)
+{
+    return faccessat(dir, name, F_OK, 0) != 0 && errno == ENOENT;
+}
+
+static bool save(int dir, const char *name, struct str content, struct error *err)
+{
+    return file_replace(dir, name, content, true, err) &&
+           (fsync(dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", name));
+}
+
+static bool read_pem(struct arena *arena, int dir, const char *name, gnutls_datum_t *pem,
+                     struct error *err)
+{
+    struct str bytes;
+    if (!file_read(arena, dir, name, &bytes, err))
+        return false;
+    *pem = datum_of(text_as_utf8(arena, bytes));
+    return true;
+}
+
+static bool open_key(struct arena *arena, int dir, struct signer *signer, struct error *err)
+{
+    gnutls_datum_t pem;
+    if (is_missing(dir, KEY_FILE) && !is_missing(dir, AUTHORITY_FILE))
+        return FAIL(err, KEY_FILE " is missing; " REMEDY);
+    if (is_missing(dir, KEY_FILE))
+        return (signer->key = key_generate(arena, err)) &&
+               save(dir, KEY_FILE, key_export(arena, signer->key), err);
+    fchmodat(dir, KEY_FILE, 0600, 0); /* a copy from a backup may have another mode */
+    signer->key = key_blank(arena);
+    return read_pem(arena, dir, KEY_FILE, &pem, err) &&
+           (gnutls_x509_privkey_import2(signer->key, &pem, GNUTLS_X509_FMT_PEM, NULL, 0) >= 0 ||
+            FAIL(err, KEY_FILE " holds no unencrypted key in PEM; " REMEDY));
+}
+
+static bool check(struct signer signer, struct error *err)
+{
+    time_t expires = gnutls_x509_crt_get_expiration_time(signer.certificate);
+    if (!key_fits(signer.key, signer.certificate))
+        return FAIL(err, KEY_FILE " is not the key of " AUTHORITY_FILE "; " REMEDY);
+    if (gnutls_x509_crt_get_ca_status(signer.certificate, NULL) != 1)
+        return FAIL(err, AUTHORITY_FILE " is not the certificate of a CA; " REMEDY);
+    if (expires < clock_wall() / 1000)
+        return FAIL(err, AUTHORITY_FILE " expired at %s; delete it, and install the new one",
+                    time_as_iso((int64_t)expires * 1000).text);
+    return true;
+}
+
+static bool open_certificate(struct arena *arena, int dir, struct signer *signer, struct error *err)
+{
+    gnutls_datum_t pem;
+    if (is_missing(dir, AUTHORITY_FILE))
+        return (signer->certificate = certificate_of_authority(arena, signer->key, err)) &&
+               save(dir, AUTHORITY_FILE,
+                    certificate_export(arena, signer->certificate, GNUTLS_X509_FMT_PEM), err);
+    signer->certificate = certificate_blank(arena);
+    return read_pem(arena, dir, AUTHORITY_FILE, &pem, err) &&
+           (gnutls_x509_crt_import(signer->certificate, &pem, GNUTLS_X509_FMT_PEM) >= 0 ||
+            FAIL(err, AUTHORITY_FILE " holds no certificate in PEM; " REMEDY)) &&
+           check(*signer, err);
+}
+
+bool authority_files_open(struct arena *arena, const char *dir, struct signer *signer,
+                          struct error *err)
+{
+    if (!dir_create(dir, err))
+        return false;
+    int fd = open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd < 0)
+        return FAIL_ERRNO(err, "cannot open %s", dir);
+    flock(fd, LOCK_EX);
+    bool is_new = is_missing(fd, AUTHORITY_FILE);
+    bool ok = open_key(arena, fd, signer, err) && open_certificate(arena, fd, signer, err);
+    close(fd);
+    if (ok && is_new)
+        log_line(LOG_INFO, "made the CA %s/" AUTHORITY_FILE ", which HTTPS clients must trust",
+                 dir);
+    return ok || FAIL_WITHIN(err, "the CA in %s", dir);
+}
