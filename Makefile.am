@@ -29,14 +29,16 @@ libsoapdish_a_SOURCES = \
     src/base/xml.c src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
+    src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
+    src/tls/certificate.c src/tls/certificate.h \
     src/http/client.c src/http/client.h src/http/client_internal.h src/http/coding.c \
     src/http/coding.h src/http/doorway.c src/http/doorway.h src/http/exchange.c \
     src/http/headers.c src/http/headers.h src/http/identity.c src/http/identity.h \
     src/http/listener.c src/http/listener.h src/http/listener_internal.h src/http/message.c \
     src/http/message.h src/http/portal.c src/http/portal.h src/http/reach.c src/http/reach.h \
-    src/http/rules.c src/http/rules.h src/http/socket.c src/http/socket.h src/http/stream.c \
-    src/http/stream.h src/http/transfer.c src/http/tunnel.c src/http/tunnel.h src/http/url.c \
-    src/http/url.h \
+    src/http/rules.c src/http/rules.h src/http/socket.c src/http/socket.h src/http/source.c \
+    src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c src/http/tunnel.c \
+    src/http/tunnel.h src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
@@ -83,13 +85,13 @@ libsoapdish_a_SOURCES = \
     src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
     src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \
     src/proxy/handle_plain.c src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handler.h \
-    src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h src/proxy/soap_profile.c \
-    src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h \
-    src/admin/admin.c src/admin/admin.h src/admin/cache_routes.c src/admin/describe.c \
-    src/admin/queue_routes.c src/admin/routes.h src/admin/status_routes.c
+    src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h src/proxy/report.c \
+    src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c \
+    src/proxy/worker.h
 
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 
+include src/admin/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/wsdl.inc
 

@@ -74,10 +74,11 @@ static struct response follow(const struct route *route, struct query *query, st
                  : refuse(query->arena, query->failure, err.text);
 }
 
-struct response admin_answer(void *admin, struct arena *arena, const char *path,
-                             const struct request *request)
+struct response admin_answer(void *admin, const struct page_request *page)
 {
-    struct str rest = str_of(path), wildcard = {0};
+    struct arena *arena = page->arena;
+    const struct request *request = page->request;
+    struct str rest = str_of(page->path), wildcard = {0};
     struct str name = str_cut(&rest, "?");
     if (str_is(name, "health"))
         return respond(arena, 200, json_pack("{ss}", "status", "ok"));
@@ -98,10 +99,13 @@ struct response admin_answer(void *admin, struct arena *arena, const char *path,
                  : refuse(arena, 404, "there is no such page");
 }
 
-struct response admin_answer_for_tape(void *deck, struct arena *arena, const char *path,
-                                      const struct request *request)
+struct response admin_answer_for_tape(void *arg, const struct page_request *page)
 {
-    struct player *player = ((const struct deck *)deck)->player;
+    const struct tape_admin *admin = arg;
+    struct arena *arena = page->arena;
+    const char *path = page->path;
+    const struct request *request = page->request;
+    struct player *player = admin->deck->player;
     bool resets = text_equal(path, "reset");
     if (!resets && !text_equal(path, "health"))
         return refuse(arena, 404, "with a tape, the only pages are health and reset");

@@ -4,20 +4,26 @@
 #ifndef ADMIN_ADMIN_H
 #define ADMIN_ADMIN_H
 
+#include "admin/page.h"
 #include "offline/services.h"
 
 struct admin {
     const struct services *services;
     const char *token;
-    const char *listen; /* HOST:PORT */
+    struct address listen;
+    bool asks_password; /* of clients that use it as their proxy */
+    struct authority *authority;
+    struct journal *journal;
 };
 
-/* May block. `admin` is a struct admin, and `path` is what follows "/_soapdish/". */
-struct response admin_answer(void *admin, struct arena *arena, const char *path,
-                             const struct request *request);
+struct tape_admin {
+    const struct deck *deck;
+    struct authority *authority;
+};
 
-/* The same while recording or replaying, when there is no token. `deck` is a struct deck. */
-struct response admin_answer_for_tape(void *deck, struct arena *arena, const char *path,
-                                      const struct request *request);
+/* `arg` is a struct admin. */
+pages_fn admin_answer;
+/* While recording or replaying, when there is no token. `arg` is a struct tape_admin. */
+pages_fn admin_answer_for_tape;
 
 #endif

@@ -42,9 +42,9 @@ json_t *route_status(struct query *query, struct error *err)
     (void)err;
     const struct services *services = query->admin->services;
     struct cache_totals totals = cache_totals(services->cache);
-    json_t *status =
-        json_pack("{ss ss sb}", "version", PACKAGE_VERSION, "listen", query->admin->listen,
-                  "forced_offline", reach_forced_offline(services->reach));
+    json_t *status = json_pack("{ss ss sb}", "version", PACKAGE_VERSION, "listen",
+                               address_host_port(&query->admin->listen).text, "forced_offline",
+                               reach_forced_offline(services->reach));
     json_object_set_new(status, "origins", describe_origins(query));
     json_object_set_new(status, "queue", count_writes(query));
     json_object_set_new(status, "cache",

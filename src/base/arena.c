@@ -60,6 +60,11 @@ char *arena_text(struct arena *arena, struct str s)
     return s.len ? memcpy(copy, s.ptr, s.len) : copy;
 }
 
+struct str arena_copy(struct arena *arena, struct str s)
+{
+    return (struct str){arena_text(arena, s), s.len};
+}
+
 char *arena_printf(struct arena *arena, const char *format, ...)
 {
     struct buf buf = {0};

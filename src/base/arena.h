@@ -25,6 +25,7 @@ void *arena_extend(struct arena *arena, void *array, size_t count, size_t size)
 
 /* A copy of `s` that ends in NUL. */
 char *arena_text(struct arena *arena, struct str s) __attribute__((returns_nonnull));
+struct str arena_copy(struct arena *arena, struct str s);
 char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Takes over the bytes of `buf` and leaves it empty. They end in NUL. */

@@ -9,7 +9,7 @@ static bool convert(int (*function)(const gnutls_datum_t *, gnutls_datum_t *), s
     bool ok = !input.len || function(&in, &out) == 0;
     struct str result =
         ok && out.size ? (struct str){(const char *)out.data, out.size} : str_of("");
-    *output = (struct str){arena_text(arena, result), result.len};
+    *output = arena_copy(arena, result);
     if (ok)
         gnutls_free(out.data);
     return ok;

@@ -154,7 +154,7 @@ static int run_command(struct arena *arena, const struct command *command, char 
         fprintf(stderr, "Try `soapdish %s --help`.\n", command->name);
         return EXIT_USAGE;
     }
-    log_set_level(options.log_level);
+    log_configure(options.log_level, options.log_format);
     if (command->run(&options, &err) &&
         (fflush(stdout) == 0 || FAIL_ERRNO(&err, "cannot write the output")))
         return status;

@@ -164,6 +164,15 @@ static bool read_log_level(const struct value *value, struct error *err)
     return true;
 }
 
+static bool read_log_format(const struct value *value, struct error *err)
+{
+    int choice;
+    if (!text_to_choice(value->text, "text|json", &choice, err))
+        return false;
+    *(enum log_format *)value->field = (enum log_format)choice;
+    return true;
+}
+
 /* There is one policy, so there is nothing to set. */
 static bool read_eviction(const struct value *value, struct error *err)
 {
@@ -224,6 +233,8 @@ static const struct option table[] = {
      "that serve clients (one for each core)"},
     {"log-level", "LEVEL", OPTIONS_SERVE, read_log_level, AT(log_level), "info",
      "error, warn, info or debug"},
+    {"log-format", "FORMAT", OPTIONS_SERVE, read_log_format, AT(log_format), "text",
+     "text or json"},
     {"header", "'NAME: VALUE'", OPTIONS_RETRY, read_header, AT(headers), NULL,
      "send it with this header; repeatable"},
     {"swap", "TEMPORARY=REAL", OPTIONS_RETRY, read_swap, AT(swaps), NULL,

@@ -49,6 +49,7 @@ struct options {
     int64_t connect_timeout, patience, playback_timeout;
     uint64_t threads;
     enum log_level log_level;
+    enum log_format log_format;
 
     bool json;
     struct words headers, swaps;

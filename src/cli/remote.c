@@ -1,9 +1,9 @@
 #include "cli/remote.h"
 
+#include "admin/page.h"
 #include "cli/print.h"
 #include "cli/state.h"
 #include "http/client.h"
-#include "proxy/proxy.h"
 
 #include <ctype.h>
 

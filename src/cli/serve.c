@@ -1,5 +1,6 @@
 /* `serve`: puts the parts together, runs until a signal says otherwise, and takes them apart. */
 #include "admin/admin.h"
+#include "admin/journal.h"
 #include "cli/commands.h"
 #include "cli/state.h"
 #include "cli/station.h"
@@ -62,7 +63,9 @@ static bool start_threads(struct server *server, struct error *err)
     struct station *station = &server->station;
     struct services *services = &station->services;
     server->admin.services = services;
-    server->admin.listen = station->address;
+    server->admin.listen = station->settings.address;
+    server->admin.authority = station->settings.authority = authority_new(server->state.dir);
+    server->admin.journal = station->settings.journal = journal_new();
     station->settings.pages = admin_answer;
     station->settings.pages_arg = &server->admin;
     services->playback =
@@ -96,6 +99,7 @@ static void stop(struct server *server)
     cache_close(services->cache);
     ids_close(services->ids);
     queue_close(services->queue);
+    journal_free(server->admin.journal);
     station_close(&server->station);
 }
 

@@ -114,6 +114,7 @@ void station_stop(struct station *station)
 void station_close(struct station *station)
 {
     reach_free(station->services.reach);
+    authority_free(station->settings.authority);
     library_release(station->library);
     loop_free(station->loop);
     if (station->socket >= 0)

@@ -15,6 +15,7 @@
 struct run {
     struct station station;
     struct deck deck;
+    struct tape_admin admin;
     fd_set inherited;
     pid_t child; /* or 0 */
     int status;  /* the child's */
@@ -49,7 +50,9 @@ static bool start(struct run *run, bool records, bool plays, struct error *err)
     const struct options *options = station->options;
     if (!station_open(station, options->command.count ? "127.0.0.1:0" : DEFAULT_LISTEN, err))
         return false;
-    station->settings.deck = station->settings.pages_arg = &run->deck;
+    station->settings.deck = run->admin.deck = &run->deck;
+    station->settings.authority = run->admin.authority = authority_new(NULL);
+    station->settings.pages_arg = &run->admin;
     station->settings.pages = admin_answer_for_tape;
     if (!open_deck(run, records, plays, err) || !station_listen(station, err) ||
         !station_start(station, err))

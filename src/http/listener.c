@@ -75,6 +75,7 @@ static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
         connection = *context = xalloc(sizeof *connection);
         connection->arrival = *listener->arriving;
         connection->peer.address = address_host(&connection->arrival.address);
+        connection->peer.reached = socket_address(connection->arrival.fd);
         connection->references = 1;
         listener->arriving = NULL;
     } else if (connection) {

@@ -12,6 +12,7 @@
 /* What is known of a client's connection across its requests. */
 struct peer {
     struct address_text address;
+    struct address reached;    /* our end of the connection */
     struct private_pool *pool; /* set by an owner, freed with the connection */
 };
 

@@ -102,6 +102,13 @@ int socket_listen(struct address *address, struct error *err)
     return -1;
 }
 
+struct address socket_address(int fd)
+{
+    struct address address = {.len = sizeof address.storage};
+    getsockname(fd, (struct sockaddr *)&address.storage, &address.len);
+    return address;
+}
+
 void socket_tune(int fd)
 {
     set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);

@@ -27,6 +27,9 @@ struct address_text address_host_port(const struct address *address);
  * the port chosen. */
 int socket_listen(struct address *address, struct error *err);
 
+/* That of our own end. */
+struct address socket_address(int fd);
+
 /* Makes an idle connection fail in about a minute if its peer vanishes, and sends without delay. */
 void socket_tune(int fd);
 /* Acknowledges what has arrived, without the usual delay. */

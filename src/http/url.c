@@ -138,7 +138,7 @@ const char *url_masked(struct arena *arena, const char *text, enum url_masking m
 
 static struct str adopt(struct arena *arena, char *text, size_t len)
 {
-    struct str copy = {arena_text(arena, (struct str){text, len}), len};
+    struct str copy = arena_copy(arena, (struct str){text, len});
     curl_free(text);
     return copy;
 }

@@ -65,8 +65,7 @@ static bool read_from_shelf(void *arg, struct arena *arena, const char *location
         const struct cache_entry *entry =
             map_get(&shelf->by_url, str_of(url_masked(&shelf->arena, url.text, URL_MASK_SECRETS)));
         if (entry && !response_is_redirect(&entry->response)) {
-            *bytes =
-                (struct str){arena_text(arena, entry->response.body), entry->response.body.len};
+            *bytes = arena_copy(arena, entry->response.body);
             return true;
         }
         valid = entry && url_resolve(&shelf->arena, &url,

@@ -140,7 +140,13 @@ enum step step_page(struct flow *flow)
     const struct proxy_settings *settings = flow->settings;
     if (flow->streams)
         return flow_refuse(flow, 413, "the request is over the limit of 16 MiB");
-    return flow_answer(
-        flow, settings->pages(settings->pages_arg, flow->arena, flow->page, &flow->request),
-        SOURCE_PROXY);
+    struct page_request page = {
+        .arena = flow->arena,
+        .path = flow->page,
+        .request = &flow->request,
+        .reached = flow->exchange->peer->reached,
+        .may_proxy = true,
+        .library = flow->library,
+    };
+    return flow_answer(flow, settings->pages(settings->pages_arg, &page), SOURCE_PROXY);
 }

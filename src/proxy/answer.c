@@ -1,16 +1,7 @@
-/* The last step: labelling the answer, sending it, and the request's line in the log. */
+/* The last step: labelling the answer, and sending it. */
 #include "proxy/flow.h"
 
-#include "base/clock.h"
-#include "base/log.h"
-
 #include <inttypes.h>
-
-static const char *const source_names[] = {
-    [SOURCE_ORIGIN] = "origin",   [SOURCE_CACHE] = "cache",     [SOURCE_STALE] = "stale",
-    [SOURCE_PATCHED] = "patched", [SOURCE_DERIVED] = "derived", [SOURCE_FABRICATED] = "fabricated",
-    [SOURCE_REPLAY] = "replay",   [SOURCE_PROXY] = "proxy",
-};
 
 enum step flow_answer(struct flow *flow, struct response response, enum source source)
 {
@@ -52,8 +43,7 @@ static const char *cache_status(struct flow *flow)
     if (source == SOURCE_REPLAY || source == SOURCE_DERIVED || source == SOURCE_FABRICATED ||
         source == SOURCE_PROXY)
         return NULL;
-    if (source == SOURCE_ORIGIN ||
-        (source == SOURCE_PATCHED && !flow->trouble && errand->reply.status))
+    if (source == SOURCE_ORIGIN || (source == SOURCE_PATCHED && flow_heard_origin(flow)))
         return arena_printf(flow->arena, "soapdish; fwd=%s%s",
                             !flow->profile.conduct.cacheable        ? "bypass"
                             : flow->situation.stored == STORED_NONE ? "miss"
@@ -87,7 +77,7 @@ static void label(struct flow *flow)
     if (status)
         headers_add(arena, headers, "Cache-Status", status);
     if (!headers_get(headers, "Soapdish-Source")) /* else a soapdish further on knows better */
-        headers_add(arena, headers, "Soapdish-Source", source_names[answer->source]);
+        headers_add(arena, headers, "Soapdish-Source", source_name(answer->source));
     if (answer->queued)
         headers_add(arena, headers, "Soapdish-Queued",
                     arena_printf(arena, "%" PRIu64, answer->queued));
@@ -101,36 +91,8 @@ enum step step_answer(struct flow *flow)
     if (!answer->given && !flow->exchange->over) {
         label(flow);
         answer->given = true;
-        flow_log(flow);
+        flow_report(flow);
         exchange_respond(flow->exchange, &answer->response, answer->stream);
     }
     return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
-}
-
-void flow_log(struct flow *flow)
-{
-    const struct answer *answer = &flow->answer;
-    enum log_level level = answer->alarming ? LOG_WARN : flow->page ? LOG_DEBUG : LOG_INFO;
-    if (!log_enabled(level))
-        return;
-    const char *url = flow->shown_url          ? flow->shown_url
-                      : flow->request.url.text ? flow->request.url.text
-                                               : flow->exchange->target;
-    const char *note = answer->note ? answer->note : flow->trouble;
-    struct buf line = {0};
-    buf_printf(&line, "%s %.300s", flow->request.method,
-               url_masked(flow->arena, url, URL_MASK_ALL));
-    if (str_of(flow->profile.name).len)
-        buf_printf(&line, " %.100s", flow->profile.name);
-    if (answer->given)
-        buf_printf(&line, " %u %s", answer->response.status, source_names[answer->source]);
-    else
-        buf_add_text(&line, " abandoned by the client");
-    buf_printf(&line, " %" PRId64 "ms", clock_steady() - flow->started);
-    if (answer->queued)
-        buf_printf(&line, ", queued as write %" PRIu64, answer->queued);
-    if (note && answer->source != SOURCE_CACHE)
-        buf_printf(&line, " - %s", note);
-    log_line(level, "%s", line.data);
-    buf_free(&line);
 }

@@ -18,7 +18,7 @@ static enum step open_tunnel(struct flow *flow)
         return STEP_FINISH;
     }
     flow->answer = (struct answer){.response.status = 200, .given = true};
-    flow_log(flow);
+    flow_report(flow);
     tunnel_start(flow->worker->loop, &flow->worker->tunnels, client, origin, str_of(GREETING));
     return STEP_FINISH;
 }

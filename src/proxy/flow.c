@@ -116,7 +116,7 @@ static enum step step_finish(struct flow *flow)
     if (!flow->exchange->over || flow->hurrying)
         return STEP_WAIT;
     if (!flow->answer.given)
-        flow_log(flow);
+        flow_report(flow);
     transfer_free(flow->errand.transfer);
     chase_free(flow->errand.chase);
     buf_free(&flow->errand.copy);
@@ -138,4 +138,9 @@ bool flow_reached(struct flow *flow, int64_t time)
 bool flow_has_fallback(const struct flow *flow)
 {
     return flow->profile.conduct.effect == EFFECT_READS && flow->situation.stored != STORED_NONE;
+}
+
+bool flow_heard_origin(const struct flow *flow)
+{
+    return !flow->trouble && flow->errand.reply.status;
 }

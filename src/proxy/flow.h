@@ -6,6 +6,7 @@
 #ifndef PROXY_FLOW_H
 #define PROXY_FLOW_H
 
+#include "http/source.h"
 #include "proxy/handler.h"
 #include "proxy/worker.h"
 
@@ -43,18 +44,6 @@ enum step {
     STEP_ANSWER,
     /* flow.c */
     STEP_FINISH,
-};
-
-/* The values of Soapdish-Source. */
-enum source {
-    SOURCE_ORIGIN,
-    SOURCE_CACHE,
-    SOURCE_STALE,
-    SOURCE_PATCHED,
-    SOURCE_DERIVED,
-    SOURCE_FABRICATED,
-    SOURCE_REPLAY,
-    SOURCE_PROXY,
 };
 
 struct answer {
@@ -127,6 +116,8 @@ void flow_start(void *arg, struct exchange *exchange);
 bool flow_reached(struct flow *flow, int64_t time);
 /* Whether it is a read that a stored reply could answer. */
 bool flow_has_fallback(const struct flow *flow);
+/* Whether its answer rests on what the origin has just said. */
+bool flow_heard_origin(const struct flow *flow);
 
 /* These set the answer and return the next step, from any thread. */
 enum step flow_answer(struct flow *flow, struct response response, enum source source);
@@ -135,8 +126,8 @@ enum step flow_refuse(struct flow *flow, unsigned status, const char *format, ..
 enum step flow_refuse_offline(struct flow *flow);
 /* The origin has turned out to be of no use, and has done nothing: decide again without it. */
 enum step flow_fall_back(struct flow *flow, const char *trouble);
-/* Writes the request's line in the log. */
-void flow_log(struct flow *flow);
+/* Tells the log and the journal how it has ended. */
+void flow_report(struct flow *flow);
 
 typedef enum step step_fn(struct flow *flow);
 

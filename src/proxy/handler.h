@@ -13,7 +13,8 @@ struct write;
 
 /* What a handler makes of a request. */
 struct profile {
-    const char *name; /* of the operation, for people; may be empty */
+    const char *name;     /* of the operation, for people; may be empty */
+    const char *endpoint; /* of the operation; NULL if the request calls none */
     struct conduct conduct;
     bool idempotent;
     bool anonymous;

@@ -4,22 +4,19 @@
 #ifndef PROXY_PROXY_H
 #define PROXY_PROXY_H
 
+#include "admin/page.h"
 #include "http/rules.h"
 #include "http/socket.h"
 #include "offline/services.h"
+#include "tls/authority.h"
 #include "wsdl/library.h"
-
-#define PAGES_PREFIX "/_soapdish/"
-
-/* Answers a request for `path`, which follows PAGES_PREFIX. Runs on any thread, and may block. */
-typedef struct response pages_fn(void *arg, struct arena *arena, const char *path,
-                                 const struct request *request);
 
 struct proxy_settings {
     struct address address; /* where it listens */
     struct client_settings client;
     const struct url *upstream; /* or NULL */
     struct rules rules;
+    struct authority *authority;
     enum unannotated unannotated;
     int64_t patience;
     size_t threads;
@@ -27,6 +24,7 @@ struct proxy_settings {
                                 only reach is needed */
     pages_fn *pages;
     void *pages_arg;
+    struct journal *journal; /* or NULL */
 };
 
 struct proxy;

@@ -66,6 +66,7 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
                  reach_is_service(flow->services->reach, subject->endpoint);
     return (struct profile){
         .name = subject->operation,
+        .endpoint = call->flaw ? NULL : subject->endpoint,
         .conduct = {call->effect, policy->cacheable, policy->playback, policy->generate_response},
         .idempotent = policy->idempotent || call->effect == EFFECT_READS,
         .anonymous = !call->flaw && !*call->key.identity_sources,

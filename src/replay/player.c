@@ -53,18 +53,13 @@ struct player {
 
 /* Loading */
 
-static struct str copy_of(struct arena *arena, struct str bytes)
-{
-    return (struct str){arena_text(arena, bytes), bytes.len};
-}
-
 /* Of all that reading a file leaves in an arena, only this is needed afterwards. */
 static struct recording keep(struct arena *arena, const struct recording *recording)
 {
     struct buf packed = {0};
     pack_request(&packed, &recording->request);
     pack_response(&packed, &recording->response);
-    struct unpacker in = {copy_of(arena, buf_str(&packed)), arena, false};
+    struct unpacker in = {arena_copy(arena, buf_str(&packed)), arena, false};
     struct recording kept = {.name = recording->name, .request = unpack_request(&in)};
     kept.response = unpack_response(&in);
     buf_free(&packed);

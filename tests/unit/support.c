@@ -25,7 +25,7 @@ int test_begin(void **state)
 {
     (void)state;
     xml_init();
-    log_set_level(LOG_ERROR);
+    log_configure(LOG_ERROR, LOG_TEXT);
     problem = (struct error){""};
     return 0;
 }
