@@ -10,11 +10,12 @@ bin_PROGRAMS = soapdish
 soapdish_SOURCES = \
     src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/child.c \
     src/cli/child.h src/cli/commands.h src/cli/config.c src/cli/config.h src/cli/explain.c \
-    src/cli/fabricate.c src/cli/har.c src/cli/main.c src/cli/options.c src/cli/options.h \
-    src/cli/print.c src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h \
-    src/cli/request_file.c src/cli/request_file.h src/cli/rule_keys.c src/cli/rule_keys.h \
-    src/cli/serve.c src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h \
-    src/cli/status.c src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
+    src/cli/fabricate.c src/cli/har.c src/cli/main.c src/cli/notifier.c src/cli/notifier.h \
+    src/cli/options.c src/cli/options.h src/cli/print.c src/cli/print.h src/cli/queue.c \
+    src/cli/remote.c src/cli/remote.h src/cli/request_file.c src/cli/request_file.h \
+    src/cli/rule_keys.c src/cli/rule_keys.h src/cli/serve.c src/cli/spawn.c src/cli/spawn.h \
+    src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h src/cli/status.c \
+    src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
 
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
@@ -30,15 +31,18 @@ libsoapdish_a_SOURCES = \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
-    src/tls/certificate.c src/tls/certificate.h \
-    src/http/client.c src/http/client.h src/http/client_internal.h src/http/coding.c \
-    src/http/coding.h src/http/doorway.c src/http/doorway.h src/http/exchange.c \
-    src/http/headers.c src/http/headers.h src/http/identity.c src/http/identity.h \
-    src/http/listener.c src/http/listener.h src/http/listener_internal.h src/http/message.c \
-    src/http/message.h src/http/portal.c src/http/portal.h src/http/reach.c src/http/reach.h \
-    src/http/rules.c src/http/rules.h src/http/socket.c src/http/socket.h src/http/source.c \
-    src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c src/http/tunnel.c \
-    src/http/tunnel.h src/http/url.c src/http/url.h \
+    src/tls/certificate.c src/tls/certificate.h src/tls/client_certs.c src/tls/client_certs.h \
+    src/tls/trust.c src/tls/trust.h \
+    src/http/channel.c src/http/channel.h src/http/client.c src/http/client.h \
+    src/http/client_internal.h src/http/coding.c src/http/coding.h src/http/doorway.c \
+    src/http/doorway.h src/http/exchange.c src/http/gate.c src/http/gate.h src/http/headers.c \
+    src/http/headers.h src/http/identity.c src/http/identity.h src/http/listener.c \
+    src/http/listener.h src/http/listener_internal.h src/http/message.c src/http/message.h \
+    src/http/opening.c src/http/opening.h src/http/portal.c src/http/portal.h src/http/reach.c \
+    src/http/reach.h src/http/reception.c src/http/reception.h src/http/rules.c src/http/rules.h \
+    src/http/secure_channel.c src/http/secure_channel.h src/http/socket.c src/http/socket.h \
+    src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
+    src/http/transfer_channel.c src/http/tunnel.c src/http/tunnel.h src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
@@ -65,14 +69,14 @@ libsoapdish_a_SOURCES = \
     src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
     src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
     src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
-    src/offline/fields.h src/offline/ids.c src/offline/ids.h src/offline/inference.c \
-    src/offline/inference.h src/offline/outcome.c src/offline/outcome.h src/offline/overlay.c \
-    src/offline/overlay.h src/offline/overlay_internal.h src/offline/overlay_list.c \
-    src/offline/overlay_record.c src/offline/playback.c src/offline/playback.h \
-    src/offline/retry.c src/offline/retry.h src/offline/roster.c src/offline/roster.h \
-    src/offline/scope.c src/offline/scope.h src/offline/services.h src/offline/swap.c \
-    src/offline/swap.h src/offline/waiting.c src/offline/waiting.h src/offline/write.c \
-    src/offline/write.h \
+    src/offline/fields.h src/offline/handshakes.c src/offline/handshakes.h src/offline/ids.c \
+    src/offline/ids.h src/offline/inference.c src/offline/inference.h src/offline/outcome.c \
+    src/offline/outcome.h src/offline/overlay.c src/offline/overlay.h \
+    src/offline/overlay_internal.h src/offline/overlay_list.c src/offline/overlay_record.c \
+    src/offline/playback.c src/offline/playback.h src/offline/retry.c src/offline/retry.h \
+    src/offline/roster.c src/offline/roster.h src/offline/scope.c src/offline/scope.h \
+    src/offline/services.h src/offline/swap.c src/offline/swap.h src/offline/waiting.c \
+    src/offline/waiting.h src/offline/write.c src/offline/write.h \
     src/replay/deck.h src/replay/difference.c src/replay/difference.h src/replay/disguise.c \
     src/replay/disguise.h src/replay/facts.c src/replay/facts.h src/replay/har.h \
     src/replay/har_read.c src/replay/har_write.c src/replay/player.c src/replay/player.h \

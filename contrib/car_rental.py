@@ -11,6 +11,7 @@ import json
 import logging
 import signal
 import socketserver
+import ssl
 import sys
 import threading
 from collections.abc import Iterator
@@ -117,6 +118,13 @@ class QuietHandler(WSGIRequestHandler):
         pass
 
 
+def secure(server: WSGIServer, pem: Path) -> None:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(pem)
+    server.socket = context.wrap_socket(server.socket, server_side=True)
+    server.base_environ["HTTPS"] = "on"  # for the address in the WSDL
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("port", type=int, help="0 picks a free one")
@@ -124,6 +132,8 @@ def main() -> None:
                         help="where bookings are kept (default: %(default)s)")
     parser.add_argument("--soap", choices=["1.1", "1.2"], default="1.1",
                         help="the SOAP version to speak (default: %(default)s)")
+    parser.add_argument("--tls", type=Path, metavar="FILE",
+                        help="serve HTTPS, with the certificate and key in this PEM file")
     options = parser.parse_args()
 
     # spyne logs a traceback for every Fault, though they are ordinary answers here.
@@ -136,8 +146,11 @@ def main() -> None:
                              Server, QuietHandler)
     except OSError as error:
         sys.exit(f"cannot listen on port {options.port}: {error.strerror}")
+    if options.tls:
+        secure(server, options.tls)
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    print(f"serving http://127.0.0.1:{server.server_port}/", flush=True)
+    print(f"serving http{'s' if options.tls else ''}://127.0.0.1:{server.server_port}/",
+          flush=True)
     server.serve_forever()
 
 

@@ -7,6 +7,11 @@
 
 struct pattern;
 
+struct patterns {
+    const struct pattern **items;
+    size_t count;
+};
+
 enum {
     PATTERN_WHOLE = 1, /* must match all of the subject */
     PATTERN_NOCASE = 2,

@@ -77,6 +77,7 @@ struct str cache_entry_encode(struct arena *arena, const struct cache_entry *ent
     pack_u64(&out, (uint64_t)entry->stored);
     pack_digest(&out, &entry->variant);
     pack_response(&out, &entry->response);
+    pack_u64(&out, entry->local);
     pack_u64(&out, hash64(0, buf_str(&out)));
     return arena_adopt(arena, &out);
 }
@@ -94,5 +95,6 @@ bool cache_entry_decode(struct arena *arena, struct str bytes, struct cache_entr
     entry->stored = (int64_t)unpack_u64(&in);
     entry->variant = unpack_digest(&in);
     entry->response = unpack_response(&in);
+    entry->local = in.rest.len && unpack_u64(&in);
     return !in.failed;
 }

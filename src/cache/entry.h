@@ -9,6 +9,7 @@ struct cache_entry {
     const char *url, *operation; /* for people */
     struct hashes tags;          /* by which it can be invalidated */
     bool evict_last;
+    bool local; /* it came from a loopback or link-local address */
     /* Set by cache_entry_fill(): */
     int64_t stored;           /* wall clock */
     struct digest variant;    /* of the request headers that the response's Vary names */

@@ -1,15 +1,46 @@
 #include "cli/child.h"
 
+#include "base/file.h"
+#include "cli/spawn.h"
+
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <spawn.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
-static const char *java_options(struct arena *arena, const char *address)
+struct trust_files {
+    const char *pem, *java;
+};
+
+static void remove_path(void *path)
+{
+    remove(path);
+}
+
+static bool write_temporary(struct arena *arena, const char *path, struct str content,
+                            struct error *err)
+{
+    arena_defer(arena, remove_path, (char *)path);
+    return file_replace(AT_FDCWD, path, content, false, err);
+}
+
+static bool write_trust(struct arena *arena, struct trust trust, struct trust_files *files,
+                        struct error *err)
+{
+    const char *parent = getenv("TMPDIR");
+    parent = parent && *parent == '/' ? parent : P_tmpdir;
+    char *dir = arena_printf(arena, "%s/soapdish-XXXXXX", parent);
+    if (!mkdtemp(dir))
+        return FAIL_ERRNO(err, "cannot create a directory in %s", parent);
+    arena_defer(arena, remove_path, dir);
+    files->pem = arena_printf(arena, "%s/ca.pem", dir);
+    files->java = arena_printf(arena, "%s/ca.jks", dir);
+    return write_temporary(arena, files->pem, trust_as_pem(arena, trust), err) &&
+           write_temporary(arena, files->java, trust_as_java_store(arena, trust), err);
+}
+
+static const char *java_options(struct arena *arena, const char *address, const char *store)
 {
     const char *colon = strrchr(address, ':'), *before = getenv("JAVA_TOOL_OPTIONS");
     struct buf out = {0};
@@ -18,27 +49,34 @@ static const char *java_options(struct arena *arena, const char *address)
     for (int secure = 0; secure <= 1; secure++)
         buf_printf(&out, " -Dhttp%s.proxyHost=%.*s -Dhttp%s.proxyPort=%s", secure ? "s" : "",
                    (int)(colon - address), address, secure ? "s" : "", colon + 1);
+    buf_printf(&out,
+               " -Djavax.net.ssl.trustStore=\"%s\" -Djavax.net.ssl.trustStoreType=JKS"
+               " -Djavax.net.ssl.trustStorePassword=" TRUST_STORE_PASSWORD,
+               store);
     return arena_adopt(arena, &out).ptr;
 }
 
-/* Without no_proxy, since a request that went round the proxy would reach the real service. */
-static struct words environment_for(struct arena *arena, const char *address)
+static void set_all(struct arena *arena, struct words *variables, const char *names,
+                    const char *value)
 {
-    static const char *const proxy_names[] = {"http_proxy", "HTTP_PROXY", "https_proxy",
-                                              "HTTPS_PROXY", "SOAPDISH_URL"};
-    struct words variables = {0};
-    for (char **variable = environ; *variable; variable++) {
-        struct str rest = str_of(*variable);
-        if (!str_among(str_cut(&rest, "="),
-                       "http_proxy https_proxy all_proxy no_proxy SOAPDISH_URL "
-                       "JAVA_TOOL_OPTIONS NODE_USE_ENV_PROXY"))
-            words_add(arena, &variables, *variable);
+    for (struct str rest = str_of(names); rest.len;) {
+        struct str name = str_cut(&rest, " ");
+        words_add(arena, variables, arena_printf(arena, "%.*s=%s", STR_ARG(name), value));
     }
-    for (size_t i = 0; i < COUNT(proxy_names); i++)
-        words_add(arena, &variables, arena_printf(arena, "%s=http://%s", proxy_names[i], address));
-    words_add(arena, &variables, java_options(arena, address));
+}
+
+static struct words variables_for(struct arena *arena, const struct child_plan *plan,
+                                  struct trust_files files)
+{
+    struct words variables = {0};
+    set_all(arena, &variables, "http_proxy HTTP_PROXY https_proxy HTTPS_PROXY SOAPDISH_URL",
+            arena_printf(arena, "http://%s%s", plan->userinfo, plan->address));
+    set_all(arena, &variables,
+            "SOAPDISH_CA SSL_CERT_FILE CURL_CA_BUNDLE REQUESTS_CA_BUNDLE NODE_EXTRA_CA_CERTS "
+            "GIT_SSL_CAINFO AWS_CA_BUNDLE",
+            files.pem);
+    words_add(arena, &variables, java_options(arena, plan->address, files.java));
     words_add(arena, &variables, "NODE_USE_ENV_PROXY=1");
-    words_add(arena, &variables, NULL);
     return variables;
 }
 
@@ -51,41 +89,19 @@ fd_set child_inheritance(void)
     return open;
 }
 
-pid_t child_start(struct arena *arena, struct words command, const char *address,
-                  const fd_set *inherited, struct error *err)
+pid_t child_start(struct arena *arena, const struct child_plan *plan, struct error *err)
 {
+    struct trust_files files;
+    if (!write_trust(arena, plan->trust, &files, err)) {
+        errno = EIO; /* not ENOENT, which would say that there is no such command */
+        return 0;
+    }
     for (int fd = 0; fd < FD_SETSIZE; fd++)
-        if (!FD_ISSET(fd, inherited))
+        if (!FD_ISSET(fd, plan->inherited))
             fcntl(fd, F_SETFD, FD_CLOEXEC);
-    char **arguments = arena_alloc(arena, (command.count + 1) * sizeof *arguments);
-    memcpy(arguments, command.items, command.count * sizeof *arguments);
-
-    /* It must not inherit what the proxy blocks and ignores. */
-    posix_spawnattr_t attributes;
-    sigset_t signals;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes, &signals);
-    sigaddset(&signals, SIGPIPE);
-    sigaddset(&signals, SIGXFSZ);
-    posix_spawnattr_setsigdefault(&attributes, &signals);
-
-    pid_t child;
-    int code = posix_spawnp(&child, arguments[0], NULL, &attributes, arguments,
-                            (char **)environment_for(arena, address).items);
-    posix_spawnattr_destroy(&attributes);
-    errno = code;
-    if (code)
-        error_set_errno(err, "cannot run %s", arguments[0]);
-    return code ? 0 : child;
-}
-
-bool child_has_ended(pid_t child, int *status)
-{
-    int how;
-    if (waitpid(child, &how, WNOHANG) != child)
-        return false;
-    *status = WIFEXITED(how) ? WEXITSTATUS(how) : 128 + WTERMSIG(how);
-    return true;
+    /* A request that went round the proxy would reach the real service. */
+    struct spawn_plan spawning = {.command = plan->command,
+                                  .variables = variables_for(arena, plan, files),
+                                  .withheld = "http_proxy https_proxy all_proxy no_proxy"};
+    return spawn(arena, &spawning, err);
 }

@@ -2,8 +2,7 @@
 #ifndef CLI_CHILD_H
 #define CLI_CHILD_H
 
-#include "base/arena.h"
-#include "base/error.h"
+#include "tls/trust.h"
 
 #include <sys/select.h>
 #include <sys/types.h>
@@ -12,11 +11,16 @@
  * make's job server, and none that libcurl leaves open. */
 fd_set child_inheritance(void);
 
-/* `address` is the proxy's HOST:PORT. Returns 0 on failure, and keeps errno. */
-pid_t child_start(struct arena *arena, struct words command, const char *address,
-                  const fd_set *inherited, struct error *err);
+struct child_plan {
+    struct words command;
+    const char *address;  /* the proxy's HOST:PORT */
+    const char *userinfo; /* for its URL */
+    struct trust trust;
+    const fd_set *inherited;
+};
 
-/* Whether it has ended. If so, `status` is what a shell would give. */
-bool child_has_ended(pid_t child, int *status);
+/* The files that it is told to trust last as long as `arena`. Returns 0 on failure, and keeps
+ * errno. */
+pid_t child_start(struct arena *arena, const struct child_plan *plan, struct error *err);
 
 #endif

@@ -90,6 +90,41 @@ static bool read_proxy(const struct value *value, struct error *err)
                      &url, err);
 }
 
+static bool read_networks(const struct value *value, struct error *err)
+{
+    return gate_add_networks(value->arena, value->field, value->text, err);
+}
+
+static bool read_user(const struct value *value, struct error *err)
+{
+    return gate_add_user(value->arena, value->field, value->text, err);
+}
+
+static bool read_hosts(const struct value *value, struct error *err)
+{
+    struct patterns *patterns = value->field;
+    const struct pattern *pattern = pattern_compile(value->arena, value->text, PATTERN_NOCASE, err);
+    patterns->items =
+        arena_extend(value->arena, patterns->items, patterns->count, sizeof(struct pattern *));
+    patterns->items[patterns->count++] = pattern;
+    return pattern && (*value->text || FAIL(err, "it is empty; '.' matches every host"));
+}
+
+/* HOST=VALUE, for one of the three parts of a host's client certificate. */
+static bool read_client_cert(const struct value *value, struct error *err)
+{
+    struct str rest = str_of(value->text), host = str_trim(str_cut(&rest, "="));
+    if (!host.len || !rest.len || str_find(host, "/") < host.len)
+        return FAIL(err, "it must start with HOST= or HOST:PORT=");
+    struct client_cert *cert = client_certs_entry(value->arena, value->field, host);
+    struct value part = *value;
+    part.text = arena_text(value->arena, str_trim(rest));
+    part.field = text_equal(value->name, "client-cert")  ? &cert->file
+                 : text_equal(value->name, "client-key") ? &cert->key_file
+                                                         : &cert->password;
+    return (part.field == &cert->password ? read_text : read_path)(&part, err);
+}
+
 static bool read_header(const struct value *value, struct error *err)
 {
     struct header field;
@@ -211,12 +246,24 @@ static const struct option table[] = {
      "replay what the tape has, and add the rest"},
     {"listen", "HOST:PORT", OPTIONS_SERVE, read_address, AT(listen), NULL,
      "port 0 picks one (" DEFAULT_LISTEN ")"},
+    {"allow", "CIDR", OPTIONS_SERVE, read_networks, AT(gate), NULL,
+     "serve only clients at these addresses; repeatable"},
+    {"proxy-auth", "USER:PASSWORD", OPTIONS_SERVE, read_user, AT(gate), NULL,
+     "serve only clients that know this; repeatable"},
+    {"intercept", "PCRE", OPTIONS_SERVE, read_hosts, AT(intercept), NULL,
+     "decrypt HTTPS to these hosts too; repeatable"},
     {"upstream", "URL", OPTIONS_SERVE, read_base_url, AT(upstream), NULL,
      "also stand in for this origin"},
     {"parent-proxy", "URL", OPTIONS_SERVE, read_proxy, AT(parent_proxy), NULL,
      "reach origins through this proxy"},
     {"upstream-ca", "FILE", OPTIONS_SERVE, read_path, AT(upstream_ca), NULL,
      "trust these certificates instead of the system's"},
+    {"client-cert", "HOST=FILE", OPTIONS_SERVE, read_client_cert, AT(certs), NULL,
+     "show this certificate to that host; PEM or PKCS #12"},
+    {"client-key", "HOST=FILE", OPTIONS_SERVE, read_client_cert, AT(certs), NULL,
+     "its key, if that is in another file"},
+    {"client-password", "HOST=TEXT", OPTIONS_SERVE, read_client_cert, AT(certs), NULL,
+     "the password of its key"},
     {"max-size", "SIZE", OPTIONS_SERVE, read_size, AT(limits.bytes), "1G", "of the cache"},
     {"max-entries", "N", OPTIONS_SERVE, read_limit, AT(limits.entries), "none", "in the cache"},
     {"retain", "DURATION", OPTIONS_SERVE, read_duration, AT(limits.retain), "30d",
@@ -229,6 +276,8 @@ static const struct option table[] = {
      "until a slow read gets its stored reply"},
     {"playback-timeout", "DURATION", OPTIONS_SERVE, read_duration, AT(playback_timeout), "2m",
      "until an unanswered write is in doubt"},
+    {"on-failure", "COMMAND", OPTIONS_SERVE, read_text, AT(on_failure), NULL,
+     "run this when a write needs a person"},
     {"threads", "N", OPTIONS_SERVE, read_threads, AT(threads), NULL,
      "that serve clients (one for each core)"},
     {"log-level", "LEVEL", OPTIONS_SERVE, read_log_level, AT(log_level), "info",

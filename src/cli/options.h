@@ -5,7 +5,9 @@
 
 #include "base/log.h"
 #include "cache/cache.h"
+#include "http/gate.h"
 #include "http/rules.h"
+#include "tls/client_certs.h"
 #include "wsdl/policy.h"
 
 #include <stdio.h>
@@ -45,6 +47,10 @@ struct options {
 
     const char *listen, *parent_proxy, *upstream_ca;
     const struct url *upstream;
+    struct gate gate;
+    struct patterns intercept;
+    struct client_certs certs;
+    const char *on_failure; /* or NULL */
     struct cache_limits limits;
     int64_t connect_timeout, patience, playback_timeout;
     uint64_t threads;

@@ -54,6 +54,8 @@ bool rule_set(struct arena *arena, struct rule *rule, const char *key, const cha
         return set_xpath(arena, &rule->redact_xpath, value, err);
     if (text_equal(key, "bypass"))
         return text_to_bool(value, &rule->bypass, err);
+    if (text_equal(key, "allow-local"))
+        return text_to_bool(value, &rule->allow_local, err);
     if (text_equal(key, "lifetime"))
         return text_to_duration(value, &rule->lifetime, err);
     return FAIL(err, "a rule has no such key");

@@ -2,8 +2,10 @@
 #include "admin/admin.h"
 #include "admin/journal.h"
 #include "cli/commands.h"
+#include "cli/notifier.h"
 #include "cli/state.h"
 #include "cli/station.h"
+#include "offline/handshakes.h"
 #include "offline/ids.h"
 #include "offline/inference.h"
 #include "offline/playback.h"
@@ -14,12 +16,23 @@ struct server {
     struct station station;
     struct state state;
     struct admin admin;
+    struct notifier *notifier; /* or NULL */
 };
 
 static void log_library(const struct library *library)
 {
     size_t count = library_file_count(library);
     log_line(LOG_INFO, "loaded %zu annotated WSDL%s", count, count == 1 ? "" : "s");
+}
+
+/* So that it can be installed before the first client needs it. Without one, queued writes can
+ * still be delivered, and plain HTTP be served. */
+static void prepare_authority(const struct station *station, const struct library *library)
+{
+    struct error err;
+    bool needed = station->options->intercept.count || library_has_https(library);
+    if (needed && !authority_facts(station->settings.authority, &err))
+        log_line(LOG_ERROR, "HTTPS cannot be intercepted: %s", err.text);
 }
 
 static void reload(struct station *station)
@@ -30,6 +43,7 @@ static void reload(struct station *station)
         log_line(LOG_ERROR, "%s; the annotations stay as they were", err.text);
         return;
     }
+    prepare_authority(station, library);
     proxy_set_library(station->proxy, library);
     log_library(library);
     library_release(library);
@@ -48,6 +62,7 @@ static bool open_stores(struct server *server, struct error *err)
     const struct state *state = &server->state;
     const struct options *options = server->station.options;
     struct services *services = &server->station.services;
+    services->handshakes = handshakes_open(state_path(state, "handshakes"));
     services->queue = queue_open(state_path(state, "queue"), (struct queue_options){0}, err);
     if (services->queue)
         services->ids = ids_open(state_path(state, "ids"), err);
@@ -58,16 +73,48 @@ static bool open_stores(struct server *server, struct error *err)
     return services->cache != NULL;
 }
 
+static void on_outcome(void *arg, const struct queue_item *item)
+{
+    struct server *server = arg;
+    journal_add_playback(server->admin.journal, item->state);
+    notifier_tell(server->notifier, item);
+}
+
+/* The last process may have ended before it could tell of these, or have left them in doubt. */
+static void start_notifier(struct server *server, const char *command)
+{
+    struct arena arena = {0};
+    struct queue_item *items;
+    size_t count = queue_list(server->station.services.queue, &arena, &items);
+    server->notifier = notifier_new(command);
+    for (size_t i = 0; i < count; i++)
+        notifier_tell(server->notifier, &items[i]);
+    arena_free(&arena);
+}
+
+static void set_up_pages(struct server *server)
+{
+    struct proxy_settings *settings = &server->station.settings;
+    struct admin *admin = &server->admin;
+    admin->services = &server->station.services;
+    admin->listen = settings->address;
+    admin->asks_password = settings->gate.users != NULL;
+    admin->authority = settings->authority = authority_new(server->state.dir);
+    admin->journal = settings->journal = journal_new();
+    settings->pages = admin_answer;
+    settings->pages_arg = admin;
+}
+
 static bool start_threads(struct server *server, struct error *err)
 {
     struct station *station = &server->station;
     struct services *services = &station->services;
-    server->admin.services = services;
-    server->admin.listen = station->settings.address;
-    server->admin.authority = station->settings.authority = authority_new(server->state.dir);
-    server->admin.journal = station->settings.journal = journal_new();
-    station->settings.pages = admin_answer;
-    station->settings.pages_arg = &server->admin;
+    set_up_pages(server);
+    prepare_authority(station, station->library);
+    if (station->options->on_failure)
+        start_notifier(server, station->options->on_failure);
+    services->on_outcome = on_outcome;
+    services->arg = server;
     services->playback =
         playback_new(services, &station->settings.client, station->options->playback_timeout, err);
     return services->playback && station_start(station, err);
@@ -95,6 +142,8 @@ static void stop(struct server *server)
     }
     station_stop(&server->station);
     playback_free(services->playback);
+    notifier_free(server->notifier, GRACE_MS);
+    handshakes_close(services->handshakes);
     inference_free(services->inference);
     cache_close(services->cache);
     ids_close(services->ids);

@@ -1,6 +1,7 @@
 #include "cli/station.h"
 
 #include "cli/state.h"
+#include "tls/trust.h"
 
 #include <signal.h>
 #include <sys/resource.h>
@@ -33,6 +34,22 @@ static bool catch_signals(struct station *station, struct error *err)
     return true;
 }
 
+static bool check_exposure(const struct station *station, const char *listen, struct error *err)
+{
+    const struct gate *gate = &station->settings.gate;
+    if (address_is_loopback(&station->settings.address))
+        return true;
+    if (gate_is_wide_open(gate))
+        log_line(LOG_WARN, "--allow lets anyone who can reach %s use this proxy", listen);
+    if (gate->networks || gate->users)
+        return true;
+    *station->options->exit_status = EXIT_USAGE;
+    return FAIL(err,
+                "%s is not a loopback address, and would let any machine use this proxy; say who "
+                "may with --allow CIDR or --proxy-auth USER:PASSWORD",
+                listen);
+}
+
 static bool configure(struct station *station, const char *listen, struct error *err)
 {
     const struct options *options = station->options;
@@ -44,20 +61,22 @@ static bool configure(struct station *station, const char *listen, struct error 
                 .ca_file = options->upstream_ca,
                 .via = arena_printf(options->arena, "1.1 soapdish-%.8s", digest_hex(&random).text),
                 .connect_timeout = options->connect_timeout,
+                .certs = options->certs,
+                .rules = options->rules,
             },
         .upstream = options->upstream,
         .rules = options->rules,
+        .gate = options->gate,
+        .intercept = options->intercept,
         .unannotated = options->unannotated,
         .patience = options->patience,
         .threads = options->threads,
     };
-    if (options->upstream_ca && access(options->upstream_ca, R_OK) != 0)
-        return FAIL_ERRNO(err, "cannot read %s", options->upstream_ca);
-    if (!address_parse(listen, &station->settings.address, err))
-        return false;
-    return address_is_loopback(&station->settings.address) ||
-           FAIL(err, "%s is not a loopback address, and would let any machine use this proxy",
-                listen);
+    return (!options->upstream_ca ||
+            trust_add_file(options->arena, &(struct trust){0}, options->upstream_ca, err)) &&
+           client_certs_load(options->arena, &options->certs, err) &&
+           address_parse(listen, &station->settings.address, err) &&
+           check_exposure(station, listen, err);
 }
 
 bool station_open(struct station *station, const char *listen, struct error *err)
@@ -78,7 +97,8 @@ bool station_listen(struct station *station, struct error *err)
 {
     struct address *address = &station->settings.address;
     station->socket = socket_listen(address, err);
-    station->address = arena_text(station->options->arena, str_of(address_host_port(address).text));
+    struct address own = address_for_self(address);
+    station->address = arena_text(station->options->arena, str_of(address_host_port(&own).text));
     return station->socket >= 0;
 }
 
@@ -92,7 +112,13 @@ bool station_start(struct station *station, struct error *err)
 
 void station_announce(const struct station *station)
 {
-    fprintf(stderr, "listening on %s\n", station->address);
+    char line[100];
+    snprintf(line, sizeof line, "listening on %s",
+             address_host_port(&station->settings.address).text);
+    if (log_takes_fields())
+        log_event(LOG_INFO, NULL, str_of(line));
+    else
+        fprintf(stderr, "%s\n", line);
 }
 
 void station_raise_limits(void)

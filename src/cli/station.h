@@ -21,7 +21,7 @@ struct station {
     struct proxy_settings settings; /* the caller may add to these before starting */
     struct services services;       /* likewise; the station sees to `reach` */
     int socket;                     /* until the proxy has it */
-    const char *address;            /* HOST:PORT, once it listens */
+    const char *address;            /* HOST:PORT for this machine's clients, once it listens */
     struct proxy *proxy;
 };
 

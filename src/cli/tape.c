@@ -3,6 +3,8 @@
 #include "cli/child.h"
 #include "cli/commands.h"
 #include "cli/print.h"
+#include "cli/spawn.h"
+#include "cli/state.h"
 #include "cli/station.h"
 #include "replay/deck.h"
 
@@ -25,7 +27,7 @@ static void on_signal(struct station *station, const struct signalfd_siginfo *in
 {
     struct run *run = CONTAINER(station, struct run, station);
     if (info->ssi_signo == SIGCHLD) {
-        if (run->child && child_has_ended(run->child, &run->status))
+        if (run->child && spawn_has_ended(run->child, &run->status))
             loop_stop(station->loop);
     } else if (!run->child) {
         loop_stop(station->loop);
@@ -44,6 +46,42 @@ static bool open_deck(struct run *run, bool records, bool plays, struct error *e
     return !plays || (run->deck.player = player_open(dir, matching, options->threads, err));
 }
 
+/* A command is told what to trust, so its CA can end with the run. Other clients have to have
+ * installed theirs. */
+static bool open_authority(struct run *run, struct error *err)
+{
+    const struct options *options = run->station.options;
+    struct state state = {0};
+    if (options->state || !options->command.count)
+        state_locate(options, &state, NULL);
+    run->station.settings.authority = run->admin.authority = authority_new(state.dir);
+    return !options->state || authority_facts(run->admin.authority, err);
+}
+
+static bool start_child(struct run *run, struct error *err)
+{
+    const struct options *options = run->station.options;
+    struct arena *arena = options->arena;
+    const struct authority_facts *facts = authority_facts(run->admin.authority, err);
+    struct child_plan plan = {
+        .command = options->command,
+        .address = run->station.address,
+        .userinfo = gate_userinfo(arena, &options->gate),
+        .inherited = &run->inherited,
+    };
+    if (!facts)
+        return false;
+    trust_add(arena, &plan.trust, facts->der);
+    /* A host that a rule bypasses shows its own certificate. */
+    if (run->deck.recorder && rules_bypass(&options->rules) &&
+        !trust_add_file(arena, &plan.trust, options->upstream_ca, err))
+        return false;
+    run->child = child_start(arena, &plan, err);
+    if (!run->child)
+        *options->exit_status = errno == ENOENT ? 127 : 126;
+    return run->child != 0;
+}
+
 static bool start(struct run *run, bool records, bool plays, struct error *err)
 {
     struct station *station = &run->station;
@@ -51,21 +89,14 @@ static bool start(struct run *run, bool records, bool plays, struct error *err)
     if (!station_open(station, options->command.count ? "127.0.0.1:0" : DEFAULT_LISTEN, err))
         return false;
     station->settings.deck = run->admin.deck = &run->deck;
-    station->settings.authority = run->admin.authority = authority_new(NULL);
-    station->settings.pages_arg = &run->admin;
     station->settings.pages = admin_answer_for_tape;
-    if (!open_deck(run, records, plays, err) || !station_listen(station, err) ||
-        !station_start(station, err))
+    station->settings.pages_arg = &run->admin;
+    if (!open_authority(run, err) || !open_deck(run, records, plays, err) ||
+        !station_listen(station, err) || !station_start(station, err))
         return false;
     station_announce(station);
-    if (options->command.count) {
-        run->child =
-            child_start(options->arena, options->command, station->address, &run->inherited, err);
-        if (!run->child) {
-            *options->exit_status = errno == ENOENT ? 127 : 126;
-            return false;
-        }
-    }
+    if (options->command.count && !start_child(run, err))
+        return false;
     station_raise_limits(); /* now that the child has the usual ones */
     return true;
 }

@@ -5,14 +5,23 @@
 #ifndef HTTP_CLIENT_H
 #define HTTP_CLIENT_H
 
+#include "http/channel.h"
 #include "http/message.h"
+#include "http/rules.h"
 #include "http/stream.h"
+#include "tls/client_certs.h"
+
+#define LOCAL_BARRED                                                                               \
+    "clients on other machines may not reach this one's loopback or link-local addresses, unless " \
+    "a rule has allow-local = true"
 
 struct client_settings {
     const char *parent_proxy; /* or NULL */
     const char *ca_file;      /* or NULL for the system's trust */
     const char *via;          /* this proxy's entry for a Via header */
     int64_t connect_timeout;
+    struct client_certs certs;
+    struct rules rules;
 };
 
 struct client;
@@ -36,13 +45,14 @@ enum sending {
     /* Once, on a new connection. If the origin is gone, that proves that nothing reached it;
      * sending into a dead kept-alive connection would leave the outcome unknown. */
     SEND_ONCE_FRESH,
-    SEND_NOTHING, /* only connect; see transfer_take_socket() */
+    SEND_NOTHING, /* only connect; see transfer_into_channel() */
 };
 
 struct transfer_plan {
     const struct request *request; /* its body must outlive the transfer */
     struct stream *upload;         /* if set, the body comes from here instead */
     enum sending sending;
+    bool for_remote; /* a client on another machine, which only a rule lets reach a local address */
     struct private_pool *pool; /* or NULL */
     int64_t time_limit;        /* or 0 */
     struct task *owner;        /* deferred when the head or body arrives, and at the end */
@@ -65,16 +75,18 @@ struct transfer {
     struct stream body;
     int64_t started; /* steady clock */
     bool timed_out;
+    bool local;          /* the origin is at a local address */
+    bool barred;         /* UNSENT for that reason, which says nothing of the network */
     const char *failure; /* in words, once UNSENT or BROKEN */
 };
 
 struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan);
 /* Whether what it has sent goes unacknowledged, as when the network has gone. */
 bool transfer_is_stuck(const struct transfer *transfer);
-/* Ends one that is running, as a failure. */
+/* Ends one that is running, as a failure. No more of it is sent, even if the network returns. */
 void transfer_abort(struct transfer *transfer, const char *reason);
-/* After SEND_NOTHING: the connected socket, which the caller closes; or -1. */
-int transfer_take_socket(struct transfer *transfer);
+/* Once SEND_NOTHING is done. Takes over the transfer; close the channel before the client. */
+struct channel transfer_into_channel(struct transfer *transfer);
 /* Cancels it if it is running. Takes NULL. */
 void transfer_free(struct transfer *transfer);
 

@@ -32,4 +32,8 @@ void client_attach(struct client *client, struct handle *handle);
 /* Does nothing if the handle is not attached. */
 void client_detach(struct client *client, struct handle *handle);
 
+CURL *transfer_easy(const struct transfer *transfer);
+/* Takes over the transfer, which has connected, and `fd`, which is a duplicate of its socket. */
+struct channel channel_through(struct transfer *transfer, int fd);
+
 #endif

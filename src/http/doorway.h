@@ -15,7 +15,7 @@
 struct arrival {
     struct address address;
     int fd;      /* for libmicrohttpd */
-    int real_fd; /* with a CONNECT, the client's socket; else -1 */
+    int real_fd; /* the client's socket, if `fd` is only one of a pair; else -1 */
     int pair_fd; /* with a CONNECT, where libmicrohttpd's output appears; else -1 */
 };
 

@@ -59,7 +59,7 @@ static void prompt_client(void *arg)
 {
     const struct inbound *in = arg;
     if (in->exchange.upload.state == STREAM_OPEN)
-        socket_acknowledge(in->connection->arrival.fd);
+        socket_acknowledge(connection_socket(in->connection));
 }
 
 /* The request */
@@ -172,11 +172,11 @@ void *exchange_on_target(void *arg, const char *target, struct MHD_Connection *m
  * closing is how a body ends, only a reset shows that it was cut short. */
 static ssize_t break_off(const struct inbound *in)
 {
-    int fd = in->connection->arrival.fd;
     struct sockaddr nowhere = {.sa_family = AF_UNSPEC};
     bool ends_by_closing = in->http_1_0 && in->stream->length < 0;
-    if (!ends_by_closing || connect(fd, &nowhere, sizeof nowhere) != 0)
-        shutdown(fd, SHUT_RDWR);
+    if (!ends_by_closing ||
+        connect(connection_socket(in->connection), &nowhere, sizeof nowhere) != 0)
+        shutdown(in->connection->arrival.fd, SHUT_RDWR);
     return MHD_CONTENT_READER_END_WITH_ERROR;
 }
 

@@ -2,9 +2,12 @@
 #include "http/listener_internal.h"
 
 #include "base/log.h"
+#include "http/tunnel.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
 
@@ -38,11 +41,19 @@ static void sweep(void *arg)
         timer_start(listener->loop, &listener->sweep, SWEEP_MS);
 }
 
+int connection_socket(const struct connection *connection)
+{
+    const struct arrival *arrival = &connection->arrival;
+    return arrival->real_fd >= 0 ? arrival->real_fd : arrival->fd;
+}
+
 void connection_release(struct connection *connection)
 {
     if (--connection->references > 0)
         return;
     private_pool_free(connection->peer.pool);
+    free(connection->peer.origin);
+    free(connection->peer.client);
     free(connection);
 }
 
@@ -63,6 +74,24 @@ static void see_off(struct listener *listener, const struct connection *connecti
                (copy = fcntl(arrival->fd, F_DUPFD_CLOEXEC, 0)) >= 0) {
         doorway_dismiss(&listener->doorway, copy, str_of(""));
     }
+    if (arrival->pair_fd < 0 && arrival->real_fd >= 0)
+        close(arrival->real_fd);
+}
+
+static struct connection *connection_new(const struct arrival *arrival,
+                                         const struct passage *passage)
+{
+    struct connection *connection = xalloc(sizeof *connection);
+    connection->arrival = *arrival;
+    connection->references = 1;
+    connection->peer = (struct peer){
+        .address = arrival->address,
+        .reached = socket_address(connection_socket(connection)),
+        .name = address_host(&arrival->address),
+        .origin = passage ? xstrdup(passage->origin) : NULL,
+        .client = passage ? xstrdup(passage->client) : NULL,
+    };
+    return connection;
 }
 
 static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
@@ -72,11 +101,7 @@ static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
     struct listener *listener = arg;
     struct connection *connection = *context;
     if (code == MHD_CONNECTION_NOTIFY_STARTED) {
-        connection = *context = xalloc(sizeof *connection);
-        connection->arrival = *listener->arriving;
-        connection->peer.address = address_host(&connection->arrival.address);
-        connection->peer.reached = socket_address(connection->arrival.fd);
-        connection->references = 1;
+        *context = connection_new(listener->arriving, listener->passage);
         listener->arriving = NULL;
     } else if (connection) {
         see_off(listener, connection);
@@ -91,10 +116,11 @@ static void enter(void *arg, const struct arrival *arrival)
     listener->arriving = arrival;
     MHD_add_connection(listener->daemon, arrival->fd,
                        (const struct sockaddr *)&arrival->address.storage, arrival->address.len);
-    if (listener->arriving && arrival->pair_fd >= 0) { /* refused, and `fd` closed */
+    bool refused = listener->arriving != NULL; /* and `fd` closed */
+    if (refused && arrival->pair_fd >= 0)
         close(arrival->pair_fd);
+    if (refused && arrival->real_fd >= 0)
         close(arrival->real_fd);
-    }
     listener->arriving = NULL;
     task_defer(listener->loop, &listener->run);
 }
@@ -132,6 +158,7 @@ struct listener *listener_new(struct loop *loop, void (*on_request)(void *, stru
     };
     list_init(&listener->doorway.guests);
     list_init(&listener->exchanges);
+    list_init(&listener->bridges);
     listener->daemon = start_daemon(listener);
     if (!listener->daemon) {
         error_set_errno(err, "cannot start libmicrohttpd");
@@ -148,12 +175,43 @@ void listener_adopt(struct listener *listener, int fd, const struct address *add
     doorway_admit(&listener->doorway, fd, address);
 }
 
+/* libmicrohttpd could decrypt by itself, but would not say why a client refuses to. */
+static bool build_bridge(struct listener *listener, const struct passage *passage,
+                         struct arrival *arrival)
+{
+    int pair[2];
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, pair) != 0) {
+        log_line(LOG_ERROR, "cannot serve a connection to %s: %s", passage->origin,
+                 strerror(errno));
+        passage->channel.kind->close(&passage->channel);
+        return false;
+    }
+    arrival->fd = pair[0];
+    arrival->real_fd = fcntl(passage->channel.fd, F_DUPFD_CLOEXEC, 0);
+    tunnel_start(listener->loop, &listener->bridges,
+                 (struct tunnel_end){.channel = passage->channel},
+                 (struct tunnel_end){channel_of_socket(pair[1]), passage->first});
+    return true;
+}
+
+void listener_adopt_passage(struct listener *listener, const struct passage *passage)
+{
+    struct arrival arrival = {passage->peer->address, passage->channel.fd, -1, -1};
+    if (!listener->daemon) {
+        passage->channel.kind->close(&passage->channel);
+    } else if (!passage->decrypted || build_bridge(listener, passage, &arrival)) {
+        listener->passage = passage;
+        enter(listener, &arrival);
+        listener->passage = NULL;
+    }
+}
+
 bool listener_busy(const struct listener *listener)
 {
     LIST_EACH (link, &listener->exchanges)
         if (exchange_awaited(link))
             return true;
-    return false;
+    return tunnels_busy(&listener->bridges);
 }
 
 void listener_close(struct listener *listener)
@@ -166,6 +224,7 @@ void listener_close(struct listener *listener)
     MHD_stop_daemon(listener->daemon);
     listener->daemon = NULL;
     doorway_clear(&listener->doorway);
+    tunnels_close(&listener->bridges);
     task_cancel(&listener->run);
     timer_cancel(listener->loop, &listener->timeout);
     timer_cancel(listener->loop, &listener->sweep);

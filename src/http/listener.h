@@ -11,9 +11,21 @@
 
 /* What is known of a client's connection across its requests. */
 struct peer {
-    struct address_text address;
-    struct address reached;    /* our end of the connection */
-    struct private_pool *pool; /* set by an owner, freed with the connection */
+    struct address address, reached; /* its end of the connection, and ours */
+    struct address_text name;        /* its host */
+    struct private_pool *pool;       /* set by an owner, freed with the connection */
+    char *origin, *client;           /* those of its passage; else NULL */
+};
+
+/* What lies within a CONNECT that is not tunnelled: a connection that carries HTTP for one origin.
+ */
+struct passage {
+    struct channel channel;
+    bool decrypted;
+    struct str first; /* has been read from a decrypted channel already */
+    const struct peer *peer;
+    const char *origin;
+    const char *client; /* who opened it */
 };
 
 struct exchange {
@@ -41,6 +53,8 @@ struct listener *listener_new(struct loop *loop, void (*on_request)(void *, stru
                               void *arg, struct error *err);
 /* Takes over a connected socket. */
 void listener_adopt(struct listener *listener, int fd, const struct address *address);
+/* Takes over the channel, and copies the rest. */
+void listener_adopt_passage(struct listener *listener, const struct passage *passage);
 /* Whether some client awaits a response. Tunnels do not count. */
 bool listener_busy(const struct listener *listener);
 /* Drops every client; each exchange is then over. */

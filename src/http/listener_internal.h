@@ -14,6 +14,8 @@ struct listener {
     void *arg;
     struct doorway doorway;
     const struct arrival *arriving; /* during MHD_add_connection() */
+    const struct passage *passage;  /* likewise; or NULL */
+    struct list bridges; /* tunnels from TLS to the plain sockets that libmicrohttpd has */
     struct watch watch;
     struct task run;
     struct timer timeout, sweep;
@@ -29,6 +31,8 @@ struct connection {
     bool taken;                  /* the socket has become a tunnel's */
 };
 
+/* The TCP socket. */
+int connection_socket(const struct connection *connection);
 void connection_release(struct connection *connection);
 
 /* libmicrohttpd's callbacks, each with the listener as its first argument. */

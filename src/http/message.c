@@ -15,15 +15,31 @@ bool request_is_safe(const struct request *request)
            request_is(request, "OPTIONS") || request_is(request, "TRACE");
 }
 
+static bool scheme_binds_connection(struct str value)
+{
+    return str_among(str_cut(&value, " "), "NTLM Negotiate Kerberos");
+}
+
 bool credentials_bind_connection(const char *credentials)
 {
-    struct str rest = str_of(credentials);
-    return str_among(str_cut(&rest, " "), "NTLM Negotiate Kerberos");
+    return scheme_binds_connection(str_of(credentials));
 }
 
 bool request_authenticates_connection(const struct request *request)
 {
     return credentials_bind_connection(headers_get(&request->headers, "Authorization"));
+}
+
+bool response_asks_for_handshake(const struct response *response)
+{
+    if (response->status != 401)
+        return false;
+    HEADERS_EACH (field, &response->headers)
+        for (struct str rest = str_of(header_is(field, "WWW-Authenticate") ? field->value : "");
+             rest.len;)
+            if (scheme_binds_connection(str_trim(str_cut(&rest, ","))))
+                return true;
+    return false;
 }
 
 void request_set_body(struct arena *arena, struct request *request, struct str body)

@@ -29,6 +29,9 @@ bool request_authenticates_connection(const struct request *request);
 /* The same for the value of an Authorization header, which may be NULL. */
 bool credentials_bind_connection(const char *credentials);
 
+/* Whether it is a 401 that offers one of those. */
+bool response_asks_for_handshake(const struct response *response);
+
 /* Replaces the body, and sees to the headers that describe it. */
 void request_set_body(struct arena *arena, struct request *request, struct str body);
 

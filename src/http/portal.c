@@ -53,6 +53,7 @@ struct chase {
     struct task *owner, on_progress;
     struct request request;
     struct transfer *transfer;
+    bool for_remote;
     int hops;
     enum chase_result result;
 };
@@ -93,6 +94,7 @@ static void follow(struct chase *chase, const struct url *from, const struct res
         chase->request.url = to;
         chase->transfer =
             transfer_start(chase->client, &(struct transfer_plan){.request = &chase->request,
+                                                                  .for_remote = chase->for_remote,
                                                                   .time_limit = HOP_LIMIT_MS,
                                                                   .owner = &chase->on_progress});
     }
@@ -117,12 +119,13 @@ static void on_progress(void *arg)
 }
 
 struct chase *chase_start(struct client *client, struct loop *loop, const struct url *from,
-                          const struct response *redirect, struct task *owner)
+                          const struct response *redirect, bool for_remote, struct task *owner)
 {
     struct chase *chase = xalloc(sizeof *chase);
     chase->client = client;
     chase->loop = loop;
     chase->owner = owner;
+    chase->for_remote = for_remote;
     chase->on_progress = (struct task){.run = on_progress, .arg = chase};
     chase->request.method = "GET";
     follow(chase, from, redirect);

@@ -27,9 +27,9 @@ enum chase_result {
 /* Follows a redirect with bare GETs, which carry nothing of the client's. */
 struct chase;
 
-/* `owner` is deferred at the end. */
+/* `for_remote` is as for a transfer. `owner` is deferred at the end. */
 struct chase *chase_start(struct client *client, struct loop *loop, const struct url *from,
-                          const struct response *redirect, struct task *owner);
+                          const struct response *redirect, bool for_remote, struct task *owner);
 enum chase_result chase_result(const struct chase *chase);
 /* Takes NULL. */
 void chase_free(struct chase *chase);

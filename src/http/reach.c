@@ -100,6 +100,11 @@ void reach_note_failure(struct reach *reach, const char *origin, const struct tr
     set_state(reach, origin, transfer->failure, slow, slow ? SKIPPED_PROBE_MS : LAZY_PROBE_MS);
 }
 
+void reach_note_silence(struct reach *reach, const char *origin)
+{
+    set_state(reach, origin, "it does not acknowledge what is sent", true, SKIPPED_PROBE_MS);
+}
+
 void reach_note_portal(struct reach *reach, const char *origin)
 {
     /* A portal accepts connections, so a probe would prove nothing. */

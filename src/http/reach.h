@@ -29,6 +29,8 @@ const char *reach_trouble(struct reach *reach, struct arena *arena, const char *
 void reach_note_up(struct reach *reach, const char *origin);
 /* For a transfer that ended UNSENT. */
 void reach_note_failure(struct reach *reach, const char *origin, const struct transfer *transfer);
+/* What was sent on a kept-alive connection goes unacknowledged. */
+void reach_note_silence(struct reach *reach, const char *origin);
 void reach_note_portal(struct reach *reach, const char *origin);
 
 /* The origin has kept a request, named by `key`, waiting too long. That has it probed, since a

@@ -20,6 +20,14 @@ bool rules_bypass(const struct rules *rules)
     return false;
 }
 
+bool rules_allow_local(const struct rules *rules)
+{
+    for (size_t i = 0; i < rules->count; i++)
+        if (rules->items[i].allow_local)
+            return true;
+    return false;
+}
+
 int64_t rules_lifetime(const struct rules *rules)
 {
     for (size_t i = 0; i < rules->count; i++)

@@ -17,6 +17,7 @@ struct rule {
     const char *name;
     const struct pattern *match;
     bool bypass;
+    bool allow_local;                              /* for clients on other machines */
     int64_t lifetime;                              /* negative if not set */
     const struct pattern *ignore[IGNORABLE_COUNT]; /* names that stay out of keys */
     const struct xpath *ignore_xpath;
@@ -35,6 +36,7 @@ struct rules {
 struct rules rules_for(struct arena *arena, const struct rules *all, const char *url);
 
 bool rules_bypass(const struct rules *rules);
+bool rules_allow_local(const struct rules *rules);
 /* That of the first rule to set one, else 0. */
 int64_t rules_lifetime(const struct rules *rules);
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name);

@@ -2,12 +2,15 @@
 
 #include "base/str.h"
 
+#include <arpa/inet.h>
 #include <errno.h>
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
+
+#define V4_OFFSET 12 /* of an IPv4 address within an IPv6 one */
 
 static bool resolve(const char *host, const char *port, struct address *address, struct error *err)
 {
@@ -47,14 +50,86 @@ static const struct sockaddr_in6 *as_v6(const struct address *address)
     return (const void *)&address->storage;
 }
 
+bool address_from_host(const char *text, struct address *address)
+{
+    struct sockaddr_in *v4 = (void *)&address->storage;
+    struct sockaddr_in6 *v6 = (void *)&address->storage;
+    *address = (struct address){.storage.ss_family = AF_INET, .len = sizeof *v4};
+    if (inet_pton(AF_INET, text, &v4->sin_addr) == 1)
+        return true;
+    *address = (struct address){.storage.ss_family = AF_INET6, .len = sizeof *v6};
+    return inet_pton(AF_INET6, text, &v6->sin6_addr) == 1;
+}
+
+struct in6_addr address_bits(const struct address *address)
+{
+    struct in6_addr bits = {.s6_addr = {[10] = 0xff, [11] = 0xff}};
+    if (!as_v4(address))
+        return as_v6(address)->sin6_addr;
+    memcpy(&bits.s6_addr[V4_OFFSET], &as_v4(address)->sin_addr, sizeof(struct in_addr));
+    return bits;
+}
+
+bool address_same_host(const struct address *a, const struct address *b)
+{
+    struct in6_addr first = address_bits(a), second = address_bits(b);
+    return memcmp(first.s6_addr, second.s6_addr, sizeof first.s6_addr) == 0;
+}
+
 bool address_is_loopback(const struct address *address)
 {
+    struct in6_addr bits = address_bits(address);
+    return IN6_IS_ADDR_LOOPBACK(&bits) ||
+           (IN6_IS_ADDR_V4MAPPED(&bits) && bits.s6_addr[V4_OFFSET] == IN_LOOPBACKNET);
+}
+
+bool address_is_any(const struct address *address)
+{
     const struct sockaddr_in *v4 = as_v4(address);
-    if (v4)
-        return ntohl(v4->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
-    const struct in6_addr *v6 = &as_v6(address)->sin6_addr;
-    return IN6_IS_ADDR_LOOPBACK(v6) ||
-           (IN6_IS_ADDR_V4MAPPED(v6) && v6->s6_addr[12] == IN_LOOPBACKNET);
+    return v4 ? v4->sin_addr.s_addr == INADDR_ANY
+              : IN6_IS_ADDR_UNSPECIFIED(&as_v6(address)->sin6_addr);
+}
+
+bool address_is_local(const struct address *address)
+{
+    static const uint8_t unprefixed[V4_OFFSET] = {0}, nat64[V4_OFFSET] = {0, 0x64, 0xff, 0x9b};
+    struct in6_addr bits = address_bits(address);
+    const uint8_t *v4 = &bits.s6_addr[V4_OFFSET];
+    bool holds_v4 = IN6_IS_ADDR_V4MAPPED(&bits) || memcmp(bits.s6_addr, nat64, V4_OFFSET) == 0 ||
+                    memcmp(bits.s6_addr, unprefixed, V4_OFFSET) == 0;
+    /* Connecting to 0.0.0.0 or :: reaches loopback. That test takes in ::1 too. */
+    return holds_v4 ? v4[0] == 0 || v4[0] == IN_LOOPBACKNET || (v4[0] == 169 && v4[1] == 254)
+                    : IN6_IS_ADDR_LINKLOCAL(&bits);
+}
+
+bool host_is_local(const char *host)
+{
+    struct address address;
+    struct str name = str_of(host);
+    name.len -= str_ends_nocase(name, ".");
+    return address_from_host(host, &address)
+               ? address_is_local(&address)
+               : str_is_nocase(name, "localhost") || str_ends_nocase(name, ".localhost");
+}
+
+struct address address_for_self(const struct address *address)
+{
+    struct address own = *address;
+    if (address_is_any(address) && as_v4(address))
+        ((struct sockaddr_in *)&own.storage)->sin_addr.s_addr = htonl(INADDR_LOOPBACK);
+    else if (address_is_any(address))
+        ((struct sockaddr_in6 *)&own.storage)->sin6_addr = in6addr_loopback;
+    return own;
+}
+
+void address_unmap(struct address *address)
+{
+    if (address->storage.ss_family != AF_INET6 || !IN6_IS_ADDR_V4MAPPED(&as_v6(address)->sin6_addr))
+        return;
+    struct sockaddr_in v4 = {.sin_family = AF_INET, .sin_port = as_v6(address)->sin6_port};
+    memcpy(&v4.sin_addr, &as_v6(address)->sin6_addr.s6_addr[V4_OFFSET], sizeof v4.sin_addr);
+    memcpy(&address->storage, &v4, sizeof v4);
+    address->len = sizeof v4;
 }
 
 unsigned address_port(const struct address *address)
@@ -106,6 +181,7 @@ struct address socket_address(int fd)
 {
     struct address address = {.len = sizeof address.storage};
     getsockname(fd, (struct sockaddr *)&address.storage, &address.len);
+    address_unmap(&address);
     return address;
 }
 
@@ -121,6 +197,12 @@ void socket_tune(int fd)
 void socket_acknowledge(int fd)
 {
     set_option(fd, IPPROTO_TCP, TCP_QUICKACK, 1);
+}
+
+void socket_discard_unsent(int fd)
+{
+    struct linger none = {.l_onoff = 1};
+    setsockopt(fd, SOL_SOCKET, SO_LINGER, &none, sizeof none);
 }
 
 /* Not TCP_USER_TIMEOUT, which also cuts off a peer that is there but does not read. */

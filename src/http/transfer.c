@@ -20,12 +20,39 @@ struct job {
     struct task resume;
     int paused; /* CURLPAUSE_ bits */
     bool sent;
+    bool guarded;                /* it must keep away from local addresses */
+    bool kept_away, let_through; /* for some address of the origin */
     int socket;
     struct headers received;
     size_t head_size;
     const char *veto; /* why one of our callbacks stopped the transfer */
     char detail[CURL_ERROR_SIZE];
 };
+
+/* Connecting */
+
+/* libcurl calls this for each address of the origin that it tries. */
+static curl_socket_t open_guarded(void *arg, curlsocktype purpose, struct curl_sockaddr *raw)
+{
+    (void)purpose;
+    struct job *job = arg;
+    struct address address = {.len = raw->addrlen};
+    memcpy(&address.storage, &raw->addr, raw->addrlen);
+    bool local = address_is_local(&address);
+    job->kept_away |= local;
+    job->let_through |= !local;
+    return local ? CURL_SOCKET_BAD
+                 : socket(raw->family, raw->socktype | SOCK_CLOEXEC, raw->protocol);
+}
+
+/* A kept-alive connection may have been opened for a client that could go anywhere. */
+static bool may_use_connection(struct job *job, const char *remote_ip)
+{
+    if (!job->client->settings->parent_proxy)
+        job->transfer.local |= host_is_local(remote_ip);
+    job->transfer.barred = job->guarded && job->transfer.local;
+    return !job->transfer.barred;
+}
 
 /* Sending */
 
@@ -35,9 +62,11 @@ struct job {
 static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote_port,
                           int local_port)
 {
-    (void)remote_ip, (void)local_ip, (void)remote_port, (void)local_port;
+    (void)local_ip, (void)remote_port, (void)local_port;
     struct job *job = arg;
     const struct transfer_plan *plan = &job->plan;
+    if (!may_use_connection(job, remote_ip))
+        return CURL_PREREQFUNC_ABORT;
     if (plan->sending == SEND_NOTHING)
         return CURL_PREREQFUNC_OK;
     if (job->sent && (plan->sending != SEND_REPEATABLE || plan->upload)) {
@@ -148,12 +177,22 @@ static size_t on_body(char *bytes, size_t size, size_t count, void *arg)
 
 /* Ending */
 
+/* With TLS 1.3, a server objects to that only after the request has gone out. */
+static bool may_want_certificate(const struct job *job, CURLcode code)
+{
+    return job->plan.request->url.secure && !job->transfer.has_head &&
+           (code == CURLE_SSL_CONNECT_ERROR || code == CURLE_RECV_ERROR) &&
+           str_has_any(str_of(job->detail), "alert handshake");
+}
+
 static const char *explain(struct job *job, CURLcode code)
 {
     long os_error = 0;
     curl_easy_getinfo(job->handle.easy, CURLINFO_OS_ERRNO, &os_error);
     if (job->client->aborted)
         return "the proxy is shutting down";
+    if (job->transfer.barred)
+        return LOCAL_BARRED;
     if (job->veto)
         return job->veto;
     if (code == CURLE_COULDNT_CONNECT && os_error)
@@ -162,6 +201,10 @@ static const char *explain(struct job *job, CURLcode code)
                             strerror((int)os_error));
     if (code == CURLE_GOT_NOTHING || (code == CURLE_COULDNT_CONNECT && job->sent))
         return "the connection closed without a reply";
+    if (may_want_certificate(job, code))
+        return arena_printf(&job->arena,
+                            "%s; it may want a client certificate, as from --client-cert",
+                            job->detail);
     return job->detail[0] ? job->detail : curl_easy_strerror(code);
 }
 
@@ -187,6 +230,8 @@ static void finish(struct handle *handle, CURLcode code)
 {
     struct job *job = CONTAINER(handle, struct job, handle);
     struct transfer *transfer = &job->transfer;
+    if (transfer->result == TRANSFER_DONE) /* it had connected, and the client is stopping */
+        return;
     if (code == CURLE_OK && job->plan.sending == SEND_NOTHING)
         code = keep_socket(job);
     else if (code == CURLE_OK && !transfer->has_head)
@@ -197,9 +242,12 @@ static void finish(struct handle *handle, CURLcode code)
     } else {
         transfer->result = job->sent ? TRANSFER_BROKEN : TRANSFER_UNSENT;
         transfer->timed_out = code == CURLE_OPERATION_TIMEDOUT;
+        transfer->barred |= job->kept_away && !job->let_through && !job->sent;
         transfer->failure = explain(job, code);
     }
-    let_go(job);
+    /* libcurl keeps a TLS connection for us only while its handle is attached. */
+    if (job->socket < 0 || code != CURLE_OK)
+        let_go(job);
     stream_end(&transfer->body, code == CURLE_OK ? STREAM_COMPLETE : STREAM_BROKEN);
     task_defer(job->client->loop, job->plan.owner);
 }
@@ -268,9 +316,40 @@ static void set_route(struct job *job)
     curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
     curl_easy_setopt(easy, CURLOPT_HTTPPROXYTUNNEL, (long)is_tunnel);
     curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
-    if (settings->ca_file) {
+}
+
+static void set_trust(struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    const struct client_settings *settings = job->client->settings;
+    const struct url *url = &job->plan.request->url;
+    if (!url->secure)
+        return;
+    const char *own = client_certs_find(&settings->certs, url->host, url->port);
+    if (own)
+        curl_easy_setopt(easy, CURLOPT_SSLCERT, own);
+    if (settings->ca_file)
         curl_easy_setopt(easy, CURLOPT_CAINFO, settings->ca_file);
+    /* libcurl may parse both for each connection, and the system's file has all of its directory.
+     */
+    if (settings->ca_file || curl_version_info(CURLVERSION_NOW)->cainfo)
         curl_easy_setopt(easy, CURLOPT_CAPATH, NULL);
+}
+
+/* A parent proxy looks names up by itself, so then only what the URL shows can be judged. */
+static void set_guard(struct job *job)
+{
+    const struct client_settings *settings = job->client->settings;
+    const struct url *url = &job->plan.request->url;
+    job->transfer.local = host_is_local(url_bare_host(&job->arena, url));
+    if (!job->plan.for_remote)
+        return;
+    struct rules rules = rules_for(&job->arena, &settings->rules, url_for_rules(&job->arena, url));
+    job->guarded = !rules_allow_local(&rules);
+    job->transfer.barred = job->guarded && job->transfer.local;
+    if (job->guarded && !settings->parent_proxy) {
+        curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETFUNCTION, open_guarded);
+        curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETDATA, job);
     }
 }
 
@@ -343,11 +422,16 @@ struct transfer *transfer_start(struct client *client, const struct transfer_pla
     job->transfer.body.writer = &job->resume;
 
     set_route(job);
+    set_trust(job);
+    set_guard(job);
     set_connection(job);
     set_method_and_body(job);
     set_fields(job);
     set_receiving(job);
-    client_attach(client, &job->handle);
+    if (job->transfer.barred)
+        finish(&job->handle, CURLE_COULDNT_CONNECT);
+    else
+        client_attach(client, &job->handle);
     return &job->transfer;
 }
 
@@ -361,15 +445,25 @@ void transfer_abort(struct transfer *transfer, const char *reason)
 {
     struct job *job = CONTAINER(transfer, struct job, transfer);
     job->veto = arena_text(&job->arena, str_of(reason));
+    socket_discard_unsent(job->handle.fd);
     finish(&job->handle, CURLE_ABORTED_BY_CALLBACK);
 }
 
-int transfer_take_socket(struct transfer *transfer)
+CURL *transfer_easy(const struct transfer *transfer)
+{
+    return CONTAINER(transfer, struct job, transfer)->handle.easy;
+}
+
+struct channel transfer_into_channel(struct transfer *transfer)
 {
     struct job *job = CONTAINER(transfer, struct job, transfer);
     int fd = job->socket;
     job->socket = -1;
-    return fd;
+    job->plan.owner = transfer->body.reader = NULL;
+    if (job->plan.request->url.secure)
+        return channel_through(transfer, fd);
+    transfer_free(transfer);
+    return channel_of_socket(fd);
 }
 
 void transfer_free(struct transfer *transfer)

@@ -82,6 +82,26 @@ bool url_resolve(struct arena *arena, const struct url *base, const char *refere
     return joined && url_parse(arena, text, url, NULL);
 }
 
+struct url url_behind(struct arena *arena, const struct url *authority, bool secure)
+{
+    struct url url = *authority;
+    url_parse(arena, arena_printf(arena, "http%s://%s:%u", secure ? "s" : "", url.host, url.port),
+              &url, NULL);
+    return url;
+}
+
+const char *url_for_rules(struct arena *arena, const struct url *url)
+{
+    return *url->target ? url->text : url_behind(arena, url, true).text;
+}
+
+const char *url_bare_host(struct arena *arena, const struct url *url)
+{
+    struct str host = str_of(url->host);
+    return str_starts(host, "[") ? arena_text(arena, (struct str){host.ptr + 1, host.len - 2})
+                                 : url->host;
+}
+
 struct str url_path(const struct url *url)
 {
     struct str rest = str_of(url->target);

@@ -24,6 +24,13 @@ bool url_parse_authority(struct arena *arena, const char *text, struct url *url,
 bool url_resolve(struct arena *arena, const struct url *base, const char *reference,
                  struct url *url);
 
+/* For the HOST:PORT of a CONNECT: the root of the server there. */
+struct url url_behind(struct arena *arena, const struct url *authority, bool secure);
+/* The URL's text; but for the HOST:PORT of a CONNECT, "https://HOST:PORT/". */
+const char *url_for_rules(struct arena *arena, const struct url *url);
+/* Without the brackets of an IPv6 address. */
+const char *url_bare_host(struct arena *arena, const struct url *url);
+
 struct str url_path(const struct url *url);
 struct str url_query(const struct url *url);
 /* Origin and path. Writes are ordered, and reads outdated, within an endpoint; so it leaves out

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "offline/handshakes.h"
 #include "offline/scope.h"
 #include "offline/swap.h"
 #include "offline/write.h"
@@ -47,6 +48,7 @@ static void send_write(struct attempt *attempt)
     struct transfer_plan plan = {
         .request = request,
         .sending = SEND_ONCE_FRESH,
+        .for_remote = attempt->write.for_remote,
         .time_limit = attempt->plan.time_limit,
         .owner = &attempt->on_progress,
         .before_sending = mark_as_sending,
@@ -109,17 +111,31 @@ static void update_cache(struct attempt *attempt, enum outcome_kind kind,
         .url = attempt->item.address,
         .operation = attempt->item.title,
         .tags = write->tags,
+        .local = attempt->transfer->local,
     };
     cache_entry_fill(&attempt->arena, &entry, &write->request.headers, reply);
     cache_put(cache, &entry, cache_ticket(cache));
 }
 
-static void report(const struct queue_item *item, const char *reason)
+static void report(const struct services *services, const struct queue_item *item,
+                   const char *reason)
 {
     bool needs_person = item->state != QUEUE_DELIVERED && item->state != QUEUE_PENDING;
     log_line(needs_person ? LOG_WARN : LOG_INFO, "write %" PRIu64 " (%s) is %s: %s%s", item->id,
              item->title, queue_state_name(item->state), reason,
              needs_person ? "; see `soapdish queue list`" : "");
+    services->on_outcome(services->arg, item);
+}
+
+/* The queue fails a write by itself on finding that. */
+static void report_if_damaged(struct attempt *attempt)
+{
+    const struct services *services = attempt->plan.services;
+    struct queue_item *items;
+    size_t count = queue_list(services->queue, &attempt->arena, &items);
+    for (size_t i = 0; i < count; i++)
+        if (items[i].id == attempt->plan.id && items[i].state == QUEUE_FAILED)
+            report(services, &items[i], items[i].reason);
 }
 
 static void settle(struct attempt *attempt, struct outcome outcome, const struct response *reply)
@@ -134,7 +150,7 @@ static void settle(struct attempt *attempt, struct outcome outcome, const struct
     if (!queue_settle(attempt->plan.services->queue, item, &err))
         log_line(LOG_ERROR, "cannot record the outcome of write %" PRIu64 ": %s", item->id,
                  err.text);
-    report(item, outcome.reason);
+    report(attempt->plan.services, item, outcome.reason);
     end(attempt, outcome.kind, item->state == QUEUE_PENDING);
 }
 
@@ -152,6 +168,9 @@ static void conclude(struct attempt *attempt)
         reach_note_portal(reach, url->origin);
     else if (reply && outcome.kind != OUTCOME_REDIRECTED)
         reach_note_up(reach, url->origin);
+    if (response_asks_for_handshake(&whole))
+        handshakes_set(attempt->plan.services->handshakes, url_endpoint(&attempt->arena, url),
+                       true);
     attempt->result.retry_after = headers_retry_after(&whole.headers);
     if (outcome.kind == OUTCOME_DELIVERED && attempt->write.generated)
         learn_id(attempt, &whole);
@@ -168,6 +187,8 @@ static void on_progress(void *arg)
         return;
     if (transfer->result != TRANSFER_UNSENT) {
         conclude(attempt);
+    } else if (transfer->barred) {
+        settle(attempt, (struct outcome){OUTCOME_REFUSED, "not sent: " LOCAL_BARRED, NULL}, NULL);
     } else if (*attempt->veto.text) {
         end_unsent(attempt, attempt->veto.text);
     } else {
@@ -205,6 +226,7 @@ struct attempt *attempt_start(const struct attempt_plan *plan)
     attempt->plan = *plan;
     attempt->on_progress = (struct task){.run = on_progress, .arg = attempt};
     if (!write_load(services->queue, arena, plan->id, &attempt->item, &attempt->write, &err)) {
+        report_if_damaged(attempt);
         end_unsent(attempt, err.text);
         return attempt;
     }

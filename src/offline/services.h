@@ -13,7 +13,11 @@ struct services {
     struct ids *ids;
     struct reach *reach;
     struct inference *inference; /* NULL unless policies are to be inferred */
+    struct handshakes *handshakes;
     struct playback *playback;
+    /* Is called on playback's thread when a write has been tried, with its new state. */
+    void (*on_outcome)(void *arg, const struct queue_item *item);
+    void *arg;
 };
 
 #endif

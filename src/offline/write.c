@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
 
 struct str write_encode(struct arena *arena, const struct write *write)
 {
@@ -15,13 +15,15 @@ struct str write_encode(struct arena *arena, const struct write *write)
     pack_hashes(&out, write->tags);
     pack_text(&out, write->temporary_id);
     pack_xpath(&out, write->generated);
+    pack_u64(&out, write->for_remote);
     return arena_adopt(arena, &out);
 }
 
 bool write_decode(struct arena *arena, struct str payload, struct write *write, struct error *err)
 {
     struct unpacker in = {payload, arena, false};
-    if (unpack_u64(&in) > FORMAT_VERSION)
+    uint64_t version = unpack_u64(&in);
+    if (version > FORMAT_VERSION)
         return FAIL(err, "a newer version of soapdish stored it");
     write->request = unpack_request(&in);
     write->outdates = unpack_hashes(&in);
@@ -30,6 +32,7 @@ bool write_decode(struct arena *arena, struct str payload, struct write *write, 
     write->tags = unpack_hashes(&in);
     write->temporary_id = unpack_text(&in);
     write->generated = unpack_xpath(&in);
+    write->for_remote = version >= 2 && unpack_u64(&in);
     return !in.failed || FAIL(err, "its request cannot be read");
 }
 

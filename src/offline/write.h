@@ -10,6 +10,7 @@
 
 struct write {
     struct request request;
+    bool for_remote;        /* as for a transfer */
     struct hashes outdates; /* tags */
     /* If the server's reply is to be cached: */
     bool cacheable;

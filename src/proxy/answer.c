@@ -35,6 +35,12 @@ enum step flow_refuse_offline(struct flow *flow)
     return STEP_ANSWER;
 }
 
+enum step flow_refuse_local(struct flow *flow)
+{
+    return flow_refuse(flow, 403, "the request to %s was not sent: " LOCAL_BARRED,
+                       flow->request.url.origin);
+}
+
 /* RFC 9211. NULL for a response that comes from neither the origin nor the cache. */
 static const char *cache_status(struct flow *flow)
 {
@@ -57,16 +63,6 @@ static const char *cache_status(struct flow *flow)
     return arena_printf(flow->arena, "soapdish; hit; ttl=%" PRId64, ttl);
 }
 
-/* RFC 4559 forbids clients to use these schemes through a proxy that does not say it can cope. */
-static bool asks_to_pin(const struct response *response)
-{
-    HEADERS_EACH (field, &response->headers)
-        if (header_is(field, "WWW-Authenticate") &&
-            str_has_any(str_of(field->value), "NTLM Negotiate"))
-            return true;
-    return false;
-}
-
 static void label(struct flow *flow)
 {
     struct arena *arena = flow->arena;
@@ -81,7 +77,9 @@ static void label(struct flow *flow)
     if (answer->queued)
         headers_add(arena, headers, "Soapdish-Queued",
                     arena_printf(arena, "%" PRIu64, answer->queued));
-    if (answer->response.status == 401 && asks_to_pin(&answer->response))
+    /* RFC 4559 forbids clients to use these schemes through a proxy that does not say it can cope.
+     */
+    if (response_asks_for_handshake(&answer->response))
         headers_add(arena, headers, "Proxy-Support", "Session-Based-Authentication");
 }
 

@@ -26,22 +26,24 @@ static const struct handler *choose_handler(struct flow *flow)
     return for_anything;
 }
 
+/* Whether it must keep away from local addresses, and from what they have said. */
+static bool is_guarded(const struct flow *flow)
+{
+    return flow->remote && !rules_allow_local(&flow->rules);
+}
+
 enum step step_classify(struct flow *flow)
 {
     flow->handler = choose_handler(flow);
     if (flow->handler->answer && flow->handler->answer(flow))
         return STEP_ANSWER;
+    /* Names are judged once they have been looked up; this keeps the rest out of the queue. */
+    if (is_guarded(flow) && host_is_local(url_bare_host(flow->arena, &flow->request.url)))
+        return flow_refuse_local(flow);
     if (request_is(&flow->request, "CONNECT"))
         return STEP_DIAL;
-
-    struct conduct *conduct = &flow->profile.conduct;
-    if (flow->pool && !flow->profile.verbatim) {
-        bool shows_identity = request_authenticates_connection(&flow->request);
-        *conduct =
-            (struct conduct){conduct->effect, conduct->cacheable && shows_identity, false, false};
-        flow->profile.anonymous = flow->profile.keeps_sample = false;
-        flow->profile.hint = "NTLM and Negotiate need the server for each connection";
-    }
+    if (!flow->profile.verbatim)
+        challenge_restrict(flow);
     return STEP_LOOK_UP;
 }
 
@@ -65,7 +67,8 @@ static enum stored find_stored(struct flow *flow)
     const struct profile *profile = &flow->profile;
     if (!profile->conduct.cacheable ||
         !cache_get(flow->services->cache, flow->arena, &profile->key, &flow->entry) ||
-        !cache_entry_suits(&flow->entry, &flow->request.headers))
+        !cache_entry_suits(&flow->entry, &flow->request.headers) ||
+        (flow->entry.local && is_guarded(flow)))
         return STORED_NONE;
     int64_t age = cache_entry_age(&flow->entry);
     return age >= 0 && age < profile->lifetime ? STORED_FRESH : STORED_STALE;

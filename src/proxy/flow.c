@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "http/portal.h"
+#include "http/reception.h"
 
 /* Parsing more than this on the loop would keep other clients waiting for milliseconds. */
 #define LARGE_BODY ((size_t)128 << 10)
@@ -39,6 +40,10 @@ static const struct {
     [STEP_JUDGE] = {step_judge, PARSES, POOL_PARSING},
     [STEP_CHASE] = {.run = step_chase},
     [STEP_STORE] = {step_store, BLOCKS, POOL_CACHE},
+    [STEP_CONNECT] = {.run = step_connect},
+    [STEP_CERTIFY] = {step_certify, BLOCKS, POOL_PARSING},
+    [STEP_GREET] = {.run = step_greet},
+    [STEP_RECEIVE] = {.run = step_receive},
     [STEP_DIAL] = {.run = step_dial},
     [STEP_ANSWER] = {.run = step_answer},
     [STEP_FINISH] = {.run = step_finish},
@@ -102,7 +107,8 @@ void flow_start(void *arg, struct exchange *exchange)
     flow->services = worker->workshop->services;
     flow->library = library_hold(worker->library);
     flow->started = clock_steady();
-    flow->client = exchange->peer->address.text;
+    flow->client = exchange->peer->client ? exchange->peer->client : exchange->peer->name.text;
+    flow->remote = !address_is_loopback(&exchange->peer->address);
     flow->step = STEP_ADMIT;
     flow->wake = (struct task){.run = drive, .arg = flow};
     flow->alarm = (struct timer){.run = drive, .arg = flow};
@@ -119,6 +125,7 @@ static enum step step_finish(struct flow *flow)
         flow_report(flow);
     transfer_free(flow->errand.transfer);
     chase_free(flow->errand.chase);
+    reception_free(flow->reception);
     buf_free(&flow->errand.copy);
     timer_cancel(flow->worker->loop, &flow->alarm);
     task_cancel(&flow->wake);

@@ -39,6 +39,10 @@ enum step {
     STEP_CHASE,
     STEP_STORE,
     /* connect.c */
+    STEP_CONNECT,
+    STEP_CERTIFY,
+    STEP_GREET,
+    STEP_RECEIVE,
     STEP_DIAL,
     /* answer.c */
     STEP_ANSWER,
@@ -92,9 +96,14 @@ struct flow {
     const char *own_origin; /* how the client knows the proxy, if it takes that for the server */
     const char *shown_url;  /* for the log, if not the request's */
     struct rules rules;
-    const char *client; /* who sent it */
+    const char *client; /* who sent it: a user of the proxy, or else an address */
+    bool remote;        /* it comes from another machine, and chooses its own origin */
     /* Set if the client has authenticated its connection, so that its requests show no identity. */
     struct private_pool *pool;
+
+    /* For a CONNECT that is intercepted: */
+    struct leaf *leaf;
+    struct reception *reception;
 
     const struct handler *handler;
     void *detail; /* the handler's own */
@@ -124,6 +133,7 @@ enum step flow_answer(struct flow *flow, struct response response, enum source s
 enum step flow_refuse(struct flow *flow, unsigned status, const char *format, ...)
     PRINTF_LIKE(3, 4);
 enum step flow_refuse_offline(struct flow *flow);
+enum step flow_refuse_local(struct flow *flow);
 /* The origin has turned out to be of no use, and has done nothing: decide again without it. */
 enum step flow_fall_back(struct flow *flow, const char *trouble);
 /* Tells the log and the journal how it has ended. */
@@ -136,7 +146,7 @@ step_fn step_learn, step_classify, step_look_up, step_decide, step_hold;
 step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueue;
 step_fn step_forward, step_await, step_follow;
 step_fn step_judge, step_chase, step_store;
-step_fn step_dial;
+step_fn step_connect, step_certify, step_greet, step_receive, step_dial;
 step_fn step_answer;
 
 #endif

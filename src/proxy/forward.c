@@ -26,6 +26,7 @@ enum step step_forward(struct flow *flow)
         .request = &flow->request,
         .upload = flow->streams ? &flow->exchange->upload : NULL,
         .sending = sending_of(flow),
+        .for_remote = flow->remote,
         .pool = flow->pool,
         .owner = &flow->wake,
     };
@@ -33,7 +34,8 @@ enum step step_forward(struct flow *flow)
         stream_set_window(plan.upload, STREAM_WINDOW);
     errand->ticket = flow->services->cache ? cache_ticket(flow->services->cache) : 0;
     errand->transfer = transfer_start(flow->worker->client, &plan);
-    errand->next_check = errand->transfer->started + flow->settings->patience;
+    int64_t patience = flow->settings->patience, timeout = flow->settings->client.connect_timeout;
+    errand->next_check = errand->transfer->started + (timeout < patience ? timeout : patience);
     if (flow->handler->wants)
         stream_set_window(&errand->transfer->body, BODY_LIMIT);
     return STEP_AWAIT;
@@ -51,6 +53,8 @@ static enum step on_transfer_end(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
     errand->follow = false;
+    if (errand->transfer->barred)
+        return flow->answer.given ? STEP_FINISH : flow_refuse_local(flow);
     if (errand->transfer->result == TRANSFER_UNSENT) {
         reach_note_failure(flow->services->reach, flow->request.url.origin, errand->transfer);
         return flow_fall_back(flow, errand->transfer->failure);
@@ -109,14 +113,23 @@ static enum step check_on_origin(struct flow *flow)
     const char *origin = flow->request.url.origin;
     bool asks_service =
         flow->profile.conduct.effect == EFFECT_READS && flow->profile.expects_service;
-    errand->next_check = clock_steady() + RECHECK_MS;
-    if (!asks_service && !transfer_is_stuck(errand->transfer))
+    bool stuck = transfer_is_stuck(errand->transfer);
+    int64_t now = clock_steady(),
+            end_of_patience = errand->transfer->started + flow->settings->patience;
+    bool patient = now < end_of_patience;
+    errand->next_check =
+        patient && end_of_patience < now + RECHECK_MS ? end_of_patience : now + RECHECK_MS;
+    /* For a read, that is as good as a failure to connect. Giving up a write costs more. */
+    if (asks_service && stuck)
+        reach_note_silence(reach, origin);
+    else if (patient || !(asks_service || stuck))
         return STEP_AWAIT;
     if (!errand->stalled)
         reach_note_stall(reach, origin, &flow->profile.key);
     errand->stalled = true;
-    const char *trouble =
-        flow_has_fallback(flow) ? "it is slow to answer" : reach_skip(reach, flow->arena, origin);
+    const char *trouble = reach_skip(reach, flow->arena, origin);
+    if (!trouble && flow_has_fallback(flow))
+        trouble = "it is slow to answer";
     if (trouble && asks_service) {
         errand->follow = true;
         return flow_fall_back(flow, trouble);

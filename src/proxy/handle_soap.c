@@ -27,6 +27,11 @@ static const char *excuse(struct flow *flow)
 {
     const struct call *call = call_of(flow);
     const char *name = call->subject.operation;
+    if (flow->profile.unplayable && call->effect != EFFECT_READS && !flow->errand.reply.status)
+        return arena_printf(flow->arena,
+                            "%s was neither sent nor queued, because it could not be authenticated "
+                            "later: %s. Try again when online",
+                            name, flow->profile.unplayable);
     if (call->flaw)
         return arena_printf(flow->arena,
                             "The request can be neither answered nor queued offline, because %s",
@@ -39,7 +44,7 @@ static const char *excuse(struct flow *flow)
                             "%s was sent but not queued. If that page was the server's own, it may "
                             "have taken effect; check before you repeat it",
                             name);
-    if (flow->pool || flow->services->inference)
+    if (flow->services->inference)
         return arena_printf(flow->arena, "%s was neither sent nor queued; try again when online",
                             name);
     return arena_printf(flow->arena,

@@ -70,7 +70,7 @@ static const char *excuse(struct flow *flow)
 static const char *obstacle_of(const struct flow *flow)
 {
     if (request_is(&flow->request, "CONNECT"))
-        return "it is a tunnel, as HTTPS through a proxy is; use --upstream for that";
+        return "it is a tunnel that is bypassed, or does not carry HTTP/1";
     return flow->streams ? "its body is over the limit of 16 MiB" : NULL;
 }
 

@@ -19,9 +19,10 @@ struct profile {
     bool idempotent;
     bool anonymous;
     bool verbatim; /* whatever the origin says goes to the client, and to the handler to keep */
-    bool expects_service; /* so a web page, or a redirect to one, is a captive portal's */
-    const char *hint;     /* for the log, if it has to be refused offline */
-    const char *obstacle; /* why it cannot be sent as it stands; or NULL */
+    bool expects_service;   /* so a web page, or a redirect to one, is a captive portal's */
+    const char *hint;       /* for the log, if it has to be refused offline */
+    const char *unplayable; /* why playback could not authenticate it; or NULL */
+    const char *obstacle;   /* why it cannot be sent as it stands; or NULL */
 
     /* For the cache */
     struct digest key;

@@ -15,7 +15,7 @@ static enum step after_store(const struct flow *flow)
 static enum step conclude(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep || challenge_is(flow, &errand->reply)
+    return errand->outdates || errand->keep || challenge_has_news(flow, &errand->reply)
                ? STEP_STORE
                : after_store(flow);
 }
@@ -92,8 +92,8 @@ enum step step_chase(struct flow *flow)
     struct errand *errand = &flow->errand;
     const struct url *url = &flow->request.url;
     if (!errand->chase)
-        errand->chase =
-            chase_start(flow->worker->client, flow->worker->loop, url, &errand->reply, &flow->wake);
+        errand->chase = chase_start(flow->worker->client, flow->worker->loop, url, &errand->reply,
+                                    flow->remote, &flow->wake);
     enum chase_result result = chase_result(errand->chase);
     if (result == CHASE_RUNNING)
         return STEP_WAIT;
@@ -126,6 +126,7 @@ enum step step_store(struct flow *flow)
             .operation = profile->name,
             .tags = profile->tags,
             .evict_last = profile->evict_last,
+            .local = errand->transfer->local,
         };
         cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
         errand->stored = cache_put(cache, &entry, errand->ticket);

@@ -52,6 +52,7 @@ static void on_connections(void *arg, unsigned events)
             return;
         }
         proxy->starved = false;
+        address_unmap(&address);
         worker_adopt(proxy->workers[proxy->turn++ % proxy->worker_count], fd, &address);
     }
 }

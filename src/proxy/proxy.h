@@ -5,6 +5,7 @@
 #define PROXY_PROXY_H
 
 #include "admin/page.h"
+#include "http/gate.h"
 #include "http/rules.h"
 #include "http/socket.h"
 #include "offline/services.h"
@@ -16,6 +17,8 @@ struct proxy_settings {
     struct client_settings client;
     const struct url *upstream; /* or NULL */
     struct rules rules;
+    struct gate gate;
+    struct patterns intercept;
     struct authority *authority;
     enum unannotated unannotated;
     int64_t patience;

@@ -35,7 +35,7 @@ static struct journal_entry entry_of(const struct flow *flow)
                                    : flow->exchange->target,
         .operation = flow->profile.name ? flow->profile.name : "",
         .note = note && answer->source != SOURCE_CACHE ? note : "",
-        .status = answer->given ? answer->response.status : 0,
+        .status = answer->given || flow->reception ? answer->response.status : 0,
         .source = answer->source,
         .lookup = lookup_of(flow),
         .queued = answer->queued,

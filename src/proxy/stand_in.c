@@ -123,6 +123,7 @@ enum step step_enqueue(struct flow *flow)
     const struct profile *profile = &flow->profile;
     struct write write = {
         .request = flow->request,
+        .for_remote = flow->remote,
         .cacheable = profile->conduct.cacheable || profile->keeps_sample,
         .key = profile->key,
         .tags = profile->tags,

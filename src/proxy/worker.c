@@ -1,6 +1,7 @@
 #include "proxy/worker.h"
 
 #include "base/clock.h"
+#include "http/reception.h"
 #include "http/tunnel.h"
 #include "proxy/flow.h"
 
@@ -55,6 +56,7 @@ static void wind_down(void *arg)
     struct worker *worker = arg;
     int64_t overdue = clock_steady() - worker->deadline;
     bool busy = listener_busy(worker->listener);
+    receptions_end(&worker->receptions);
     if (!busy || overdue >= 0)
         client_abort(worker->client);
     if (!busy || overdue >= LAST_WORDS_MS)
@@ -94,6 +96,7 @@ struct worker *worker_start(const struct workshop *workshop, struct library *lib
     worker->workshop = workshop;
     worker->loop = loop;
     list_init(&worker->tunnels);
+    list_init(&worker->receptions);
     worker->client = client_new(loop, &workshop->settings->client);
     worker->library = library_hold(library);
     worker->wind_down = (struct timer){.run = wind_down, .arg = worker};

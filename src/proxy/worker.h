@@ -32,7 +32,7 @@ struct worker {
     struct client *client;
     struct listener *listener;
     struct library *library;
-    struct list tunnels;
+    struct list tunnels, receptions;
     pthread_t thread;
     struct timer wind_down;
     int64_t deadline; /* once stopping: when the requests under way are given up */

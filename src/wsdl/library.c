@@ -23,6 +23,7 @@ struct library {
     atomic_uint references;
     struct arena arena;
     struct map by_name; /* the local name of the Body's first child, to struct candidate */
+    struct map origins; /* a set */
     size_t file_count;
     bool flawed;
 };
@@ -33,6 +34,12 @@ static void add_operation(struct library *library, const struct wsdl_operation *
     struct candidate *candidate = ARENA_NEW(&library->arena, struct candidate);
     *candidate = (struct candidate){operation, map_get(&library->by_name, name)};
     map_put(&library->by_name, name, candidate);
+    for (size_t i = 0; i < operation->endpoints.count; i++) {
+        struct str endpoint = str_of(operation->endpoints.items[i]), rest = endpoint;
+        for (int slashes = 0; slashes < 3; slashes++)
+            str_cut(&rest, "/");
+        map_put(&library->origins, str_upto(endpoint, endpoint.len - rest.len - 1), library);
+    }
 }
 
 /* An operation that nothing binds is left to the WSDL that imports it. */
@@ -168,6 +175,7 @@ void library_release(struct library *library)
     if (!library || atomic_fetch_sub(&library->references, 1) > 1)
         return;
     map_clear(&library->by_name, NULL);
+    map_clear(&library->origins, NULL);
     arena_free(&library->arena);
     free(library);
 }
@@ -225,4 +233,17 @@ struct library_match library_find(const struct library *library, const struct li
     if (match.ambiguous)
         match.operation = NULL;
     return match;
+}
+
+bool library_has_origin(const struct library *library, const char *origin)
+{
+    return map_get(&library->origins, str_of(origin)) != NULL;
+}
+
+bool library_has_https(const struct library *library)
+{
+    MAP_EACH (node, &library->origins)
+        if (str_starts(str_of(node->key), "https:"))
+            return true;
+    return false;
 }

@@ -37,4 +37,8 @@ struct library_match {
 
 struct library_match library_find(const struct library *library, const struct library_query *query);
 
+/* Whether some address is at this origin, which is written as in struct url. */
+bool library_has_origin(const struct library *library, const char *origin);
+bool library_has_https(const struct library *library);
+
 #endif

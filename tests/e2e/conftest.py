@@ -86,6 +86,11 @@ def certificate(tmp_path):
 
 
 @pytest.fixture
+def secure_origin(new_origin, certificate):
+    return new_origin(tls=certificate.context)
+
+
+@pytest.fixture
 def rental(tmp_path):
     with contextlib.closing(RentalServer(tmp_path)) as server:
         yield server

@@ -38,11 +38,6 @@ def test_a_state_directory_that_cannot_be_made(new_proxy, tmp_path):
     assert str(tmp_path / "file") in done.stderr
 
 
-def test_it_will_not_listen_beyond_loopback(new_proxy):
-    done = soapdish(*new_proxy().serve_command("--listen", "0.0.0.0:0"), expect=(1, 2))
-    assert "loopback" in done.stderr
-
-
 def test_it_can_restart_on_the_same_port_at_once(proxy, client):
     with client.connect() as connection:
         client.get(on=connection)

@@ -1,5 +1,6 @@
 """One readable line for each request, and no secret in it or in any report."""
 
+import json
 import re
 
 import pytest
@@ -66,3 +67,17 @@ def test_no_secret_is_logged_or_reported(proxy, client, origin):
         said += [proxy.run(*command).stdout, proxy.run(*command, "--json").stdout]
     proxy.stop()
     assert [text for text in said + proxy.log if "SECRET" in text] == []
+
+
+@pytest.mark.serve("--log-format", "json")
+def test_every_line_can_be_json(proxy, client, origin):
+    origin.stop()
+    write = client.queue("SetNote", id=1, path='/notes/"\xff\\?password=hunter2')
+    proxy.stop()
+    lines = [json.loads(line) for line in proxy.log]
+    assert all(line["time"] and line["level"] and line["message"] for line in lines)
+    [line] = [line for line in lines if "method" in line]
+    assert line.items() >= {
+        "level": "info", "client": "127.0.0.1", "method": "POST", "operation": "SetNote",
+        "url": origin.url + '/notes/"?\\?password=***', "status": 200, "source": "fabricated",
+        "write": write}.items()

@@ -1,39 +1,10 @@
 """Trouble that takes a network or a disk of the test's own."""
 
-import functools
-import os
-import subprocess
-import sys
-
 import pytest
 
 from harness.client import Client
+from harness.namespaces import in_namespaces, run
 from harness.soap import UNANNOTATED
-from harness.waiting import TIME_LIMIT
-
-UNSHARE = ["unshare", "--map-root-user", "--net", "--mount"]
-
-
-def run(command):
-    subprocess.run(command.split(), check=True)
-
-
-def in_namespaces(test):
-    """Runs the test again, in a process that has its own network and mounts."""
-    @functools.wraps(test)
-    def wrapper(**fixtures):
-        if "SOAPDISH_UNSHARED" in os.environ:
-            run("ip link set lo up")
-            return test(**fixtures)
-        if subprocess.run([*UNSHARE, "ip", "link", "set", "lo", "up"]).returncode:
-            pytest.skip("namespaces are not permitted here")
-        done = subprocess.run(
-            [*UNSHARE, sys.executable, "-m", "pytest", "-p", "no:cacheprovider", "--basetemp",
-             fixtures["tmp_path"] / "inner", f"{__file__}::{test.__name__}"],
-            env={**os.environ, "SOAPDISH_UNSHARED": "1"}, text=True, capture_output=True,
-            timeout=2 * TIME_LIMIT)
-        assert done.returncode == 0, done.stdout
-    return wrapper
 
 
 @in_namespaces

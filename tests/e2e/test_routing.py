@@ -11,11 +11,6 @@ from harness.soap import envelope
 from harness.wire import Connection, head, response
 
 
-def open_tunnel(connection, origin):
-    connection.send(head(f"CONNECT {origin.authority} HTTP/1.1", {"Host": origin.authority}))
-    return connection.read_head()
-
-
 def direct(proxy, path, body=None):
     """A request from a client that takes the proxy for the server."""
     headers = {"Host": proxy.authority}
@@ -36,7 +31,7 @@ def test_tls_passes_through_a_tunnel_untouched(client, new_origin, certificate):
     secure.will(response(200, bytes(1 << 20)))
     trust = ssl.create_default_context(cafile=certificate.file)
     with client.connect() as connection:
-        assert open_tunnel(connection, secure).status == 200
+        assert Client(client.proxy, secure).ask_for_tunnel(connection).status == 200
         with trust.wrap_socket(connection.socket, server_hostname=secure.host) as tls:
             reply = client.exchange(head("GET /secret HTTP/1.1"), Connection(tls))
     assert (reply.source, len(reply.body)) == (None, 1 << 20)
@@ -44,7 +39,7 @@ def test_tls_passes_through_a_tunnel_untouched(client, new_origin, certificate):
 
 def test_a_tunnel_passes_on_each_end_of_stream(client, origin):
     with client.connect() as connection:
-        assert open_tunnel(connection, origin).status == 200
+        assert client.ask_for_tunnel(connection).status == 200
         connection.send(head("GET / HTTP/1.1"))
         connection.socket.shutdown(socket.SHUT_WR)
         assert connection.read_response().body == b"answer 1"
@@ -54,7 +49,7 @@ def test_a_tunnel_passes_on_each_end_of_stream(client, origin):
 def test_a_tunnel_to_nowhere_is_refused(client, origin):
     origin.stop()
     with client.connect() as connection:
-        assert open_tunnel(connection, origin).status == 502
+        assert client.ask_for_tunnel(connection).status == 502
 
 
 def test_upstream_serves_clients_with_no_proxy_setting(new_proxy, origin):
@@ -122,11 +117,11 @@ def test_so_do_tunnels(new_proxy, origin):
     proxy.start("--parent-proxy", parent.url)
     client = Client(proxy, origin)
     with client.connect() as connection:
-        assert open_tunnel(connection, origin).status == 200
+        assert client.ask_for_tunnel(connection).status == 200
         assert client.exchange(head("GET / HTTP/1.1"), connection).body == b"answer 1"
     parent.stop()
     with client.connect() as connection:
-        assert open_tunnel(connection, origin).status == 502
+        assert client.ask_for_tunnel(connection).status == 502
 
 
 def test_a_parent_that_is_gone_means_offline(new_proxy, origin):

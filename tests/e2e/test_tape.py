@@ -1,5 +1,6 @@
 """What is recorded, and what comes back in replay."""
 
+import contextlib
 import gzip
 import re
 import zlib
@@ -309,9 +310,13 @@ def test_a_listening_origin_sees_no_connection_whatever_is_asked(tape, origin):
                         client.get("/", {"Connection": "Upgrade", "Upgrade": "websocket"}),
                         client.get("/", {"Authorization": "NTLM TlRMTVNTUAABAAAA"}),
                         client.exchange(head(f"GET https://{origin.authority}/ HTTP/1.1")),
-                        client.exchange(head("GET /direct HTTP/1.1", {"Host": origin.authority})),
-                        client.exchange(head(f"CONNECT {origin.authority} HTTP/1.1"))]:
+                        client.exchange(head("GET /direct HTTP/1.1", {"Host": origin.authority}))]:
                     assert reply.status >= 400, reply
+                for opening in ["GET / HTTP/1.1", "SSH-2.0-client"]:
+                    with client.connect() as connection, contextlib.suppress(ConnectionError):
+                        client.ask_for_tunnel(connection)
+                        connection.send(head(opening))
+                        connection.read_head()
         listener.setblocking(False)
         with pytest.raises(BlockingIOError):
             listener.accept()
@@ -328,18 +333,21 @@ def test_the_imports_of_a_wsdl_are_not_fetched_unasked(tape, origin):
         assert client.get("/notes?wsdl").body.decode() == wsdl
 
 
-def test_a_tunnel_works_in_record_with_a_warning_and_is_a_miss_in_replay(tape, origin):
-    connect = head(f"CONNECT {origin.authority} HTTP/1.1", {"Host": origin.authority})
+def test_a_websocket_works_in_record_with_a_warning_and_is_a_miss_in_replay(tape, origin):
+    def upgrade(client):
+        with client.connect() as tunnel, contextlib.suppress(ConnectionError):
+            assert client.ask_for_tunnel(tunnel).status == 200
+            tunnel.send(head("GET / HTTP/1.1", {"Upgrade": "websocket"}))
+            return tunnel.read_head()
+
     with tape.record() as client:
         client.get("/plain")
-        with client.connect() as tunnel:
-            tunnel.send(connect)
-            assert tunnel.read_head().status == 200
-            assert client.exchange(head("GET / HTTP/1.1"), on=tunnel).body == b"answer 2"
+        assert upgrade(client).status == 200
+    assert origin.requests[1].header("Upgrade") == "websocket"
     assert "not recorded" in tape.log
     assert len(tape.names) == 1
     with tape.replay(expect=MISSED) as client:
-        assert "--upstream" in miss_report(client.exchange(connect))
+        assert upgrade(client) is None
     assert origin.authority in tape.log
     assert summary(tape.log) == (0, 1, 1)
 

@@ -85,7 +85,7 @@ TEST(a_write_is_read_back_whole_or_not_at_all)
     assert_true(str_equal(write_encode(scratch, &copy), payload));
     for (size_t len = 0; len < payload.len; len++)
         assert_refused(write_decode(scratch, str_upto(payload, len), &copy, &problem), "cannot");
-    assert_refused(write_decode(scratch, BYTES("\2\0\0\0\0\0\0\0"), &copy, &problem), "newer");
+    assert_refused(write_decode(scratch, BYTES("\3\0\0\0\0\0\0\0"), &copy, &problem), "newer");
 }
 
 int main(void)

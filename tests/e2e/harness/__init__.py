@@ -9,6 +9,7 @@ soap       envelopes, and the WSDL of the notes service that most tests use
 rental     the car rental service, run for real
 sketch     small WSDLs for testing annotate, check and fabricate
 description  an independent reading of a WSDL, which judges replies
+namespaces  networks and machines of a test's own
 tls        throw-away certificates
 waiting    waiting for conditions
 """

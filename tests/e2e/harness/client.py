@@ -1,18 +1,26 @@
+import base64
 import contextlib
 import socket
+import ssl
 
 from .soap import MEDIA_TYPES, SOAP11, envelope
 from .waiting import TIME_LIMIT
 from .wire import Connection, as_bytes, as_pairs, head
 
 
+def basic(login):
+    return "Basic " + base64.b64encode(login.encode()).decode()
+
+
 class Client:
     """Talks to one origin through the proxy, on a new connection unless it is given one."""
 
-    def __init__(self, proxy, origin, address=None):
+    def __init__(self, proxy, origin, address=None, login=None):
+        """It connects from `address`, and gives the proxy `login`, which is USER:PASSWORD."""
         self.proxy = proxy
         self.origin = origin
         self.address = address
+        self.login = [("Proxy-Authorization", basic(login))] if login else []
 
     @contextlib.contextmanager
     def connect(self):
@@ -21,8 +29,14 @@ class Client:
         with contextlib.closing(Connection(sock)) as connection:
             yield connection
 
+    def ask_for_tunnel(self, connection):
+        """Returns the head of the proxy's response."""
+        authority = self.origin.authority
+        connection.send(head(f"CONNECT {authority} HTTP/1.1", [("Host", authority), *self.login]))
+        return connection.read_head()
+
     def head(self, method, path, headers=(), http="1.1"):
-        fields = [("Host", self.origin.authority), *as_pairs(headers)]
+        fields = [("Host", self.origin.authority), *self.login, *as_pairs(headers)]
         return head(f"{method} {self.origin.url}{path} HTTP/{http}", fields)
 
     def exchange(self, data, on=None):
@@ -57,3 +71,27 @@ class Client:
         assert (reply.status, reply.source) == (200, "fabricated"), reply
         assert reply.header("Soapdish-Queued"), reply
         return reply.header("Soapdish-Queued")
+
+
+class SecureClient(Client):
+    """Speaks HTTPS through a CONNECT, and trusts only `ca`, or else the proxy's own CA."""
+
+    def __init__(self, proxy, origin, ca=None, **options):
+        super().__init__(proxy, origin, **options)
+        self.context = ssl.create_default_context(cafile=ca or proxy.state / "ca.pem")
+        self.context.verify_flags |= ssl.VERIFY_X509_STRICT
+
+    @contextlib.contextmanager
+    def connect(self):
+        with super().connect() as plain:
+            greeting = self.ask_for_tunnel(plain)
+            assert greeting.status == 200, greeting
+            plain.reader.close()
+            tls = self.context.wrap_socket(plain.socket, server_hostname=self.origin.name,
+                                           suppress_ragged_eofs=False)
+            with contextlib.closing(Connection(tls)) as connection:
+                yield connection
+
+    def head(self, method, path, headers=(), http="1.1"):
+        return head(f"{method} {path} HTTP/{http}",
+                    [("Host", self.origin.authority), *as_pairs(headers)])

@@ -62,11 +62,13 @@ class Gate:
 
 
 class Origin:
-    def __init__(self, host="127.0.0.1", tls=None):
+    def __init__(self, host="127.0.0.1", tls=None, name=None):
+        """`name` is what clients call it, if not its address."""
         self.tls = tls
         self.reservation = bound_socket(host)
         self.host, self.port = self.reservation.getsockname()[:2]
-        self.authority = f"[{host}]:{self.port}" if ":" in host else f"{host}:{self.port}"
+        self.name = name or host
+        self.authority = f"{name or (f'[{host}]' if ':' in host else host)}:{self.port}"
         self.url = f"{'https' if tls else 'http'}://{self.authority}"
         self.requests = []
         self.before_body = None  # an action to run between a request's head and its body

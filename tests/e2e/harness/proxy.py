@@ -70,7 +70,7 @@ class Proxy:
         self.log = []
         self._reader = threading.Thread(target=self._read_log, daemon=True)
         self._reader.start()
-        self.authority = re.search(r"listening on (\S+)", self.wait_for_log("listening on "))[1]
+        self.authority = re.search(r'listening on ([^\s"]+)', self.wait_for_log("listening on "))[1]
         host, _, port = self.authority.rpartition(":")
         self.host, self.port, self.url = host.strip("[]"), int(port), f"http://{self.authority}"
 

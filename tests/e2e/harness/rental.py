@@ -18,11 +18,14 @@ class RentalServer:
         self.wsdl = f"http://127.0.0.1:{self.port}/?wsdl"
         self.process = None
 
-    def start(self, soap="1.1"):
+    def start(self, soap="1.1", tls=None):
+        """`tls` is a Certificate."""
         command = [sys.executable, ROOT / "contrib/car_rental.py", str(self.port),
-                   "--state", self.file, "--soap", soap]
+                   "--state", self.file, "--soap", soap, *(["--tls", tls.both] if tls else [])]
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}/"
+        self.wsdl = self.url + "?wsdl"
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
-        assert self.process.stdout.readline() == f"serving http://127.0.0.1:{self.port}/\n"
+        assert self.process.stdout.readline() == f"serving {self.url}\n"
 
     def stop(self):
         if self.process:
