@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 struct queue *queue_open(const char *path, struct queue_options options, struct error *err)
@@ -181,17 +182,48 @@ static struct queue_item summarise(struct arena *arena, const struct slot *slot,
     return item;
 }
 
-size_t queue_list(struct queue *queue, struct arena *arena, struct queue_item **items)
+static bool is_wanted(const struct queue_item *item, const struct queue_choice *choice)
 {
-    size_t count = 0;
+    return (!choice->states || choice->states & 1U << item->state) &&
+           (!choice->text || strcasestr(item->title, choice->text) ||
+            strcasestr(item->address, choice->text));
+}
+
+size_t queue_choose(struct queue *queue, struct arena *arena, struct queue_choice choice,
+                    struct queue_item **items)
+{
+    size_t count = 0, seen = 0;
     pthread_mutex_lock(&queue->lock);
     index_find_holders(&queue->index);
-    *items = arena_alloc(arena, queue->index.waiting_count * sizeof **items);
+    size_t waiting = queue->index.waiting_count;
+    *items = arena_alloc(arena, (choice.limit < waiting ? choice.limit : waiting) * sizeof **items);
     LIST_EACH (link, &queue->index.waiting) {
         const struct slot *slot = CONTAINER(link, struct slot, in_order);
-        if (!slot->storing)
+        if (count == choice.limit)
+            break;
+        if (!slot->storing && is_wanted(&slot->item, &choice) && seen++ >= choice.offset)
             (*items)[count++] = summarise(arena, slot, slot->holder);
     }
     pthread_mutex_unlock(&queue->lock);
     return count;
+}
+
+size_t queue_list(struct queue *queue, struct arena *arena, struct queue_item **items)
+{
+    return queue_choose(queue, arena, (struct queue_choice){.limit = SIZE_MAX}, items);
+}
+
+struct queue_totals queue_totals(struct queue *queue)
+{
+    pthread_mutex_lock(&queue->lock);
+    struct queue_totals totals = {.bytes = queue->index.waiting_bytes};
+    LIST_EACH (link, &queue->index.waiting) {
+        const struct slot *slot = CONTAINER(link, struct slot, in_order);
+        if (slot->storing)
+            continue;
+        totals.items[slot->item.state]++;
+        totals.oldest = totals.oldest ? totals.oldest : slot->item.created;
+    }
+    pthread_mutex_unlock(&queue->lock);
+    return totals;
 }

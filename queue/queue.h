@@ -103,4 +103,22 @@ bool queue_drop(struct queue *queue, uint64_t id, struct error *err);
 /* The unfinished items in order, without payloads. */
 size_t queue_list(struct queue *queue, struct arena *arena, struct queue_item **items);
 
+struct queue_choice {
+    unsigned states;  /* 1 << state, for each that is wanted; 0 for all */
+    const char *text; /* to find in the title or address, in any case; or NULL */
+    size_t offset, limit;
+};
+
+/* The same for some of them. */
+size_t queue_choose(struct queue *queue, struct arena *arena, struct queue_choice choice,
+                    struct queue_item **items);
+
+struct queue_totals {
+    size_t items[QUEUE_DELIVERED]; /* in each unfinished state */
+    uint64_t bytes;
+    int64_t oldest; /* when the first of them was created; 0 if there is none */
+};
+
+struct queue_totals queue_totals(struct queue *queue);
+
 #endif

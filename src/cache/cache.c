@@ -307,6 +307,19 @@ size_t cache_keys(struct cache *cache, struct arena *arena, struct digest **keys
     return count;
 }
 
+size_t cache_newest_keys(struct cache *cache, struct arena *arena, size_t most,
+                         struct digest **keys)
+{
+    pthread_mutex_lock(&cache->lock);
+    size_t count = most < cache->lru.residents.count ? most : cache->lru.residents.count;
+    *keys = arena_alloc(arena, count * sizeof **keys);
+    struct list *link = cache->lru.by_age.prev;
+    for (size_t i = 0; i < count; i++, link = link->prev)
+        (*keys)[i] = CONTAINER(link, struct resident, by_age)->key;
+    pthread_mutex_unlock(&cache->lock);
+    return count;
+}
+
 struct cache_totals cache_totals(struct cache *cache)
 {
     pthread_mutex_lock(&cache->lock);

@@ -44,6 +44,9 @@ void cache_maintain(struct cache *cache);
 
 /* Every key, the next to be evicted first. */
 size_t cache_keys(struct cache *cache, struct arena *arena, struct digest **keys);
+/* At most `most` keys, the last to be stored first. */
+size_t cache_newest_keys(struct cache *cache, struct arena *arena, size_t most,
+                         struct digest **keys);
 /* The keys of the entries that have the tag. */
 size_t cache_find_tagged(struct cache *cache, struct arena *arena, uint64_t tag,
                          struct digest **keys);

@@ -190,6 +190,20 @@ bool library_is_flawed(const struct library *library)
     return library->flawed;
 }
 
+size_t library_operations(const struct library *library, struct arena *arena,
+                          const struct wsdl_operation ***operations)
+{
+    size_t count = 0;
+    *operations = NULL;
+    MAP_EACH (node, &library->by_name) {
+        for (const struct candidate *each = node->value; each; each = each->next) {
+            *operations = arena_extend(arena, *operations, count, sizeof(void *));
+            (*operations)[count++] = each->operation;
+        }
+    }
+    return count;
+}
+
 static bool serves(const struct wsdl_operation *operation, const char *endpoint)
 {
     for (size_t i = 0; i < operation->endpoints.count; i++)

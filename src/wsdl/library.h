@@ -23,6 +23,11 @@ size_t library_file_count(const struct library *library);
 /* Whether a WSDL has a flaw, such as an import that the source could not supply. */
 bool library_is_flawed(const struct library *library);
 
+/* Every operation of every binding, in no particular order. The array lives in `arena`, and the
+ * operations as long as the library. */
+size_t library_operations(const struct library *library, struct arena *arena,
+                          const struct wsdl_operation ***operations);
+
 struct library_query {
     const char *endpoint; /* as from url_endpoint() */
     struct qname element;
