@@ -21,6 +21,15 @@ AC_CHECK_DECLS([ini_max_line], [], [], [[#include <ini.h>]])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
+AC_ARG_WITH([qrencode],
+    [AS_HELP_STRING([--without-qrencode], [leave the QR code out of the set-up page])])
+AS_IF([test "$with_qrencode" != no],
+    [PKG_CHECK_MODULES([QRENCODE], [libqrencode],
+        [AC_DEFINE([HAVE_QRENCODE], [1], [Define if libqrencode is to be used.])
+         DEPS_CFLAGS="$DEPS_CFLAGS $QRENCODE_CFLAGS"
+         DEPS_LIBS="$DEPS_LIBS $QRENCODE_LIBS"],
+        [AS_IF([test "$with_qrencode" = yes], [AC_MSG_ERROR([libqrencode was not found])])])])
+
 AC_ARG_ENABLE([sanitizers],
     [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
 AS_IF([test "$enable_sanitizers" = yes],

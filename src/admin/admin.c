@@ -1,6 +1,8 @@
-/* Checks a request's token, and finds its route. */
+/* Finds a request's route, and checks its token. */
 #include "admin/admin.h"
 
+#include "admin/assets.h"
+#include "admin/respond.h"
 #include "admin/routes.h"
 #include "base/json.h"
 #include "replay/deck.h"
@@ -8,23 +10,90 @@
 #include <gnutls/gnutls.h>
 #include <string.h>
 
+#define NO_SUCH_PAGE "there is no such page"
+
+static page_fn page_health, page_dashboard, page_asset;
+
+enum access {
+    NEEDS_TOKEN,
+    OPEN,
+    OPEN_WITH_TAPE, /* also while recording or replaying */
+};
+
 static const struct route {
     const char *method;
     const char *path; /* '*' stands for one segment */
-    route_fn *answer;
+    route_fn *json;
+    page_fn *page; /* instead of `json` */
+    enum access access;
 } routes[] = {
-    {"GET", "api/status", route_status},
-    {"POST", "api/offline", route_offline},
-    {"POST", "api/online", route_online},
-    {"GET", "api/queue", route_queue_list},
-    {"POST", "api/queue/flush", route_queue_flush},
-    {"GET", "api/queue/*", route_queue_show},
-    {"POST", "api/queue/*/retry", route_queue_retry},
-    {"DELETE", "api/queue/*", route_queue_drop},
-    {"GET", "api/cache", route_cache_list},
-    {"POST", "api/cache/purge", route_cache_purge},
-    {"GET", "api/cache/*", route_cache_show},
+    {"GET", "", .page = page_dashboard, OPEN},
+    {"GET", "dashboard", .page = page_dashboard, OPEN},
+    {"GET", "assets/*", .page = page_asset, OPEN},
+    {"GET", "setup", .page = page_setup, OPEN},
+    {"GET", "health", .page = page_health, OPEN_WITH_TAPE},
+    {"GET", "proxy.pac", .page = page_pac, OPEN_WITH_TAPE},
+    {"GET", "ca.pem", .page = page_ca_pem, OPEN_WITH_TAPE},
+    {"GET", "ca.crt", .page = page_ca_der, OPEN_WITH_TAPE},
+    {"GET", "metrics", .page = page_metrics},
+    {"GET", "api/status", .json = route_status},
+    {"POST", "api/offline", .json = route_offline},
+    {"POST", "api/online", .json = route_online},
+    {"GET", "api/queue", .json = route_queue_list},
+    {"POST", "api/queue/flush", .json = route_queue_flush},
+    {"GET", "api/queue/*", .json = route_queue_show},
+    {"POST", "api/queue/*/retry", .json = route_queue_retry},
+    {"DELETE", "api/queue/*", .json = route_queue_drop},
+    {"GET", "api/cache", .json = route_cache_list},
+    {"POST", "api/cache/purge", .json = route_cache_purge},
+    {"GET", "api/cache/*", .json = route_cache_show},
+    {"DELETE", "api/cache/*", .json = route_cache_remove},
+    {"GET", "api/traffic", .json = route_traffic_list},
+    {"GET", "api/traffic/*", .json = route_traffic_show},
+    {"GET", "api/history", .json = route_history},
+    {"GET", "api/operations", .json = route_operations},
 };
+
+static bool only_reads(const struct request *request)
+{
+    return request_is(request, "GET") || request_is(request, "HEAD");
+}
+
+static bool is_token(const struct admin *admin, struct str given)
+{
+    return given.len && given.len == strlen(admin->token) &&
+           gnutls_memcmp(given.ptr, admin->token, given.len) == 0;
+}
+
+/* An action needs the header, which no link, form or other site's script can send. */
+static bool has_token(const struct query *query)
+{
+    const struct request *request = query->page->request;
+    struct str given = str_of(headers_get(&request->headers, "Authorization"));
+    struct str scheme = str_cut(&given, " ");
+    return (str_is_nocase(scheme, "Bearer") && is_token(query->admin, given)) ||
+           (only_reads(request) && is_token(query->admin, str_of(query_parameter(query, "token"))));
+}
+
+static struct response page_health(struct query *query)
+{
+    return respond_json(query->arena, 200, json_pack("{ss}", "status", "ok"));
+}
+
+/* The page holds no data. A reload comes without the token, which the script still has. */
+static struct response page_dashboard(struct query *query)
+{
+    return respond(query->arena, has_token(query) ? 200 : 401, TYPE_HTML,
+                   asset_content("dashboard.html"));
+}
+
+static struct response page_asset(struct query *query)
+{
+    struct str content = asset_content(query->name);
+    const char *type = asset_type(query->name);
+    return content.len && type ? respond(query->arena, 200, type, content)
+                               : respond_error(query->arena, 404, NO_SUCH_PAGE);
+}
 
 static bool path_matches(struct str pattern, struct str path, struct str *wildcard)
 {
@@ -38,80 +107,78 @@ static bool path_matches(struct str pattern, struct str path, struct str *wildca
     return !pattern.len && !path.len;
 }
 
-static bool has_token(const struct admin *admin, const struct request *request)
+static bool takes_method(const struct route *route, const struct request *request)
 {
-    struct str given = str_of(headers_get(&request->headers, "Authorization"));
-    struct str scheme = str_cut(&given, " ");
-    return str_is_nocase(scheme, "Bearer") && given.len == strlen(admin->token) &&
-           gnutls_memcmp(given.ptr, admin->token, given.len) == 0;
+    return text_equal(route->method, only_reads(request) ? "GET" : request->method);
 }
 
-static struct response respond(struct arena *arena, unsigned status, json_t *value)
+/* Fills in the query. Returns a route for another method if the path has no better, or NULL. */
+static const struct route *find_route(const struct admin *admin, const struct page_request *page,
+                                      struct query *query)
 {
-    struct response response =
-        response_make(arena, status, "application/json", json_to_text(arena, value, JSON_COMPACT));
-    json_decref(value);
-    headers_add(arena, &response.headers, "Cache-Control", "no-store");
-    headers_add(arena, &response.headers, "X-Content-Type-Options", "nosniff");
-    if (status == 401)
-        headers_add(arena, &response.headers, "WWW-Authenticate", "Bearer realm=\"soapdish\"");
-    return response;
+    const struct route *found = NULL;
+    struct str rest = str_of(page->path), path = str_cut(&rest, "?");
+    *query = (struct query){admin, page, page->arena, .parameters = rest, .failure = 409};
+    for (const struct route *route = routes; route < routes + COUNT(routes); route++) {
+        struct str wildcard = str_of("");
+        if (!path_matches(str_of(route->path), path, &wildcard))
+            continue;
+        found = route;
+        query->name = arena_text(page->arena, wildcard);
+        if (takes_method(route, page->request))
+            break;
+    }
+    return found;
 }
 
-static struct response refuse(struct arena *arena, unsigned status, const char *message)
+static struct response follow(const struct route *route, struct query *query)
 {
-    return respond(arena, status, json_pack("{so}", "error", json_text(message)));
-}
-
-static struct response follow(const struct route *route, struct query *query, struct str body)
-{
+    const struct request *request = query->page->request;
     struct error err;
-    query->body = body.len ? json_from_text(query->arena, body, &err) : NULL;
-    if (body.len && !query->body)
-        return refuse(query->arena, 400, err.text);
-    json_t *value = route->answer(query, &err);
-    return value ? respond(query->arena, 200, value)
-                 : refuse(query->arena, query->failure, err.text);
+    if (!takes_method(route, request))
+        return respond_error(query->arena, 405, "this route does not take that method");
+    if (route->page)
+        return route->page(query);
+    if (request->body.len && !(query->body = json_from_text(query->arena, request->body, &err)))
+        return respond_error(query->arena, 400, err.text);
+    json_t *value = route->json(query, &err);
+    return value ? respond_json(query->arena, 200, value)
+                 : respond_error(query->arena, query->failure, err.text);
 }
 
 struct response admin_answer(void *admin, const struct page_request *page)
 {
-    struct arena *arena = page->arena;
-    const struct request *request = page->request;
-    struct str rest = str_of(page->path), wildcard = {0};
-    struct str name = str_cut(&rest, "?");
-    if (str_is(name, "health"))
-        return respond(arena, 200, json_pack("{ss}", "status", "ok"));
-    if (!has_token(admin, request))
-        return refuse(arena, 401,
-                      "send `Authorization: Bearer TOKEN`, with the token in the state directory");
+    struct query query;
+    const struct route *route = find_route(admin, page, &query);
+    if ((!route || route->access == NEEDS_TOKEN) && !has_token(&query))
+        return respond_error(
+            page->arena, 401,
+            "send `Authorization: Bearer TOKEN`, with the token in the state directory");
+    return route ? follow(route, &query) : respond_error(page->arena, 404, NO_SUCH_PAGE);
+}
 
-    bool known = false;
-    for (const struct route *route = routes; route < routes + COUNT(routes); route++) {
-        if (!path_matches(str_of(route->path), name, &wildcard))
-            continue;
-        known = true;
-        struct query query = {admin, arena, arena_text(arena, wildcard), NULL, 409};
-        if (request_is(request, route->method))
-            return follow(route, &query, request->body);
-    }
-    return known ? refuse(arena, 405, "this route does not take that method")
-                 : refuse(arena, 404, "there is no such page");
+static struct response reset_tape(const struct deck *deck, struct query *query)
+{
+    if (!request_is(query->page->request, "POST"))
+        return respond_error(query->arena, 405, "reset takes a POST");
+    if (!query->page->may_proxy)
+        return respond_error(query->arena, 403, "reset is for clients that may use the proxy");
+    if (deck->player)
+        player_rewind(deck->player);
+    return page_health(query);
 }
 
 struct response admin_answer_for_tape(void *arg, const struct page_request *page)
 {
-    const struct tape_admin *admin = arg;
-    struct arena *arena = page->arena;
-    const char *path = page->path;
-    const struct request *request = page->request;
-    struct player *player = admin->deck->player;
-    bool resets = text_equal(path, "reset");
-    if (!resets && !text_equal(path, "health"))
-        return refuse(arena, 404, "with a tape, the only pages are health and reset");
-    if (resets && !request_is(request, "POST"))
-        return refuse(arena, 405, "reset takes a POST");
-    if (resets && player)
-        player_rewind(player);
-    return respond(arena, 200, json_pack("{ss}", "status", "ok"));
+    const struct tape_admin *tape = arg;
+    const struct admin admin = {.authority = tape->authority};
+    struct query query;
+    const struct route *route = find_route(&admin, page, &query);
+    if (text_equal(page->path, "reset"))
+        return reset_tape(tape->deck, &query);
+    if (route && route->access == OPEN_WITH_TAPE)
+        return follow(route, &query);
+    return respond_error(
+        page->arena, 404,
+        "with a tape, the only pages are health, reset, proxy.pac, ca.pem and ca.crt");
 }

@@ -1,4 +1,5 @@
-/* The proxy's own pages: the JSON API that the commands use. docs/commands.md lists the routes.
+/* The proxy's own pages: the dashboard, the JSON API, metrics, and what a device needs to set
+ * itself up. docs/dashboard.md lists them.
  *
  * An admin does not change once filled in, so any thread may use it. */
 #ifndef ADMIN_ADMIN_H

@@ -6,6 +6,7 @@
 #include "offline/playback.h"
 #include "offline/retry.h"
 #include "offline/write.h"
+#include "soap/mask.h"
 
 #include <inttypes.h>
 
@@ -15,8 +16,10 @@ static json_t *describe_item(struct arena *arena, const struct queue_item *item)
     json_set_text(value, "id", arena_printf(arena, "%" PRIu64, item->id));
     json_set_text(value, "state", describe_state(item->state));
     json_set_text(value, "operation", item->title);
-    json_set_text(value, "url", item->address);
-    json_set_text(value, "reason", item->state == QUEUE_SENDING ? "being sent" : item->reason);
+    json_set_text(value, "url", mask_url(arena, item->address));
+    json_set_text(value, "reason",
+                  item->state == QUEUE_SENDING ? "being sent"
+                                               : describe_reason(arena, item->reason));
     json_set_text(value, "created", time_as_iso(item->created).text);
     return value;
 }
@@ -29,11 +32,28 @@ static bool read_id(struct query *query, uint64_t *id, struct error *err)
     return FAIL(err, "there is no write '%s' in the queue; ids are numbers", query->name);
 }
 
+static bool read_states(struct query *query, unsigned *states, struct error *err)
+{
+    const char *name = query_parameter(query, "state");
+    *states = 0;
+    for (enum queue_state state = QUEUE_PENDING; name && state < QUEUE_DELIVERED; state++)
+        if (text_equal(name, describe_state(state)))
+            *states |= 1U << state;
+    if (!name || *states)
+        return true;
+    query->failure = 400;
+    return FAIL(err, "the state must be pending, needs-auth, failed or in-doubt");
+}
+
 json_t *route_queue_list(struct query *query, struct error *err)
 {
-    (void)err;
+    struct window window;
+    unsigned states;
+    if (!query_window(query, &window, err) || !read_states(query, &states, err))
+        return NULL;
+    struct queue_choice choice = {states, window.filter, window.offset, window.limit};
     struct queue_item *items;
-    size_t count = queue_list(query->admin->services->queue, query->arena, &items);
+    size_t count = queue_choose(query->admin->services->queue, query->arena, choice, &items);
     json_t *list = json_array();
     for (size_t i = 0; i < count; i++)
         json_array_append_new(list, describe_item(query->arena, &items[i]));

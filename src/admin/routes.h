@@ -1,32 +1,67 @@
-/* The API's routes. Each runs on any thread, may block, and returns a value that the caller owns,
- * or NULL with `err` filled in. */
+/* The routes under PAGES_PREFIX, and what they share. Each runs on any thread, and may block. */
 #ifndef ADMIN_ROUTES_H
 #define ADMIN_ROUTES_H
 
 #include "admin/admin.h"
+#include "offline/effect.h"
 
 #include <jansson.h>
 
 struct query {
     const struct admin *admin;
+    const struct page_request *page;
     struct arena *arena;
-    const char *name;   /* the id or key in the path */
-    const json_t *body; /* or NULL */
-    unsigned failure;   /* the status to send with an error; a route may change it */
+    const char *name;      /* the id or key in the path */
+    struct str parameters; /* what follows the '?' */
+    const json_t *body;    /* or NULL */
+    unsigned failure;      /* the status to send with an error; a route may change it */
 };
 
+/* Returns a value that the caller owns, or NULL with `err` filled in. */
 typedef json_t *route_fn(struct query *query, struct error *err);
 
 route_fn route_status, route_offline, route_online;
-/* The first two use nothing of the admin but its queue, so they also serve a stopped proxy. */
+/* The first two use only the arena, the name and the queue, so they also serve a stopped proxy. */
 route_fn route_queue_list, route_queue_show, route_queue_flush, route_queue_retry, route_queue_drop;
-route_fn route_cache_list, route_cache_show, route_cache_purge;
+route_fn route_cache_list, route_cache_show, route_cache_remove, route_cache_purge;
+route_fn route_traffic_list, route_traffic_show, route_history, route_operations;
+
+/* For what is not JSON. */
+typedef struct response page_fn(struct query *query);
+
+page_fn page_metrics, page_setup;
+/* These use nothing of the admin but its authority, so they also serve a tape. */
+page_fn page_pac, page_ca_pem, page_ca_der;
+
+/* Parameters */
+
+/* Decoded; NULL if it is absent or empty. */
+const char *query_parameter(const struct query *query, const char *name);
+/* Leaves `value` as it is if the parameter is absent. */
+bool query_number(struct query *query, const char *name, uint64_t *value, struct error *err);
+
+/* The part of a list that is asked for; by default, all of it. */
+struct window {
+    size_t offset, limit;
+    const char *filter; /* or NULL */
+};
+
+bool query_window(struct query *query, struct window *window, struct error *err);
+
+/* Descriptions */
 
 /* {headers, body}, with secrets masked. */
 json_t *describe_message(struct arena *arena, const struct headers *headers, struct str body);
 /* The same with its status. */
 json_t *describe_response(struct arena *arena, const struct response *response);
-/* The state that people see: to them a write that is being sent is still pending. */
+/* Why a write is in its state, with secrets masked. */
+const char *describe_reason(struct arena *arena, const char *reason);
+/* What a call gets while its origin is unreachable. */
+const char *describe_offline(enum effect effect, const struct policy *policy);
+
+/* The states that people see: to them a write that is being sent is still pending. */
+extern const enum queue_state shown_states[4];
 const char *describe_state(enum queue_state state);
+size_t count_in_state(const struct queue_totals *totals, enum queue_state state);
 
 #endif

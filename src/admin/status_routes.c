@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "base/log.h"
 #include "offline/playback.h"
+#include "soap/mask.h"
 
 static json_t *describe_origins(struct query *query)
 {
@@ -13,27 +14,21 @@ static json_t *describe_origins(struct query *query)
     size_t count = reach_report(reach, query->arena, &reports);
     json_t *origins = json_array();
     for (const struct origin_report *report = reports; report < reports + count; report++)
-        json_array_append_new(
-            origins, json_pack("{so sb so ss}", "origin", json_text(report->origin), "reachable",
-                               !report->trouble, "reason", json_text(report->trouble), "since",
-                               time_as_iso(report->since).text));
+        json_array_append_new(origins,
+                              json_pack("{so sb so ss}", "origin", json_text(report->origin),
+                                        "reachable", !report->trouble, "reason",
+                                        json_text(mask_note(query->arena, report->trouble)),
+                                        "since", time_as_iso(report->since).text));
     return origins;
 }
 
 static json_t *count_writes(struct query *query)
 {
-    static const enum queue_state shown[] = {QUEUE_PENDING, QUEUE_NEEDS_AUTH, QUEUE_FAILED,
-                                             QUEUE_IN_DOUBT};
-    struct queue_item *items;
-    size_t count = queue_list(query->admin->services->queue, query->arena, &items);
+    struct queue_totals totals = queue_totals(query->admin->services->queue);
     json_t *counts = json_object();
-    for (size_t i = 0; i < COUNT(shown); i++) {
-        const char *state = queue_state_name(shown[i]);
-        json_int_t found = 0;
-        for (size_t j = 0; j < count; j++)
-            found += text_equal(describe_state(items[j].state), state);
-        json_object_set_new(counts, state, json_integer(found));
-    }
+    for (size_t i = 0; i < COUNT(shown_states); i++)
+        json_object_set_new(counts, queue_state_name(shown_states[i]),
+                            json_integer((json_int_t)count_in_state(&totals, shown_states[i])));
     return counts;
 }
 

@@ -9,7 +9,7 @@ typedef bool command_fn(const struct options *options, struct error *err);
 
 command_fn command_serve;
 command_fn command_record, command_replay, command_har_import, command_har_export;
-command_fn command_status, command_offline, command_online;
+command_fn command_status, command_offline, command_online, command_dashboard;
 command_fn command_queue_list, command_queue_show, command_queue_flush, command_queue_retry,
     command_queue_drop;
 command_fn command_cache_list, command_cache_show, command_cache_purge;

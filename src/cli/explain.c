@@ -1,4 +1,5 @@
 /* `explain`: what the proxy would make of a request. */
+#include "admin/routes.h"
 #include "cli/commands.h"
 #include "cli/print.h"
 #include "cli/request_file.h"
@@ -9,20 +10,6 @@
 /* Keys differ by URL, and a bare envelope has none. */
 #define PLACEHOLDER_URL "http://endpoint.invalid/"
 #define LOCAL_CLIENT "127.0.0.1"
-
-static const char *offline_behaviour(const struct call *call)
-{
-    const struct policy *policy = &call->policy;
-    bool reads = call->effect == EFFECT_READS;
-    if (policy->playback && !reads)
-        return policy->generate_response ? "queued, with a fabricated reply"
-                                         : "queued, with an empty 202";
-    bool fabricates = policy->generate_response && call->effect != EFFECT_WRITES;
-    if (reads && policy->cacheable)
-        return fabricates ? "its stored reply, or else a fabricated one"
-                          : "its stored reply, or else a Fault";
-    return fabricates ? "a fabricated reply" : "a Fault";
-}
 
 static void add_policy(json_t *report, const struct call *call, const struct rules *rules)
 {
@@ -36,7 +23,7 @@ static void add_policy(json_t *report, const struct call *call, const struct rul
     json_object_set_new(report, "lifetime", json_integer(lifetime / 1000));
     json_set_text(report, "offline",
                   rules_bypass(rules) ? "an error: a rule says to bypass this URL"
-                                      : offline_behaviour(call));
+                                      : describe_offline(call->effect, policy));
 }
 
 static void add_part(json_t *parts, const char *name, const char *value)

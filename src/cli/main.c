@@ -28,6 +28,7 @@ static const struct command {
     {"replay", "DIR [-- COMMAND...]", 1, 1, TAPE, command_replay,
      "answer from a tape, and never from the network"},
     {"status", "", 0, 0, REPORT, command_status, "show origins, queue and cache"},
+    {"dashboard", "", 0, 0, REPORT, command_dashboard, "print the dashboard's URL, with the token"},
     {"offline", "", 0, 0, REPORT, command_offline, "treat every origin as unreachable"},
     {"online", "", 0, 0, REPORT, command_online, "go back to detecting that"},
     {"queue list", "", 0, 0, REPORT, command_queue_list, "list the writes not yet delivered"},

@@ -55,8 +55,8 @@ static json_t *send_request(struct arena *arena, const struct request *request, 
 }
 
 /* The lock shows that the address is still the proxy's, and so that the token may go there. */
-static bool find_proxy(const struct options *options, const char **address, const char **token,
-                       struct error *err)
+bool remote_find(const struct options *options, const char **address, const char **token,
+                 struct error *err)
 {
     struct state state;
     if (!state_locate(options, &state, err))
@@ -74,7 +74,7 @@ json_t *remote_ask(const struct options *options, struct remote_call call, struc
     struct request request = {.method = call.method};
     const char *address, *token;
     json_adopt(arena, call.body);
-    if (!find_proxy(options, &address, &token, err) ||
+    if (!remote_find(options, &address, &token, err) ||
         !url_parse(arena,
                    arena_printf(arena, "http://%s" PAGES_PREFIX "api/%s", address, call.path),
                    &request.url, err))

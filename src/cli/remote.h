@@ -6,6 +6,10 @@
 
 #include <jansson.h>
 
+/* The HOST:PORT on which it listens, and its token. Both live in the options' arena. */
+bool remote_find(const struct options *options, const char **address, const char **token,
+                 struct error *err);
+
 struct remote_call {
     const char *method;
     const char *path; /* after "api/" */

@@ -1,0 +1,30 @@
+/* The parameters in a page's URL. */
+#include "admin/routes.h"
+
+const char *query_parameter(const struct query *query, const char *name)
+{
+    for (struct str rest = query->parameters; rest.len;) {
+        struct str value = str_cut(&rest, "&");
+        if (str_is(str_cut(&value, "="), name) && value.len)
+            return url_decode(query->arena, value).ptr;
+    }
+    return NULL;
+}
+
+bool query_number(struct query *query, const char *name, uint64_t *value, struct error *err)
+{
+    const char *text = query_parameter(query, name);
+    if (!text || (str_to_u64(str_of(text), value) && *value < SIZE_MAX))
+        return true;
+    query->failure = 400;
+    return FAIL(err, "'%s' must be a whole number", name);
+}
+
+bool query_window(struct query *query, struct window *window, struct error *err)
+{
+    uint64_t offset = 0, limit = SIZE_MAX;
+    bool ok =
+        query_number(query, "offset", &offset, err) && query_number(query, "limit", &limit, err);
+    *window = (struct window){(size_t)offset, (size_t)limit, query_parameter(query, "filter")};
+    return ok;
+}
