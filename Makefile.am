@@ -42,7 +42,8 @@ libsoapdish_a_SOURCES = \
     src/http/reach.h src/http/reception.c src/http/reception.h src/http/rules.c src/http/rules.h \
     src/http/secure_channel.c src/http/secure_channel.h src/http/socket.c src/http/socket.h \
     src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
-    src/http/transfer_channel.c src/http/tunnel.c src/http/tunnel.h src/http/url.c src/http/url.h \
+    src/http/transfer_channel.c src/http/transfer_options.c \
+    src/http/tunnel.c src/http/tunnel.h src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \

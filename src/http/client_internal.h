@@ -1,4 +1,4 @@
-/* What client.c, which drives libcurl, and transfer.c, which sets up each request, share. */
+/* What client.c, which drives libcurl, and the files of a transfer share. */
 #ifndef HTTP_CLIENT_INTERNAL_H
 #define HTTP_CLIENT_INTERNAL_H
 
@@ -32,6 +32,9 @@ void client_attach(struct client *client, struct handle *handle);
 /* Does nothing if the handle is not attached. */
 void client_detach(struct client *client, struct handle *handle);
 
+/* Sets all but the callbacks. The arena must outlive `easy`. */
+void transfer_set_options(struct arena *arena, CURL *easy, const struct client_settings *settings,
+                          const struct transfer_plan *plan);
 CURL *transfer_easy(const struct transfer *transfer);
 /* Takes over the transfer, which has connected, and `fd`, which is a duplicate of its socket. */
 struct channel channel_through(struct transfer *transfer, int fd);

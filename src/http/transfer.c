@@ -1,4 +1,4 @@
-/* One request through libcurl, with each of its conveniences turned off. */
+/* One request through libcurl, from its connection to its end. */
 #include "http/client_internal.h"
 
 #include "base/clock.h"
@@ -16,7 +16,6 @@ struct job {
     struct client *client;
     struct transfer_plan plan;
     struct arena arena;
-    struct curl_slist *fields, *connect_fields;
     struct task resume;
     int paused; /* CURLPAUSE_ bits */
     bool sent;
@@ -264,77 +263,7 @@ static void resume(void *arg)
         finish(&job->handle, code);
 }
 
-/* Setting up */
-
-static void append(struct job *job, struct curl_slist **list, const char *name, const char *value)
-{
-    /* To libcurl "Name;" is an empty field, and "Name:" turns off one of its own. */
-    const char *line = !value   ? arena_printf(&job->arena, "%s:", name)
-                       : *value ? arena_printf(&job->arena, "%s: %s", name, value)
-                                : arena_printf(&job->arena, "%s;", name);
-    *list = must(curl_slist_append(*list, line));
-}
-
-static void set_fields(struct job *job)
-{
-    static const char *const added_by_libcurl[] = {"Accept", "Content-Type", "Expect",
-                                                   "Proxy-Connection"};
-    const struct client_settings *settings = job->client->settings;
-    const struct headers *headers = &job->plan.request->headers;
-    HEADERS_EACH (field, headers) {
-        append(job, &job->fields, field->name, field->value);
-        if (header_is(field, "Via"))
-            append(job, &job->connect_fields, field->name, field->value);
-    }
-    for (size_t i = 0; i < COUNT(added_by_libcurl); i++)
-        if (!headers_get(headers, added_by_libcurl[i]))
-            append(job, &job->fields, added_by_libcurl[i], NULL);
-    curl_easy_setopt(job->handle.easy, CURLOPT_HTTPHEADER, job->fields);
-
-    /* These go to the parent proxy alone: with a CONNECT, or beside the fields above. */
-    if (job->plan.sending != SEND_NOTHING && !job->plan.request->url.secure) {
-        curl_slist_free_all(job->connect_fields);
-        job->connect_fields = NULL;
-    }
-    append(job, &job->connect_fields, "Via", settings->via);
-    curl_easy_setopt(job->handle.easy, CURLOPT_PROXYHEADER, job->connect_fields);
-}
-
-static void set_route(struct job *job)
-{
-    CURL *easy = job->handle.easy;
-    const struct client_settings *settings = job->client->settings;
-    const struct url *url = &job->plan.request->url;
-    bool is_tunnel = !*url->target;
-    bool absolute = settings->parent_proxy && !url->secure;
-    curl_easy_setopt(easy, CURLOPT_URL,
-                     arena_printf(&job->arena, "%s%s/", is_tunnel ? "http://" : "", url->origin));
-    if (!is_tunnel)
-        curl_easy_setopt(easy, CURLOPT_REQUEST_TARGET, absolute ? url->text : url->target);
-    /* Empty strings override the environment, which often names this very proxy. */
-    curl_easy_setopt(easy, CURLOPT_PROXY, settings->parent_proxy ? settings->parent_proxy : "");
-    curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
-    curl_easy_setopt(easy, CURLOPT_HTTPPROXYTUNNEL, (long)is_tunnel);
-    curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
-}
-
-static void set_trust(struct job *job)
-{
-    CURL *easy = job->handle.easy;
-    const struct client_settings *settings = job->client->settings;
-    const struct url *url = &job->plan.request->url;
-    if (!url->secure)
-        return;
-    const char *own = client_certs_find(&settings->certs, url->host, url->port);
-    if (own)
-        curl_easy_setopt(easy, CURLOPT_SSLCERT, own);
-    if (settings->ca_file)
-        curl_easy_setopt(easy, CURLOPT_CAINFO, settings->ca_file);
-    /* libcurl may parse both for each connection, and the system's file has all of its directory.
-     */
-    if (settings->ca_file || curl_version_info(CURLVERSION_NOW)->cainfo)
-        curl_easy_setopt(easy, CURLOPT_CAPATH, NULL);
-}
+/* Starting */
 
 /* A parent proxy looks names up by itself, so then only what the URL shows can be judged. */
 static void set_guard(struct job *job)
@@ -353,59 +282,22 @@ static void set_guard(struct job *job)
     }
 }
 
-static void set_connection(struct job *job)
+static void set_callbacks(struct job *job)
 {
     CURL *easy = job->handle.easy;
-    const struct transfer_plan *plan = &job->plan;
-    long fresh = plan->sending == SEND_ONCE_FRESH || plan->sending == SEND_NOTHING;
-    curl_easy_setopt(easy, CURLOPT_FRESH_CONNECT, fresh);
-    curl_easy_setopt(easy, CURLOPT_FORBID_REUSE, (long)(plan->sending == SEND_ONCE_FRESH));
-    curl_easy_setopt(easy, CURLOPT_CONNECT_ONLY, (long)(plan->sending == SEND_NOTHING));
-    curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
-    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS, (long)job->client->settings->connect_timeout);
-    curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, (long)plan->time_limit);
-    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
-#if LIBCURL_VERSION_NUM >= 0x075700
-    /* Without this, giving up on a name lookup blocks the loop until the resolver gives up too. */
-    curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
-#endif
-    if (plan->pool)
-        curl_easy_setopt(easy, CURLOPT_SHARE, plan->pool->share);
     curl_easy_setopt(easy, CURLOPT_SOCKOPTFUNCTION, on_socket);
     curl_easy_setopt(easy, CURLOPT_PREREQFUNCTION, before_attempt);
     curl_easy_setopt(easy, CURLOPT_PREREQDATA, job);
-}
-
-static void set_method_and_body(struct job *job)
-{
-    CURL *easy = job->handle.easy;
-    const struct request *request = job->plan.request;
-    struct stream *upload = job->plan.upload;
-    if (upload) {
-        upload->reader = &job->resume;
-        curl_easy_setopt(easy, CURLOPT_POST, 1L);
-        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)upload->length);
-        curl_easy_setopt(easy, CURLOPT_READFUNCTION, on_upload);
-        curl_easy_setopt(easy, CURLOPT_READDATA, job);
-    } else if (request->body.len) {
-        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.len);
-        curl_easy_setopt(easy, CURLOPT_POSTFIELDS, request->body.ptr);
-    } else if (request_is(request, "HEAD")) {
-        curl_easy_setopt(easy, CURLOPT_NOBODY, 1L);
-    }
-    if (job->plan.sending != SEND_NOTHING)
-        curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, request->method);
-}
-
-static void set_receiving(struct job *job)
-{
-    CURL *easy = job->handle.easy;
-    curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
     curl_easy_setopt(easy, CURLOPT_HEADERFUNCTION, on_head_line);
     curl_easy_setopt(easy, CURLOPT_HEADERDATA, job);
     curl_easy_setopt(easy, CURLOPT_WRITEFUNCTION, on_body);
     curl_easy_setopt(easy, CURLOPT_WRITEDATA, job);
     curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, job->detail);
+    if (job->plan.upload) {
+        job->plan.upload->reader = &job->resume;
+        curl_easy_setopt(easy, CURLOPT_READFUNCTION, on_upload);
+        curl_easy_setopt(easy, CURLOPT_READDATA, job);
+    }
 }
 
 struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan)
@@ -421,13 +313,9 @@ struct transfer *transfer_start(struct client *client, const struct transfer_pla
     job->transfer.body.reader = plan->owner;
     job->transfer.body.writer = &job->resume;
 
-    set_route(job);
-    set_trust(job);
+    transfer_set_options(&job->arena, job->handle.easy, client->settings, plan);
+    set_callbacks(job);
     set_guard(job);
-    set_connection(job);
-    set_method_and_body(job);
-    set_fields(job);
-    set_receiving(job);
     if (job->transfer.barred)
         finish(&job->handle, CURLE_COULDNT_CONNECT);
     else
@@ -473,8 +361,6 @@ void transfer_free(struct transfer *transfer)
     struct job *job = CONTAINER(transfer, struct job, transfer);
     let_go(job);
     curl_easy_cleanup(job->handle.easy);
-    curl_slist_free_all(job->fields);
-    curl_slist_free_all(job->connect_fields);
     if (job->socket >= 0)
         close(job->socket);
     stream_free(&transfer->body);

@@ -1,0 +1,137 @@
+/* Tells libcurl what to send and where, with each of its conveniences turned off. */
+#include "http/client_internal.h"
+
+struct setup {
+    struct arena *arena;
+    CURL *easy;
+    const struct client_settings *settings;
+    const struct transfer_plan *plan;
+};
+
+static void append(struct arena *arena, struct curl_slist **list, const char *name,
+                   const char *value)
+{
+    /* To libcurl "Name;" is an empty field, and "Name:" turns off one of its own. */
+    const char *line = !value   ? arena_printf(arena, "%s:", name)
+                       : *value ? arena_printf(arena, "%s: %s", name, value)
+                                : arena_printf(arena, "%s;", name);
+    *list = must(curl_slist_append(*list, line));
+}
+
+static void free_list(void *list)
+{
+    curl_slist_free_all(list);
+}
+
+static void set_fields(const struct setup *setup)
+{
+    static const char *const added_by_libcurl[] = {"Accept", "Content-Type", "Expect",
+                                                   "Proxy-Connection"};
+    const struct headers *headers = &setup->plan->request->headers;
+    struct curl_slist *fields = NULL;
+    HEADERS_EACH (field, headers)
+        append(setup->arena, &fields, field->name, field->value);
+    for (size_t i = 0; i < COUNT(added_by_libcurl); i++)
+        if (!headers_get(headers, added_by_libcurl[i]))
+            append(setup->arena, &fields, added_by_libcurl[i], NULL);
+    arena_defer(setup->arena, free_list, fields);
+    curl_easy_setopt(setup->easy, CURLOPT_HTTPHEADER, fields);
+}
+
+/* These go to the parent proxy alone: with a CONNECT, or beside the request's own fields. */
+static void set_fields_for_parent(const struct setup *setup)
+{
+    const struct request *request = setup->plan->request;
+    bool connects = setup->plan->sending == SEND_NOTHING || request->url.secure;
+    struct curl_slist *fields = NULL;
+    HEADERS_EACH (field, &request->headers)
+        if (connects && header_is(field, "Via"))
+            append(setup->arena, &fields, field->name, field->value);
+    append(setup->arena, &fields, "Via", setup->settings->via);
+    arena_defer(setup->arena, free_list, fields);
+    curl_easy_setopt(setup->easy, CURLOPT_PROXYHEADER, fields);
+}
+
+static void set_route(const struct setup *setup)
+{
+    CURL *easy = setup->easy;
+    const char *parent = setup->settings->parent_proxy;
+    const struct url *url = &setup->plan->request->url;
+    bool is_tunnel = !*url->target;
+    bool absolute = parent && !url->secure;
+    curl_easy_setopt(easy, CURLOPT_URL,
+                     arena_printf(setup->arena, "%s%s/", is_tunnel ? "http://" : "", url->origin));
+    if (!is_tunnel)
+        curl_easy_setopt(easy, CURLOPT_REQUEST_TARGET, absolute ? url->text : url->target);
+    /* Empty strings override the environment, which often names this very proxy. */
+    curl_easy_setopt(easy, CURLOPT_PROXY, parent ? parent : "");
+    curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
+    curl_easy_setopt(easy, CURLOPT_HTTPPROXYTUNNEL, (long)is_tunnel);
+    curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
+}
+
+static void set_trust(const struct setup *setup)
+{
+    const struct client_settings *settings = setup->settings;
+    const struct url *url = &setup->plan->request->url;
+    if (!url->secure)
+        return;
+    const char *own = client_certs_find(&settings->certs, url->host, url->port);
+    if (own)
+        curl_easy_setopt(setup->easy, CURLOPT_SSLCERT, own);
+    if (settings->ca_file) {
+        curl_easy_setopt(setup->easy, CURLOPT_CAINFO, settings->ca_file);
+        curl_easy_setopt(setup->easy, CURLOPT_CAPATH, NULL); /* or the system's count too */
+    }
+}
+
+static void set_connection(const struct setup *setup)
+{
+    CURL *easy = setup->easy;
+    const struct transfer_plan *plan = setup->plan;
+    long fresh = plan->sending == SEND_ONCE_FRESH || plan->sending == SEND_NOTHING;
+    curl_easy_setopt(easy, CURLOPT_FRESH_CONNECT, fresh);
+    curl_easy_setopt(easy, CURLOPT_FORBID_REUSE, (long)(plan->sending == SEND_ONCE_FRESH));
+    curl_easy_setopt(easy, CURLOPT_CONNECT_ONLY, (long)(plan->sending == SEND_NOTHING));
+    curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
+    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS, (long)setup->settings->connect_timeout);
+    curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, (long)plan->time_limit);
+    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
+#if LIBCURL_VERSION_NUM >= 0x075700
+    /* Without this, giving up on a name lookup blocks the loop until the resolver gives up too. */
+    curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
+#endif
+    if (plan->pool)
+        curl_easy_setopt(easy, CURLOPT_SHARE, plan->pool->share);
+}
+
+static void set_method_and_body(const struct setup *setup)
+{
+    CURL *easy = setup->easy;
+    const struct request *request = setup->plan->request;
+    const struct stream *upload = setup->plan->upload;
+    if (upload) {
+        curl_easy_setopt(easy, CURLOPT_POST, 1L);
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)upload->length);
+    } else if (request->body.len) {
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.len);
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDS, request->body.ptr);
+    } else if (request_is(request, "HEAD")) {
+        curl_easy_setopt(easy, CURLOPT_NOBODY, 1L);
+    }
+    if (setup->plan->sending != SEND_NOTHING)
+        curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, request->method);
+}
+
+void transfer_set_options(struct arena *arena, CURL *easy, const struct client_settings *settings,
+                          const struct transfer_plan *plan)
+{
+    const struct setup setup = {arena, easy, settings, plan};
+    set_route(&setup);
+    set_trust(&setup);
+    set_connection(&setup);
+    set_method_and_body(&setup);
+    set_fields(&setup);
+    set_fields_for_parent(&setup);
+    curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
+}
