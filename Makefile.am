@@ -99,6 +99,7 @@ EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 include src/admin/Makefile.inc
 include src/feed/Makefile.inc
 include tests/unit/Makefile.inc
+include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 
 # For clang-tidy.

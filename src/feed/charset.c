@@ -146,6 +146,76 @@ static struct decoded as_labelled(struct arena *arena, struct str bytes, const c
     return declared.faults < sent.faults ? declared : sent;
 }
 
+static bool is_high(char c)
+{
+    return (uint8_t)c >= 0x80;
+}
+
+/* Accents in Latin text stand alone, while other scripts fill whole words. */
+static bool looks_latin(struct str bytes)
+{
+    size_t high = 0, pairs = 0;
+    for (size_t i = 1; i < bytes.len; i++) {
+        high += is_high(bytes.ptr[i]);
+        pairs += is_high(bytes.ptr[i]) && is_high(bytes.ptr[i - 1]);
+    }
+    return high < 16 || 3 * pairs < high;
+}
+
+/* What percentage of the characters beyond ASCII are among `common`. */
+static size_t share_of(struct str text, const char *common)
+{
+    size_t all = 0, found = 0;
+    for (size_t i = 0; i < text.len; i++) {
+        uint8_t lead = (uint8_t)text.ptr[i];
+        if (lead < 0xc0)
+            continue;
+        struct str character = str_upto(str_from(text, i), lead < 0xe0 ? 2 : 3);
+        found += memmem(common, strlen(common), character.ptr, character.len) != NULL;
+        all++;
+    }
+    return all ? 100 * found / all : 0;
+}
+
+/* With no label to go by: the encoding in which a language's commonest characters are furthest
+ * above the share that they reach by chance. NULL if they are in none. */
+static const char *guess_encoding(struct str bytes)
+{
+    static const char russian[] = "оеаинтср", japanese[] = "のにはをたてとしいなーン",
+                      chinese[] = "的一是不在了有中人大年，。";
+    static const struct {
+        const char *encoding, *common;
+        size_t chance;
+    } candidates[] = {
+        {"GB18030", chinese, 3},
+        {"BIG5", chinese, 3},
+        {"CP932", japanese, 3},
+        {"EUC-JP", japanese, 3},
+        {"CP949", "이다의는에을하가고한", 3},
+        {"CP1251", russian, 33},
+        {"KOI8-R", russian, 33},
+        {"CP1253", "αοιετσνη", 33},
+        {"CP1255", "יוהלמאתר", 33},
+        {"CP1256", "اليمونرت", 33},
+        {"CP874", "านรอกเงม", 30},
+    };
+    const char *best = NULL;
+    size_t best_score = 100;
+    for (size_t i = 0; i < COUNT(candidates); i++) {
+        struct arena scratch = {0};
+        struct decoded sample =
+            convert(&scratch, str_upto(bytes, 65536), candidates[i].encoding, 1);
+        /* The sample may end within a character. */
+        size_t share = sample.faults <= 1 ? share_of(sample.text, candidates[i].common) : 0;
+        if (100 * share / candidates[i].chance > best_score) {
+            best = candidates[i].encoding;
+            best_score = 100 * share / candidates[i].chance;
+        }
+        arena_free(&scratch);
+    }
+    return best;
+}
+
 struct str charset_decode(struct arena *arena, struct str bytes, const char *label)
 {
     size_t mark_len;
@@ -163,6 +233,9 @@ struct str charset_decode(struct arena *arena, struct str bytes, const char *lab
         struct decoded labelled = as_labelled(arena, bytes, label);
         if (labelled.faults <= (census.characters + census.strays) / 20)
             return labelled.text;
+        const char *guess = looks_latin(bytes) ? NULL : guess_encoding(bytes);
+        if (guess)
+            return convert(arena, bytes, guess, 1).text;
     }
     return as_windows_1252(arena, bytes, 8 * census.characters >= census.strays);
 }

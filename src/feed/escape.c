@@ -17,10 +17,10 @@ static size_t forbidden_len(struct str text)
     return c < ' ' && c != '\t' && c != '\n' && c != '\r';
 }
 
-/* Form feeds and vertical tabs separate words, so they leave a space. */
+/* Leaves a space where words would run together, or a "]]>" could form. */
 static size_t skip_forbidden(struct buf *out, struct str text)
 {
-    if (isspace((unsigned char)text.ptr[0]))
+    if (isspace((unsigned char)text.ptr[0]) || str_ends_nocase(buf_str(out), "]"))
         buf_add_text(out, " ");
     return forbidden_len(text);
 }

@@ -10,14 +10,14 @@
 #define MINUTE INT64_C(60000)
 #define DAY (1440 * MINUTE)
 #define MAX_RELATED 16
-#define MAX_URL 8192
+#define MAX_BASE 2048
 
 bool feed_is_atom(enum feed_format format)
 {
     return format == FEED_ATOM_03 || format == FEED_ATOM_1;
 }
 
-static bool is_named(const xmlNode *node, const char *names)
+bool field_is_named(const xmlNode *node, const char *names)
 {
     return str_among(str_of(xml_name(node)), names);
 }
@@ -30,7 +30,7 @@ bool field_is_core(const xmlNode *node)
 xmlNode *field_child(const xmlNode *parent, const char *names)
 {
     XML_EACH (child, parent)
-        if (is_named(child, names) && field_is_core(child))
+        if (field_is_named(child, names) && field_is_core(child))
             return child;
     return NULL;
 }
@@ -39,7 +39,7 @@ xmlNode *field_child(const xmlNode *parent, const char *names)
 static xmlNode *extension(const xmlNode *parent, const char *ns_parts, const char *name)
 {
     XML_EACH (child, parent)
-        if (is_named(child, name) &&
+        if (field_is_named(child, name) &&
             (field_is_core(child) || str_has_any(str_of(xml_ns(child)), ns_parts)))
             return child;
     return NULL;
@@ -84,7 +84,7 @@ struct url field_base(struct arena *arena, const xmlNode *node, const struct url
 {
     const char *own = trimmed(arena, xml_attr_ns(arena, node, NS_XML, "base"));
     struct url base;
-    bool usable = *own && url_resolve(arena, outer, own, &base) && strlen(base.text) <= MAX_URL;
+    bool usable = *own && url_resolve(arena, outer, own, &base) && strlen(base.text) <= MAX_BASE;
     return usable ? base : *outer;
 }
 
@@ -107,7 +107,7 @@ static const char *resolved(struct arena *arena, const xmlNode *link, const stru
 
 static bool is_link(const xmlNode *node)
 {
-    return is_named(node, "link") &&
+    return field_is_named(node, "link") &&
            (field_is_core(node) || str_has_any(str_of(xml_ns(node)), "/atom"));
 }
 
@@ -153,7 +153,7 @@ const char *field_link(struct arena *arena, const xmlNode *element, const struct
 static bool is_related(struct arena *arena, const xmlNode *node)
 {
     if (!is_link(node))
-        return is_named(node, "commentRss");
+        return field_is_named(node, "commentRss");
     struct str rel = str_of(field_attr(arena, node, "rel"));
     /* RFC 4685: replies are a feed unless the type says otherwise, as WordPress's pages do. */
     if (str_is_nocase(rel, "replies") && !*field_attr(arena, node, "type"))

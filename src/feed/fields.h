@@ -8,9 +8,11 @@
 
 bool feed_is_atom(enum feed_format format);
 
+/* `names` are separated by spaces. */
+bool field_is_named(const xmlNode *node, const char *names);
 /* Whether `node` is in its parent's namespace, or in none. */
 bool field_is_core(const xmlNode *node);
-/* The first such child that has one of the space-separated `names`, or NULL. */
+/* The first such child that has one of `names`, or NULL. */
 xmlNode *field_child(const xmlNode *parent, const char *names);
 /* Trimmed; "" for NULL. */
 const char *field_text(struct arena *arena, const xmlNode *node);

@@ -52,6 +52,12 @@ static struct group *group_of(struct arena *arena, struct map *groups, const str
     return group;
 }
 
+static bool is_strong(enum likeness likeness, const struct feed_item *item)
+{
+    return likeness == SAME_CONTENT ||
+           (likeness == SAME_LINK_TITLE_DATE && *item->title && item->date);
+}
+
 static void pair_alike(struct pairing *pairing, enum likeness likeness)
 {
     const struct history *history = pairing->history;
@@ -74,8 +80,9 @@ static void pair_alike(struct pairing *pairing, enum likeness likeness)
     }
     for (size_t i = 0; i < feed->count; i++) {
         struct group *group = group_at[i];
-        /* Short of the same content, what several items share says nothing about any of them. */
-        bool telling = likeness == SAME_CONTENT || (group->entries == 1 && group->items == 1);
+        /* A weak likeness that several items share says nothing about any of them. */
+        bool telling =
+            is_strong(likeness, &feed->items[i]) || (group->entries == 1 && group->items == 1);
         if (pairing->matches.earlier[i] || !group->first || !telling)
             continue;
         size_t entry = group->first - 1;

@@ -125,6 +125,18 @@ static void declare_prefix_of(struct mender *m, struct str name)
                    STR_ARG(prefix));
 }
 
+/* libxml2 writes a namespace out unescaped, and expat refuses one with a space. */
+static bool is_usable_declaration(const struct mender *m, const struct tag_attribute *attribute)
+{
+    struct buf value = {.limit = XML_MAX_NAME};
+    escape_text(&value, str_trim(attribute->value), &m->entities);
+    const char *text = buf_str(&value).ptr;
+    bool usable = !value.overflow && !strpbrk(text, " \t\r\n") && !strstr(text, "&#") &&
+                  !strstr(text, "&lt;") && (value.len || str_is(attribute->name, "xmlns"));
+    buf_free(&value);
+    return usable;
+}
+
 /* Tags */
 
 /* Returns the number of line breaks that it wrote. */
@@ -133,9 +145,10 @@ static size_t add_attributes(struct mender *m, const struct tag *tag)
     struct str names[MAX_ATTRIBUTES], rest = tag->attributes;
     size_t count = 0, lines = 0;
     for (struct tag_attribute attribute; !m->problem && tag_attribute(&rest, &attribute);) {
-        bool declares = str_starts(attribute.name, "xmlns:");
+        bool prefixes = str_starts(attribute.name, "xmlns:");
+        bool declares = prefixes || str_is(attribute.name, "xmlns");
         if (!is_valid_name(attribute.name) || contains(names, count, attribute.name) ||
-            (declares && !attribute.value.len))
+            (declares && !is_usable_declaration(m, &attribute)))
             continue;
         if (count == MAX_ATTRIBUTES) {
             m->problem = "an element has more attributes than the limit of 256";
@@ -143,6 +156,8 @@ static size_t add_attributes(struct mender *m, const struct tag *tag)
         }
         names[count++] = attribute.name;
         if (declares)
+            attribute.value = str_trim(attribute.value);
+        if (prefixes)
             note_prefix(m, tag_local_name(attribute.name));
         buf_printf(&m->out, " %.*s=\"", STR_ARG(attribute.name));
         escape_text(&m->out, attribute.value, &m->entities);
@@ -203,6 +218,13 @@ static void end_tag(struct mender *m, const struct tag *tag)
     }
 }
 
+/* A missing quote makes a value run on to the next one, wherever that is. */
+static bool swallows_an_item(const struct tag *tag)
+{
+    return str_find(tag->attributes, "</item>") < tag->attributes.len ||
+           str_find(tag->attributes, "</entry>") < tag->attributes.len;
+}
+
 /* Each of these handles what starts `rest`, and returns its length. */
 
 static size_t mend_tag(struct mender *m)
@@ -212,7 +234,7 @@ static size_t mend_tag(struct mender *m)
     if (text.ptr < m->scanned)
         text = str_upto(text, 1 + str_find(str_from(text, 1), "<"));
     struct tag tag;
-    if (!tag_scan(text, &tag) || !is_valid_name(tag.name)) {
+    if (!tag_scan(text, &tag) || !is_valid_name(tag.name) || swallows_an_item(&tag)) {
         if (text.ptr + tag.len > m->scanned)
             m->scanned = text.ptr + tag.len;
         buf_add_text(&m->out, "&lt;");

@@ -23,22 +23,17 @@ struct scope {
     const char *lang; /* or NULL */
 };
 
-static bool is_named(const xmlNode *node, const char *names)
-{
-    return str_among(str_of(xml_name(node)), names);
-}
-
 static xmlNode *find_channel(xmlNode *root)
 {
     XML_EACH (child, root)
-        if (is_named(child, "channel"))
+        if (field_is_named(child, "channel"))
             return child;
     return NULL;
 }
 
 static bool find_format(struct arena *arena, xmlNode *root, enum feed_format *format)
 {
-    if (is_named(root, "feed")) {
+    if (field_is_named(root, "feed")) {
         struct str ns = str_of(xml_ns(root));
         bool old = ns.len ? str_has_any(ns, "purl.org")
                           : str_starts(str_of(field_attr(arena, root, "version")), "0.");
@@ -46,10 +41,10 @@ static bool find_format(struct arena *arena, xmlNode *root, enum feed_format *fo
         return !ns.len || str_has_any(ns, "/atom");
     }
     const xmlNode *channel = find_channel(root);
-    *format = is_named(root, "rss")                     ? FEED_RSS_2
+    *format = field_is_named(root, "rss")               ? FEED_RSS_2
               : text_equal(xml_ns(channel), NS_RSS_090) ? FEED_RSS_090
                                                         : FEED_RSS_1;
-    return channel && is_named(root, "rss rdf");
+    return *format == FEED_RSS_2 || (channel && field_is_named(root, "rdf"));
 }
 
 static struct scope scope_within(struct arena *arena, const xmlNode *node,
@@ -72,9 +67,27 @@ static void pin_scope(xmlNode *element, const struct scope *scope)
 
 static bool is_item(const xmlNode *node, enum feed_format format)
 {
-    if (!is_named(node, feed_is_atom(format) ? "entry" : "item"))
+    if (!field_is_named(node, feed_is_atom(format) ? "entry" : "item"))
         return false;
     return field_is_core(node) || str_among(str_of(xml_ns(node)), NS_RSS_1 " " NS_RSS_090);
+}
+
+static struct feed_item read_item(struct arena *arena, xmlNode *element, const struct scope *scope)
+{
+    struct arena scratch = {0};
+    pin_scope(element, scope);
+    struct feed_item item = {
+        .id = arena_text(arena, str_of(field_id(&scratch, element))),
+        .title = arena_text(arena, str_of(field_title(&scratch, element))),
+        .link = arena_text(arena, str_of(field_link(&scratch, element, &scope->base))),
+        .date = field_date(&scratch, element),
+        .xml = arena_copy(arena, fragment_write(&scratch, element)),
+    };
+    struct words related = field_related(&scratch, element, &scope->base);
+    for (size_t i = 0; i < related.count; i++)
+        words_add(arena, &item.related, arena_text(arena, str_of(related.items[i])));
+    arena_free(&scratch);
+    return item;
 }
 
 static bool add_item(struct reader *reader, xmlNode *element, const struct scope *scope)
@@ -83,16 +96,8 @@ static bool add_item(struct reader *reader, xmlNode *element, const struct scope
     struct feed *feed = reader->feed;
     if (feed->count == FEED_MAX_ITEMS)
         return FAIL(reader->err, "the feed has more items than the limit of %d", FEED_MAX_ITEMS);
-    pin_scope(element, scope);
-    struct feed_item item = {
-        .id = field_id(arena, element),
-        .title = field_title(arena, element),
-        .link = field_link(arena, element, &scope->base),
-        .related = field_related(arena, element, &scope->base),
-        .date = field_date(arena, element),
-        .format = feed->format,
-        .xml = fragment_write(arena, element),
-    };
+    struct feed_item item = read_item(arena, element, scope);
+    item.format = feed->format;
     size_t size = history_item_size(&item);
     if (size > reader->room)
         return FAIL(reader->err, "the feed's items expand to many times its size");
@@ -102,10 +107,10 @@ static bool add_item(struct reader *reader, xmlNode *element, const struct scope
     return true;
 }
 
-/* Also removes the blank text before it, so that the frame does not vary with the items. */
+/* Also removes the text before it, so that the frame does not vary with the items. */
 static void remove_element(xmlNode *element)
 {
-    if (element->prev && xmlIsBlankNode(element->prev))
+    if (element->prev && element->prev->type == XML_TEXT_NODE)
         xml_remove(element->prev);
     xml_remove(element);
 }
@@ -119,8 +124,11 @@ static bool take_items(struct reader *reader, xmlNode *parent, const struct scop
         bool item = is_item(child, reader->feed->format);
         if (!item && !xml_first(child))
             continue;
-        struct scope scope = scope_within(reader->arena, child, outer);
-        if (!(item ? add_item(reader, child, &scope) : take_items(reader, child, &scope)))
+        struct arena scratch = {0};
+        struct scope scope = scope_within(&scratch, child, outer);
+        bool ok = item ? add_item(reader, child, &scope) : take_items(reader, child, &scope);
+        arena_free(&scratch);
+        if (!ok)
             return false;
         if (item)
             remove_element(child);
@@ -164,6 +172,8 @@ bool feed_parse(struct arena *arena, struct str bytes, const char *charset, cons
         return false;
 
     xmlNode *channel = feed_is_atom(feed->format) ? root : find_channel(root);
+    if (!channel)
+        channel = must(xmlNewChild(root, NULL, BAD_CAST "channel", NULL));
     struct url channel_base =
         channel == root ? scope.base : field_base(arena, channel, &scope.base);
     feed->title = field_title(arena, channel);

@@ -3,6 +3,9 @@
 #include <ctype.h>
 #include <string.h>
 
+/* How far past a doubtful quote to look for a better one. */
+#define LOOKAHEAD 256
+
 /* NUL past the end. */
 static char at(struct str text, size_t offset)
 {
@@ -42,7 +45,7 @@ static bool may_follow_value(struct str rest)
 static size_t closing_quote(struct str text, char quote)
 {
     size_t first = str_find(text, (char[]){quote, '\0'});
-    for (size_t i = first; i < text.len && text.ptr[i] != '<' && text.ptr[i] != '>'; i++) {
+    for (size_t i = first; i < text.len && i < first + LOOKAHEAD && text.ptr[i] != '\n'; i++) {
         if (text.ptr[i] != quote)
             continue;
         if (i > first && text.ptr[i - 1] == '=')
