@@ -9,13 +9,13 @@ ARFLAGS = cr
 bin_PROGRAMS = soapdish
 soapdish_SOURCES = \
     src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/child.c \
-    src/cli/child.h src/cli/commands.h src/cli/config.c src/cli/config.h src/cli/explain.c \
-    src/cli/fabricate.c src/cli/har.c src/cli/main.c src/cli/notifier.c src/cli/notifier.h \
-    src/cli/options.c src/cli/options.h src/cli/print.c src/cli/print.h src/cli/queue.c \
-    src/cli/remote.c src/cli/remote.h src/cli/request_file.c src/cli/request_file.h \
-    src/cli/rule_keys.c src/cli/rule_keys.h src/cli/serve.c src/cli/spawn.c src/cli/spawn.h \
-    src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h src/cli/status.c \
-    src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
+    src/cli/child.h src/cli/commands.h src/cli/config.c src/cli/config.h src/cli/dashboard.c \
+    src/cli/explain.c src/cli/fabricate.c src/cli/har.c src/cli/main.c src/cli/notifier.c \
+    src/cli/notifier.h src/cli/options.c src/cli/options.h src/cli/print.c src/cli/print.h \
+    src/cli/queue.c src/cli/remote.c src/cli/remote.h src/cli/request_file.c \
+    src/cli/request_file.h src/cli/rule_keys.c src/cli/rule_keys.h src/cli/serve.c src/cli/spawn.c \
+    src/cli/spawn.h src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h \
+    src/cli/status.c src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
 
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
@@ -26,23 +26,24 @@ libsoapdish_a_SOURCES = \
     src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h \
     src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
     src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/secret.c \
-    src/base/secret.h src/base/str.c src/base/str.h src/base/text.c src/base/text.h \
-    src/base/xml.c src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
+    src/base/secret.h src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c \
+    src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
     src/tls/certificate.c src/tls/certificate.h src/tls/client_certs.c src/tls/client_certs.h \
     src/tls/trust.c src/tls/trust.h \
     src/http/channel.c src/http/channel.h src/http/client.c src/http/client.h \
-    src/http/client_internal.h src/http/coding.c src/http/coding.h src/http/doorway.c \
+    src/http/client_internal.h src/http/coding.c src/http/coding.h src/http/conditional.c \
+    src/http/conditional.h src/http/directives.c src/http/directives.h src/http/doorway.c \
     src/http/doorway.h src/http/exchange.c src/http/gate.c src/http/gate.h src/http/headers.c \
     src/http/headers.h src/http/identity.c src/http/identity.h src/http/listener.c \
     src/http/listener.h src/http/listener_internal.h src/http/message.c src/http/message.h \
-    src/http/opening.c src/http/opening.h src/http/portal.c src/http/portal.h src/http/reach.c \
-    src/http/reach.h src/http/reception.c src/http/reception.h src/http/rules.c src/http/rules.h \
-    src/http/secure_channel.c src/http/secure_channel.h src/http/socket.c src/http/socket.h \
-    src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
-    src/http/transfer_channel.c src/http/transfer_options.c \
+    src/http/opening.c src/http/opening.h src/http/portal.c src/http/portal.h src/http/range.c \
+    src/http/range.h src/http/reach.c src/http/reach.h src/http/reception.c src/http/reception.h \
+    src/http/rules.c src/http/rules.h src/http/secure_channel.c src/http/secure_channel.h \
+    src/http/socket.c src/http/socket.h src/http/source.c src/http/source.h src/http/stream.c \
+    src/http/stream.h src/http/transfer.c src/http/transfer_channel.c src/http/transfer_options.c \
     src/http/tunnel.c src/http/tunnel.h src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
@@ -57,16 +58,17 @@ libsoapdish_a_SOURCES = \
     src/wsdl/library.c src/wsdl/library.h src/wsdl/markup.c src/wsdl/markup.h src/wsdl/merge.c \
     src/wsdl/merge.h src/wsdl/names.c src/wsdl/names.h src/wsdl/natural_key.c src/wsdl/outcome.c \
     src/wsdl/outcome.h src/wsdl/outline.c src/wsdl/outline.h src/wsdl/patch.c src/wsdl/patch.h \
-    src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h \
-    src/wsdl/propose.c src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h src/wsdl/reply_list.c \
+    src/wsdl/policy.c src/wsdl/policy.h src/wsdl/problems.c src/wsdl/problems.h src/wsdl/propose.c \
+    src/wsdl/propose.h src/wsdl/regex.c src/wsdl/regex.h src/wsdl/reply_list.c \
     src/wsdl/reply_list.h src/wsdl/reply_template.c src/wsdl/reply_template.h src/wsdl/sample.c \
     src/wsdl/sample.h src/wsdl/schema.c src/wsdl/schema.h src/wsdl/shape.c src/wsdl/shape.h \
     src/wsdl/simple_type.c src/wsdl/simple_type.h src/wsdl/source.c src/wsdl/source.h \
     src/wsdl/study.c src/wsdl/study.h src/wsdl/supply.c src/wsdl/supply.h src/wsdl/values.c \
     src/wsdl/values.h src/wsdl/wildcard.c src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h \
     src/wsdl/wsdl.c src/wsdl/wsdl.h src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
-    src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/lru.c \
-    src/cache/lru.h src/cache/store.c src/cache/store.h \
+    src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/freshness.c \
+    src/cache/freshness.h src/cache/get_key.c src/cache/get_key.h src/cache/lru.c src/cache/lru.h \
+    src/cache/store.c src/cache/store.h src/cache/vary.c src/cache/vary.h \
     src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
     src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
     src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
@@ -87,12 +89,11 @@ libsoapdish_a_SOURCES = \
     src/replay/steady.c src/replay/steady.h src/replay/tape.c src/replay/tape.h \
     src/replay/telltale.c src/replay/telltale.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
-    src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h \
-    src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c \
-    src/proxy/handle_plain.c src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handler.h \
-    src/proxy/judge.c src/proxy/proxy.c src/proxy/proxy.h src/proxy/report.c \
-    src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c \
-    src/proxy/worker.h
+    src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h src/proxy/flow.c \
+    src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c src/proxy/handle_plain.c \
+    src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handler.h src/proxy/judge.c \
+    src/proxy/proxy.c src/proxy/proxy.h src/proxy/report.c src/proxy/soap_profile.c \
+    src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
 
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 

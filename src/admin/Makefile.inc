@@ -4,9 +4,7 @@ libsoapdish_a_SOURCES += \
     src/admin/device_files.c src/admin/journal.c src/admin/journal.h src/admin/metrics.c \
     src/admin/operation_routes.c src/admin/page.h src/admin/query.c src/admin/queue_routes.c \
     src/admin/respond.c src/admin/respond.h src/admin/routes.h src/admin/setup.c \
-    src/admin/status_routes.c src/admin/template.c src/admin/template.h \
-    src/admin/traffic_routes.c
-soapdish_SOURCES += src/cli/dashboard.c
+    src/admin/status_routes.c src/admin/template.c src/admin/template.h src/admin/traffic_routes.c
 
 admin_assets = \
     src/admin/assets/dashboard.html src/admin/assets/setup.html src/admin/assets/icon.svg \

@@ -1,5 +1,8 @@
 #include "base/clock.h"
 
+#include "base/mem.h"
+
+#include <ctype.h>
 #include <string.h>
 #include <time.h>
 
@@ -42,6 +45,50 @@ struct time_text time_as_http(int64_t wall)
     struct tm parts = broken_down(wall);
     strftime(out.text, sizeof out.text, "%a, %d %b %Y %H:%M:%S GMT", &parts);
     return out;
+}
+
+/* In `shape`, 9 is a digit, _ a digit or a space, and a a letter. strptime() alone is too lax. */
+static bool has_shape(const char *text, const char *shape)
+{
+    for (; *text && *shape; text++, shape++) {
+        int c = tolower((unsigned char)*text);
+        bool fits = *shape == '9'   ? isdigit(c)
+                    : *shape == '_' ? isdigit(c) || c == ' '
+                    : *shape == 'a' ? isalpha(c)
+                                    : c == *shape;
+        if (!fits)
+            return false;
+    }
+    return !*text && !*shape;
+}
+
+/* Two digits mean the latest such year that is at most 50 years ahead. */
+static int whole_year(int year)
+{
+    int latest = broken_down(clock_wall()).tm_year + 50;
+    return latest - (latest - year % 100) % 100;
+}
+
+bool time_from_http(const char *text, int64_t *wall)
+{
+    static const struct {
+        const char *shape, *format; /* of what follows the day of the week */
+    } forms[] = {
+        {", 99 aaa 9999 99:99:99 gmt", ", %d %b %Y %T"},
+        {", 99-aaa-99 99:99:99 gmt", ", %d-%b-%y %T"},
+        {" aaa _9 99:99:99 9999", " %b %e %T %Y"},
+    };
+    struct tm parts = {0};
+    const char *rest = text ? strptime(text, "%a", &parts) : NULL;
+    for (size_t i = 0; rest && i < COUNT(forms); i++) {
+        if (!has_shape(rest, forms[i].shape) || !strptime(rest, forms[i].format, &parts))
+            continue;
+        if (strstr(forms[i].format, "%y"))
+            parts.tm_year = whole_year(parts.tm_year);
+        *wall = (int64_t)timegm(&parts) * 1000;
+        return true;
+    }
+    return false;
 }
 
 bool time_from_iso(const char *text, int64_t *wall)

@@ -18,6 +18,8 @@ struct time_text {
 struct time_text time_as_iso(int64_t wall);
 /* Sat, 31 Jan 2026 08:30:00 GMT */
 struct time_text time_as_http(int64_t wall);
+/* Reads exactly the three forms of RFC 9110, in any case. Takes NULL. */
+bool time_from_http(const char *text, int64_t *wall);
 /* Reads an xs:dateTime. One with no zone counts as UTC. */
 bool time_from_iso(const char *text, int64_t *wall);
 

@@ -14,7 +14,7 @@
 static void add_policy(json_t *report, const struct call *call, const struct rules *rules)
 {
     const struct policy *policy = &call->policy;
-    int64_t lifetime = policy->lifetime >= 0 ? policy->lifetime : rules_lifetime(rules);
+    int64_t lifetime = policy->lifetime >= 0 ? policy->lifetime : rules_lifetime(rules, 0);
     json_set_text(report, "type", operation_type_name(policy->type));
     json_object_set_new(report, "cacheable", json_boolean(policy->cacheable));
     json_object_set_new(report, "playback", json_boolean(policy->playback));

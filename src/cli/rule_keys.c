@@ -23,6 +23,21 @@ static bool set_xpath(struct arena *arena, const struct xpath **xpath, const cha
     return *xpath || FAIL_WITHIN(err, "write local names, without prefixes");
 }
 
+static bool *find_flag(struct rule *rule, const char *key)
+{
+    const struct {
+        const char *key;
+        bool *flag;
+    } flags[] = {
+        {"bypass", &rule->bypass}, {"allow-local", &rule->allow_local}, {"related", &rule->related},
+        {"prefetch", &rule->prefetch}, {"feedback", &rule->feedback},
+    };
+    for (size_t i = 0; i < COUNT(flags); i++)
+        if (text_equal(key, flags[i].key))
+            return flags[i].flag;
+    return NULL;
+}
+
 bool rule_set(struct arena *arena, struct rule *rule, const char *key, const char *value,
               struct error *err)
 {
@@ -52,10 +67,8 @@ bool rule_set(struct arena *arena, struct rule *rule, const char *key, const cha
         return set_xpath(arena, &rule->ignore_xpath, value, err);
     if (text_equal(key, "redact-xpath"))
         return set_xpath(arena, &rule->redact_xpath, value, err);
-    if (text_equal(key, "bypass"))
-        return text_to_bool(value, &rule->bypass, err);
-    if (text_equal(key, "allow-local"))
-        return text_to_bool(value, &rule->allow_local, err);
+    if (find_flag(rule, key))
+        return text_to_bool(value, find_flag(rule, key), err);
     if (text_equal(key, "lifetime"))
         return text_to_duration(value, &rule->lifetime, err);
     return FAIL(err, "a rule has no such key");

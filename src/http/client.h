@@ -6,6 +6,7 @@
 #define HTTP_CLIENT_H
 
 #include "http/channel.h"
+#include "http/fence.h"
 #include "http/message.h"
 #include "http/rules.h"
 #include "http/stream.h"
@@ -53,6 +54,7 @@ struct transfer_plan {
     struct stream *upload;         /* if set, the body comes from here instead */
     enum sending sending;
     bool for_remote; /* a client on another machine, which only a rule lets reach a local address */
+    const struct fence *fence; /* or NULL; it must outlive the transfer */
     struct private_pool *pool; /* or NULL */
     int64_t time_limit;        /* or 0 */
     struct task *owner;        /* deferred when the head or body arrives, and at the end */
@@ -76,7 +78,9 @@ struct transfer {
     int64_t started; /* steady clock */
     bool timed_out;
     bool local;          /* the origin is at a local address */
-    bool barred;         /* UNSENT for that reason, which says nothing of the network */
+    struct address address; /* the origin's, once connected; zeroed behind a parent proxy */
+    bool barred;         /* UNSENT for its address, which says nothing of the network */
+    bool ends_by_closing; /* so the body may be cut short though it seems whole */
     const char *failure; /* in words, once UNSENT or BROKEN */
 };
 

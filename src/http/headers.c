@@ -38,6 +38,20 @@ const char *headers_get(const struct headers *headers, const char *name)
     return NULL;
 }
 
+struct str header_cut_member(struct str *rest)
+{
+    size_t len = 0;
+    for (bool quoted = false; len < rest->len && (quoted || rest->ptr[len] != ','); len++) {
+        if (quoted && rest->ptr[len] == '\\')
+            len++;
+        else if (rest->ptr[len] == '"')
+            quoted = !quoted;
+    }
+    struct str member = str_upto(*rest, len);
+    *rest = str_from(*rest, len + 1);
+    return str_trim(member);
+}
+
 bool headers_list(const struct headers *headers, const char *name, struct str token)
 {
     HEADERS_EACH (field, headers) {

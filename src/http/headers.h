@@ -36,6 +36,8 @@ bool header_parse(struct arena *arena, struct str line, struct header *field);
 
 /* The first value, or NULL. */
 const char *headers_get(const struct headers *headers, const char *name);
+/* Takes the next member, trimmed, from a comma-separated list. Commas in quotes do not count. */
+struct str header_cut_member(struct str *rest);
 /* Whether a comma-separated field lists `token`. */
 bool headers_list(const struct headers *headers, const char *name, struct str token);
 

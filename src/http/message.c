@@ -42,6 +42,16 @@ bool response_asks_for_handshake(const struct response *response)
     return false;
 }
 
+struct request request_copy(struct arena *arena, const struct request *request)
+{
+    struct request copy = {.method = arena_text(arena, str_of(request->method))};
+    url_parse(arena, arena_text(arena, str_of(request->url.text)), &copy.url, NULL);
+    HEADERS_EACH (field, &request->headers)
+        headers_add(arena, &copy.headers, arena_text(arena, str_of(field->name)),
+                    arena_text(arena, str_of(field->value)));
+    return copy;
+}
+
 void request_set_body(struct arena *arena, struct request *request, struct str body)
 {
     request->body = body;

@@ -32,6 +32,8 @@ bool credentials_bind_connection(const char *credentials);
 /* Whether it is a 401 that offers one of those. */
 bool response_asks_for_handshake(const struct response *response);
 
+/* With its own copy of all but the body, which it lacks. */
+struct request request_copy(struct arena *arena, const struct request *request);
 /* Replaces the body, and sees to the headers that describe it. */
 void request_set_body(struct arena *arena, struct request *request, struct str body);
 

@@ -12,28 +12,45 @@ struct rules rules_for(struct arena *arena, const struct rules *all, const char 
     return matching;
 }
 
-bool rules_bypass(const struct rules *rules)
+static bool any_sets(const struct rules *rules, size_t flag)
 {
     for (size_t i = 0; i < rules->count; i++)
-        if (rules->items[i].bypass)
+        if (*(const bool *)((const char *)&rules->items[i] + flag))
             return true;
     return false;
+}
+
+bool rules_bypass(const struct rules *rules)
+{
+    return any_sets(rules, offsetof(struct rule, bypass));
 }
 
 bool rules_allow_local(const struct rules *rules)
 {
-    for (size_t i = 0; i < rules->count; i++)
-        if (rules->items[i].allow_local)
-            return true;
-    return false;
+    return any_sets(rules, offsetof(struct rule, allow_local));
 }
 
-int64_t rules_lifetime(const struct rules *rules)
+bool rules_related(const struct rules *rules)
+{
+    return any_sets(rules, offsetof(struct rule, related));
+}
+
+bool rules_prefetch(const struct rules *rules)
+{
+    return any_sets(rules, offsetof(struct rule, prefetch));
+}
+
+bool rules_feedback(const struct rules *rules)
+{
+    return any_sets(rules, offsetof(struct rule, feedback));
+}
+
+int64_t rules_lifetime(const struct rules *rules, int64_t otherwise)
 {
     for (size_t i = 0; i < rules->count; i++)
         if (rules->items[i].lifetime >= 0)
             return rules->items[i].lifetime;
-    return 0;
+    return otherwise;
 }
 
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name)

@@ -18,6 +18,7 @@ struct rule {
     const struct pattern *match;
     bool bypass;
     bool allow_local;                              /* for clients on other machines */
+    bool related, prefetch, feedback; /* for news channels */
     int64_t lifetime;                              /* negative if not set */
     const struct pattern *ignore[IGNORABLE_COUNT]; /* names that stay out of keys */
     const struct xpath *ignore_xpath;
@@ -37,8 +38,11 @@ struct rules rules_for(struct arena *arena, const struct rules *all, const char 
 
 bool rules_bypass(const struct rules *rules);
 bool rules_allow_local(const struct rules *rules);
-/* That of the first rule to set one, else 0. */
-int64_t rules_lifetime(const struct rules *rules);
+bool rules_related(const struct rules *rules);
+bool rules_prefetch(const struct rules *rules);
+bool rules_feedback(const struct rules *rules);
+/* That of the first rule to set one. */
+int64_t rules_lifetime(const struct rules *rules, int64_t otherwise);
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name);
 bool rules_keep(const struct rules *rules, struct str name);
 bool rules_redact_header(const struct rules *rules, struct str name);

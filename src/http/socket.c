@@ -90,16 +90,37 @@ bool address_is_any(const struct address *address)
               : IN6_IS_ADDR_UNSPECIFIED(&as_v6(address)->sin6_addr);
 }
 
-bool address_is_local(const struct address *address)
+/* The IPv4 address that it stands for, or NULL. */
+static const uint8_t *embedded_v4(const struct in6_addr *bits)
 {
     static const uint8_t unprefixed[V4_OFFSET] = {0}, nat64[V4_OFFSET] = {0, 0x64, 0xff, 0x9b};
+    bool holds_v4 = IN6_IS_ADDR_V4MAPPED(bits) || memcmp(bits->s6_addr, nat64, V4_OFFSET) == 0 ||
+                    memcmp(bits->s6_addr, unprefixed, V4_OFFSET) == 0;
+    return holds_v4 ? &bits->s6_addr[V4_OFFSET] : NULL;
+}
+
+bool address_is_local(const struct address *address)
+{
     struct in6_addr bits = address_bits(address);
-    const uint8_t *v4 = &bits.s6_addr[V4_OFFSET];
-    bool holds_v4 = IN6_IS_ADDR_V4MAPPED(&bits) || memcmp(bits.s6_addr, nat64, V4_OFFSET) == 0 ||
-                    memcmp(bits.s6_addr, unprefixed, V4_OFFSET) == 0;
+    const uint8_t *v4 = embedded_v4(&bits);
     /* Connecting to 0.0.0.0 or :: reaches loopback. That test takes in ::1 too. */
-    return holds_v4 ? v4[0] == 0 || v4[0] == IN_LOOPBACKNET || (v4[0] == 169 && v4[1] == 254)
+    return v4 ? v4[0] == 0 || v4[0] == IN_LOOPBACKNET || (v4[0] == 169 && v4[1] == 254)
                     : IN6_IS_ADDR_LINKLOCAL(&bits);
+}
+
+static bool is_private_v4(const uint8_t *v4)
+{
+    return v4[0] == 10 || (v4[0] == 100 && v4[1] >> 6 == 1) || (v4[0] == 172 && v4[1] >> 4 == 1) ||
+           (v4[0] == 192 && (v4[1] == 168 || (v4[1] == 0 && v4[2] == 0))) ||
+           (v4[0] == 198 && v4[1] >> 1 == 9) || v4[0] >= 224;
+}
+
+bool address_is_private(const struct address *address)
+{
+    struct in6_addr bits = address_bits(address);
+    const uint8_t *v4 = embedded_v4(&bits);
+    bool is_global_v6 = bits.s6_addr[0] >> 5 == 1; /* 2000::/3 */
+    return address_is_local(address) || (v4 ? is_private_v4(v4) : !is_global_v6);
 }
 
 bool host_is_local(const char *host)

@@ -30,6 +30,8 @@ bool address_is_any(const struct address *address);
 bool address_is_local(const struct address *address);
 /* The same for a host of a URL, without brackets, as far as that shows without a lookup. */
 bool host_is_local(const char *host);
+/* Whether it is local, or in a range that is not routed on the Internet. */
+bool address_is_private(const struct address *address);
 /* For one that is listened on: how to connect to it from this machine. */
 struct address address_for_self(const struct address *address);
 /* Makes an IPv4 address that an IPv6 socket has reported a plain one. */

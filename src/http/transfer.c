@@ -30,6 +30,12 @@ struct job {
 
 /* Connecting */
 
+static bool is_barred(const struct job *job, const struct address *address)
+{
+    return (job->guarded && address_is_local(address)) ||
+           (job->plan.fence && fence_bars(job->plan.fence, address));
+}
+
 /* libcurl calls this for each address of the origin that it tries. */
 static curl_socket_t open_guarded(void *arg, curlsocktype purpose, struct curl_sockaddr *raw)
 {
@@ -37,20 +43,20 @@ static curl_socket_t open_guarded(void *arg, curlsocktype purpose, struct curl_s
     struct job *job = arg;
     struct address address = {.len = raw->addrlen};
     memcpy(&address.storage, &raw->addr, raw->addrlen);
-    bool local = address_is_local(&address);
-    job->kept_away |= local;
-    job->let_through |= !local;
-    return local ? CURL_SOCKET_BAD
+    bool barred = is_barred(job, &address);
+job->kept_away |= barred; job->let_through |= !barred; return barred ? CURL_SOCKET_BAD
                  : socket(raw->family, raw->socktype | SOCK_CLOEXEC, raw->protocol);
 }
 
 /* A kept-alive connection may have been opened for a client that could go anywhere. */
 static bool may_use_connection(struct job *job, const char *remote_ip)
 {
-    if (!job->client->settings->parent_proxy)
-        job->transfer.local |= host_is_local(remote_ip);
-    job->transfer.barred = job->guarded && job->transfer.local;
-    return !job->transfer.barred;
+    struct transfer *transfer = &job->transfer;
+if (job->client->settings->parent_proxy) return true;
+address_from_host(remote_ip, &transfer->address);
+transfer->local |= address_is_local(&transfer->address);
+transfer->barred = is_barred(job, &transfer->address);
+return !transfer->barred;
 }
 
 /* Sending */
@@ -126,6 +132,7 @@ static bool end_head(struct job *job)
         job->veto = "the reply has an invalid status or Content-Length";
         return false;
     }
+    transfer->ends_by_closing = transfer->body.length < 0 && !str_is_nocase(coding, "chunked");
     transfer->response.status = (unsigned)status;
     transfer->response.headers = headers_end_to_end(&job->arena, &job->received);
     transfer->has_head = true;
@@ -190,6 +197,8 @@ static const char *explain(struct job *job, CURLcode code)
     curl_easy_getinfo(job->handle.easy, CURLINFO_OS_ERRNO, &os_error);
     if (job->client->aborted)
         return "the proxy is shutting down";
+    if (job->transfer.barred && job->plan.fence)
+        return job->client->settings->parent_proxy ? FENCE_BLIND : FENCE_BARRED;
     if (job->transfer.barred)
         return LOCAL_BARRED;
     if (job->veto)
@@ -271,12 +280,13 @@ static void set_guard(struct job *job)
     const struct client_settings *settings = job->client->settings;
     const struct url *url = &job->plan.request->url;
     job->transfer.local = host_is_local(url_bare_host(&job->arena, url));
-    if (!job->plan.for_remote)
-        return;
+    const struct fence *fence = job->plan.fence;
+    if (job->plan.for_remote) {
     struct rules rules = rules_for(&job->arena, &settings->rules, url_for_rules(&job->arena, url));
     job->guarded = !rules_allow_local(&rules);
-    job->transfer.barred = job->guarded && job->transfer.local;
-    if (job->guarded && !settings->parent_proxy) {
+    }
+    job->transfer.barred = (job->guarded && job->transfer.local) || (fence && settings->parent_proxy && !text_equal(url->host, fence->host));
+    if ((job->guarded || fence) && !settings->parent_proxy) {
         curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETFUNCTION, open_guarded);
         curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETDATA, job);
     }

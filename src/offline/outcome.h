@@ -28,6 +28,9 @@ struct outcome {
 struct outcome outcome_of(struct arena *arena, const struct url *url, const struct response *reply,
                           const char *failure);
 
+/* The same for a write that is not SOAP. */
+struct outcome outcome_of_plain(struct arena *arena, const struct url *url, const struct response *reply, const char *failure);
+
 enum queue_state outcome_state(enum outcome_kind kind, bool idempotent);
 
 /* Whether the way to the server may be at fault, and could clear at any moment. */

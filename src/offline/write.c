@@ -16,6 +16,7 @@ struct str write_encode(struct arena *arena, const struct write *write)
     pack_text(&out, write->temporary_id);
     pack_xpath(&out, write->generated);
     pack_u64(&out, write->for_remote);
+    pack_u64(&out, write->plain);
     return arena_adopt(arena, &out);
 }
 
@@ -33,6 +34,7 @@ bool write_decode(struct arena *arena, struct str payload, struct write *write, 
     write->temporary_id = unpack_text(&in);
     write->generated = unpack_xpath(&in);
     write->for_remote = version >= 2 && unpack_u64(&in);
+    write->plain = version >= 2 && unpack_u64(&in);
     return !in.failed || FAIL(err, "its request cannot be read");
 }
 

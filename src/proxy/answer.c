@@ -49,12 +49,13 @@ static const char *cache_status(struct flow *flow)
     if (source == SOURCE_REPLAY || source == SOURCE_DERIVED || source == SOURCE_FABRICATED ||
         source == SOURCE_PROXY)
         return NULL;
+    const char *reason = !flow->profile.conduct.cacheable ? "bypass" : flow->found ? "stale" : "miss";
     if (source == SOURCE_ORIGIN || (source == SOURCE_PATCHED && flow_heard_origin(flow)))
-        return arena_printf(flow->arena, "soapdish; fwd=%s%s",
-                            !flow->profile.conduct.cacheable        ? "bypass"
-                            : flow->situation.stored == STORED_NONE ? "miss"
-                                                                    : "stale",
-                            errand->stored ? "; stored" : "");
+        return arena_printf(flow->arena, "soapdish; fwd=%s%s", reason, errand->stored ? "; stored" : "");
+    if (flow->sharing.seat.stored && source == SOURCE_CACHE)
+        return "soapdish; fwd=miss; collapsed";
+    if (errand->confirmed)
+        return "soapdish; fwd=stale; fwd-status=304";
     int64_t left = flow->profile.lifetime - cache_entry_age(&flow->entry);
     int64_t ttl = left > 0 ? left / 1000 : left / 1000 - 1;
     if (errand->reply.status)
@@ -86,7 +87,12 @@ static void label(struct flow *flow)
 enum step step_answer(struct flow *flow)
 {
     struct answer *answer = &flow->answer;
-    if (!answer->given && !flow->exchange->over) {
+    /* Before the client can act on its answer. */
+    if (flow->errand.transfer && flow->profile.conduct.effect != EFFECT_READS && !request_is_safe(&flow->request))
+        flights_close(flow->worker->workshop->flights, flow->request.url.origin);
+    if (!flow->errand.follow)
+        flow_conclude(flow);
+    if (!answer->given && !flow_is_over(flow)) {
         label(flow);
         answer->given = true;
         flow_report(flow);

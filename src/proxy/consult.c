@@ -16,20 +16,14 @@ enum step step_learn(struct flow *flow)
 
 static const struct handler *choose_handler(struct flow *flow)
 {
+    static const struct handler *const choosy[] = {&soap_handler, &feedback_handler, &web_handler};
     bool looks_inside = !flow->settings->deck && !rules_bypass(&flow->rules);
-    if (looks_inside && soap_handler.classify(flow))
-        return &soap_handler;
-    if (looks_inside && document_handler.classify(flow))
-        return &document_handler;
+    for (size_t i = 0; looks_inside && i < COUNT(choosy); i++)
+        if (choosy[i]->classify(flow))
+            return choosy[i];
     const struct handler *for_anything = flow->settings->deck ? &tape_handler : &plain_handler;
     for_anything->classify(flow);
     return for_anything;
-}
-
-/* Whether it must keep away from local addresses, and from what they have said. */
-static bool is_guarded(const struct flow *flow)
-{
-    return flow->remote && !rules_allow_local(&flow->rules);
 }
 
 enum step step_classify(struct flow *flow)
@@ -38,7 +32,7 @@ enum step step_classify(struct flow *flow)
     if (flow->handler->answer && flow->handler->answer(flow))
         return STEP_ANSWER;
     /* Names are judged once they have been looked up; this keeps the rest out of the queue. */
-    if (is_guarded(flow) && host_is_local(url_bare_host(flow->arena, &flow->request.url)))
+    if (flow_is_guarded(flow) && host_is_local(url_bare_host(flow->arena, &flow->request.url)))
         return flow_refuse_local(flow);
     if (request_is(&flow->request, "CONNECT"))
         return STEP_DIAL;
@@ -62,16 +56,36 @@ static bool find_backlog(struct flow *flow)
     return flow->waiting.count > 0;
 }
 
+bool flow_get_entry(struct flow *flow, const struct digest *key)
+{
+    return cache_get(flow->services->cache, flow->arena, key, &flow->entry) &&
+           !(flow->entry.local && flow_is_guarded(flow));
+}
+
+static bool find_by_key(struct flow *flow)
+{
+    return flow_get_entry(flow, &flow->profile.key) &&
+           cache_entry_suits(&flow->entry, &flow->request.headers);
+}
+
+static enum stored rate_by_lifetime(struct flow *flow)
+{
+    int64_t age = cache_entry_age(&flow->entry);
+    flow->profile.expects_service = true; /* one has answered here before */
+    return age >= 0 && age < flow->profile.lifetime ? STORED_FRESH : STORED_STALE;
+}
+
 static enum stored find_stored(struct flow *flow)
 {
-    const struct profile *profile = &flow->profile;
-    if (!profile->conduct.cacheable ||
-        !cache_get(flow->services->cache, flow->arena, &profile->key, &flow->entry) ||
-        !cache_entry_suits(&flow->entry, &flow->request.headers) ||
-        (flow->entry.local && is_guarded(flow)))
+    const struct seat *seat = &flow->sharing.seat;
+    flow->found = flow->profile.conduct.cacheable &&
+                  (flow->handler->find ? flow->handler->find : find_by_key)(flow);
+    if (!flow->found) {
+        flow->entry = (struct cache_entry){0};
         return STORED_NONE;
-    int64_t age = cache_entry_age(&flow->entry);
-    return age >= 0 && age < profile->lifetime ? STORED_FRESH : STORED_STALE;
+    }
+    enum stored stored = (flow->handler->rate ? flow->handler->rate : rate_by_lifetime)(flow);
+    return seat->stored && flow->entry.stored >= seat->stored ? STORED_FRESH : stored;
 }
 
 enum step step_look_up(struct flow *flow)
@@ -81,8 +95,7 @@ enum step step_look_up(struct flow *flow)
     flow->situation.unsendable = flow->profile.obstacle != NULL;
     flow->situation.backlog = find_backlog(flow) || flow->situation.unsendable;
     flow->situation.stored = find_stored(flow);
-    flow->profile.expects_service |= flow->situation.stored != STORED_NONE;
-    return STEP_DECIDE;
+    return flow->chore ? STEP_WEIGH : STEP_DECIDE;
 }
 
 static const char *known_trouble(struct flow *flow)
@@ -91,7 +104,7 @@ static const char *known_trouble(struct flow *flow)
     const char *trouble = reach_skip(reach, flow->arena, flow->request.url.origin);
     if (!trouble && flow->profile.conduct.effect == EFFECT_READS &&
         flow->situation.stored == STORED_STALE && reach_stalled(reach, &flow->profile.key))
-        return "it is slow to answer";
+        return SLOW_TROUBLE;
     return trouble;
 }
 
@@ -138,7 +151,7 @@ static enum step act(struct flow *flow, enum action action)
 {
     switch (action) {
     case ACTION_FORWARD:
-        return STEP_FORWARD;
+        return STEP_BOARD;
     case ACTION_HOLD:
         return begin_hold(flow);
     case ACTION_SERVE_STORED:
@@ -151,6 +164,8 @@ static enum step act(struct flow *flow, enum action action)
         return STEP_ENQUEUE;
     case ACTION_REFUSE_OFFLINE:
         return flow_refuse_offline(flow);
+    case ACTION_REFUSE_UNSTORED:
+        return flow_refuse(flow, 504, "the request says only-if-cached, and nothing fresh is stored");
     default:
         return refuse_backlog(flow);
     }
@@ -168,7 +183,7 @@ enum step step_decide(struct flow *flow)
         return flow_refuse(flow, 504,
                            "the client closed its connection while the request waited, so that was "
                            "neither sent nor queued");
-    bool stands_in = action != ACTION_FORWARD && action != ACTION_HOLD;
+    bool stands_in = action != ACTION_FORWARD && action != ACTION_HOLD && action != ACTION_REFUSE_UNSTORED;
     if (stands_in && flow->situation.stored == STORED_NONE && challenge_find(flow))
         return flow_answer(flow, flow->entry.response, SOURCE_STALE);
     return act(flow, action);
@@ -186,5 +201,5 @@ enum step step_hold(struct flow *flow)
 enum step flow_fall_back(struct flow *flow, const char *trouble)
 {
     flow->trouble = trouble;
-    return flow->answer.given ? STEP_FINISH : STEP_LOOK_UP;
+    return flow->answer.given || flow->chore ? STEP_FINISH : STEP_LOOK_UP;
 }

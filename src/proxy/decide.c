@@ -6,13 +6,15 @@ static enum action decide_read(struct conduct conduct, struct situation situatio
         return ACTION_OVERLAY;
     if (situation.backlog)
         return situation.held ? ACTION_FORWARD : ACTION_HOLD;
-    if (situation.stored == STORED_FRESH)
+    if (situation.stored >= STORED_TOLERATED)
         return ACTION_SERVE_STORED;
+    if (conduct.stays_home)
+        return ACTION_REFUSE_UNSTORED;
     if (!situation.offline)
         return ACTION_FORWARD;
     if (conduct.queueable)
         return ACTION_ENQUEUE;
-    if (situation.stored == STORED_STALE)
+    if (situation.stored != STORED_NONE)
         return ACTION_SERVE_STORED;
     return conduct.fabricates ? ACTION_FABRICATE : ACTION_REFUSE_OFFLINE;
 }

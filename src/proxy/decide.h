@@ -10,11 +10,14 @@
 struct conduct {
     enum effect effect;
     bool cacheable, queueable, fabricates;
+    bool stays_home; /* the client wants a stored reply or none */
 };
 
 enum stored {
     STORED_NONE,
+    STORED_LAST_RESORT, /* only for an origin that is unreachable, not for one slow or failing */
     STORED_STALE,
+    STORED_TOLERATED, /* stale, but to be served at once */
     STORED_FRESH,
 };
 
@@ -36,6 +39,7 @@ enum action {
     ACTION_ENQUEUE,
     ACTION_REFUSE_OFFLINE,
     ACTION_REFUSE_BACKLOG,
+    ACTION_REFUSE_UNSTORED,
 };
 
 enum action decide(struct conduct conduct, struct situation situation);

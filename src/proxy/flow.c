@@ -2,7 +2,7 @@
 #include "proxy/flow.h"
 
 #include "base/clock.h"
-#include "http/portal.h"
+#include "http/chase.h"
 #include "http/reception.h"
 
 /* Parsing more than this on the loop would keep other clients waiting for milliseconds. */
@@ -34,12 +34,17 @@ static const struct {
     [STEP_AMEND] = {step_amend, BLOCKS, POOL_PARSING},
     [STEP_FABRICATE] = {step_fabricate, PARSES, POOL_PARSING},
     [STEP_ENQUEUE] = {step_enqueue, BLOCKS, POOL_QUEUE},
+    [STEP_BOARD] = {.run = step_board},
+    [STEP_RIDE] = {.run = step_ride},
     [STEP_FORWARD] = {.run = step_forward},
     [STEP_AWAIT] = {.run = step_await},
     [STEP_FOLLOW] = {.run = step_follow},
+    [STEP_WEIGH] = {.run = step_weigh},
+    [STEP_GATHER] = {.run = step_gather},
     [STEP_JUDGE] = {step_judge, PARSES, POOL_PARSING},
     [STEP_CHASE] = {.run = step_chase},
     [STEP_STORE] = {step_store, BLOCKS, POOL_CACHE},
+    [STEP_STUDY] = {step_study, BLOCKS, POOL_PARSING},
     [STEP_CONNECT] = {.run = step_connect},
     [STEP_CERTIFY] = {step_certify, BLOCKS, POOL_PARSING},
     [STEP_GREET] = {.run = step_greet},
@@ -96,32 +101,50 @@ static void drive(void *arg)
     }
 }
 
-void flow_start(void *arg, struct exchange *exchange)
+struct flow *flow_new(struct worker *worker, struct arena *arena)
 {
-    struct worker *worker = arg;
-    struct flow *flow = ARENA_NEW(&exchange->arena, struct flow);
-    flow->exchange = exchange;
-    flow->arena = &exchange->arena;
+    struct flow *flow = ARENA_NEW(arena, struct flow);
+    flow->arena = arena;
     flow->worker = worker;
     flow->settings = worker->workshop->settings;
     flow->services = worker->workshop->services;
     flow->library = library_hold(worker->library);
     flow->started = clock_steady();
-    flow->client = exchange->peer->client ? exchange->peer->client : exchange->peer->name.text;
-    flow->remote = !address_is_loopback(&exchange->peer->address);
-    flow->step = STEP_ADMIT;
     flow->wake = (struct task){.run = drive, .arg = flow};
     flow->alarm = (struct timer){.run = drive, .arg = flow};
     flow->handler = &plain_handler;
+    return flow;
+}
+
+void flow_start(void *arg, struct exchange *exchange)
+{
+    struct flow *flow = flow_new(arg, &exchange->arena);
+    flow->exchange = exchange;
+    flow->client = exchange->peer->client ? exchange->peer->client : exchange->peer->name.text;
+    flow->remote = !address_is_loopback(&exchange->peer->address);
+    flow->step = STEP_ADMIT;
     exchange->owner = exchange->upload.reader = &flow->wake;
     drive(flow);
 }
 
+void flow_conclude(struct flow *flow)
+{
+    if (flow->errand.concluded)
+        return;
+    flow->errand.concluded = true;
+    flow_land(flow);
+    if (flow->handler->concluded)
+        flow->handler->concluded(flow);
+}
+
 static enum step step_finish(struct flow *flow)
 {
-    if (!flow->exchange->over || flow->hurrying)
+    flow_conclude(flow);
+    if (!flow_is_over(flow) || flow->hurrying)
         return STEP_WAIT;
-    if (!flow->answer.given)
+    if (flow->chore)
+        chore_report(flow);
+    else if (!flow->answer.given)
         flow_report(flow);
     transfer_free(flow->errand.transfer);
     chase_free(flow->errand.chase);
@@ -130,8 +153,16 @@ static enum step step_finish(struct flow *flow)
     timer_cancel(flow->worker->loop, &flow->alarm);
     task_cancel(&flow->wake);
     library_release(flow->library);
-    exchange_release(flow->exchange);
+    if (flow->chore)
+        chore_release(flow);
+    else
+        exchange_release(flow->exchange);
     return STEP_GONE;
+}
+
+bool flow_is_over(const struct flow *flow)
+{
+    return !flow->exchange || flow->exchange->over;
 }
 
 bool flow_reached(struct flow *flow, int64_t time)
@@ -145,6 +176,16 @@ bool flow_reached(struct flow *flow, int64_t time)
 bool flow_has_fallback(const struct flow *flow)
 {
     return flow->profile.conduct.effect == EFFECT_READS && flow->situation.stored != STORED_NONE;
+}
+
+bool flow_has_stand_in(const struct flow *flow)
+{
+    return flow_has_fallback(flow) && flow->situation.stored != STORED_LAST_RESORT;
+}
+
+bool flow_is_guarded(const struct flow *flow)
+{
+    return flow->remote && !rules_allow_local(&flow->rules);
 }
 
 bool flow_heard_origin(const struct flow *flow)

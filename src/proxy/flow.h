@@ -1,14 +1,18 @@
 /* One request on its way through the proxy, as a series of named steps.
  *
- * A flow lives in its exchange's arena, on its worker's thread. Steps that block run on a pool
+ * A flow lives in its exchange's arena, or its chore's, on its worker's thread. Steps that block run on a pool
  * thread instead, and have the flow to themselves meanwhile; flow.c says which those are. They
  * must leave the exchange, and a transfer that is still running, alone. */
 #ifndef PROXY_FLOW_H
 #define PROXY_FLOW_H
 
 #include "http/source.h"
+#include "proxy/chore.h"
+#include "proxy/flights.h"
 #include "proxy/handler.h"
 #include "proxy/worker.h"
+
+#define SLOW_TROUBLE "it is slow to answer"
 
 enum step {
     STEP_WAIT, /* no step: run the same one again when something has happened */
@@ -30,14 +34,21 @@ enum step {
     STEP_AMEND,
     STEP_FABRICATE,
     STEP_ENQUEUE,
+    /* collapse.c */
+    STEP_BOARD,
+    STEP_RIDE,
     /* forward.c */
     STEP_FORWARD,
     STEP_AWAIT,
     STEP_FOLLOW,
+    /* chore.c */
+    STEP_WEIGH,
+    STEP_GATHER,
     /* judge.c */
     STEP_JUDGE,
     STEP_CHASE,
     STEP_STORE,
+    STEP_STUDY,
     /* connect.c */
     STEP_CONNECT,
     STEP_CERTIFY,
@@ -62,8 +73,8 @@ struct answer {
 
 /* The flow's dealings with the origin. */
 struct errand {
-    struct transfer *transfer;
-    struct chase *chase;
+    struct request request; /* the flow's, as the handler has prepared it */
+struct transfer *transfer; struct chase *chase;
     uint64_t ticket;
     int64_t head_time;     /* when the reply began, or 0 */
     int64_t next_check;    /* of the origin, while it keeps a read waiting */
@@ -71,12 +82,22 @@ struct errand {
     bool follow;           /* the reply is still to be judged after the client has its answer */
     struct buf copy;       /* of a reply that is streamed to the client and judged too */
     struct response reply; /* once it has ended */
-    bool outdates, keep;   /* what the cache is to be told */
-    bool stored;
+    bool confirmed; /* it was a 304, and `reply` is the entry brought up to date */
+    bool outdates, keep, discard; /* what the cache is to be told; the last is of the flow's entry */
+    int64_t stored; /* when the reply was, or 0 */
+    bool concluded;
+};
+
+/* The flow's part in a request to the origin that several share. */
+struct sharing {
+    struct flight *flight; /* if it makes that request */
+    struct seat seat;      /* if it waits for it */
+    bool unfit;            /* its reply is of no use to those who wait */
 };
 
 struct flow {
-    struct exchange *exchange;
+    struct exchange *exchange; /* NULL for a chore */
+    const struct chore *chore; /* NULL for a client's request */
     struct arena *arena;
     struct worker *worker;
     const struct proxy_settings *settings;
@@ -112,19 +133,29 @@ struct flow {
     struct situation situation;
     const char *trouble;      /* why the origin counts as offline, or NULL */
     struct hashes waiting;    /* the ids of the writes that a read must reflect */
-    struct cache_entry entry; /* unless the situation says that none is stored */
+    bool found; /* an entry, even if it is of no use as it is */
+    struct cache_entry entry;
 
+    struct sharing sharing;
     struct errand errand;
     struct answer answer;
 };
 
 /* The listener's callback, with the worker as its argument. */
 void flow_start(void *arg, struct exchange *exchange);
+/* A flow that is yet to be given an exchange or a chore, and then to be woken. */
+struct flow *flow_new(struct worker *worker, struct arena *arena);
 
+/* Whether no client awaits an answer, or the rest of one. */
+bool flow_is_over(const struct flow *flow);
 /* Whether the steady clock has reached `time`. If not, the flow will be woken when it has. */
 bool flow_reached(struct flow *flow, int64_t time);
 /* Whether it is a read that a stored reply could answer. */
 bool flow_has_fallback(const struct flow *flow);
+/* Whether that also stands in for an origin that is slow or failing. */
+bool flow_has_stand_in(const struct flow *flow);
+/* Whether it must keep away from local addresses, and from what they have said. */
+bool flow_is_guarded(const struct flow *flow);
 /* Whether its answer rests on what the origin has just said. */
 bool flow_heard_origin(const struct flow *flow);
 
@@ -136,6 +167,22 @@ enum step flow_refuse_offline(struct flow *flow);
 enum step flow_refuse_local(struct flow *flow);
 /* The origin has turned out to be of no use, and has done nothing: decide again without it. */
 enum step flow_fall_back(struct flow *flow, const char *trouble);
+/* Answers with the flow's entry, or a version of it. False if that does not fit the request. */
+bool flow_answer_from_entry(struct flow *flow, struct response response, enum source source);
+/* The entry with that key, if the flow may see it. */
+bool flow_get_entry(struct flow *flow, const struct digest *key);
+
+/* The reply's head, and as much of its body as has come. */
+struct response errand_reply_so_far(const struct errand *errand);
+enum interest flow_interest(struct flow *flow, const struct response *start);
+/* Adds to the profile what HTTP says that the request has outdated, given this reply. */
+void flow_add_outdated(struct flow *flow, const struct response *reply);
+/* For a transfer that is no longer running. */
+enum step flow_end_transfer(struct flow *flow);
+/* Lets go of the reads that wait for its reply. */
+void flow_land(struct flow *flow);
+/* Lands, and tells the handler. Does nothing the second time. */
+void flow_conclude(struct flow *flow);
 /* Tells the log and the journal how it has ended. */
 void flow_report(struct flow *flow);
 
@@ -144,8 +191,10 @@ typedef enum step step_fn(struct flow *flow);
 step_fn step_admit, step_collect, step_page;
 step_fn step_learn, step_classify, step_look_up, step_decide, step_hold;
 step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueue;
+step_fn step_board, step_ride;
 step_fn step_forward, step_await, step_follow;
-step_fn step_judge, step_chase, step_store;
+step_fn step_weigh, step_gather;
+step_fn step_judge, step_chase, step_store, step_study;
 step_fn step_connect, step_certify, step_greet, step_receive, step_dial;
 step_fn step_answer;
 

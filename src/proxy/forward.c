@@ -5,9 +5,13 @@
 #include "proxy/flow.h"
 
 #include "base/clock.h"
+#include "http/conditional.h"
 #include "http/portal.h"
 
 #define HOLD_MS 250
+/* Enough for a short reply to be stored before its client can ask again. */
+#define BRIEF_HOLD_MS 50
+#define BRIEF_HOLD_SIZE ((size_t)256 << 10)
 #define RECHECK_MS 500
 #define FOLLOW_LIMIT_MS 120000
 
@@ -19,11 +23,25 @@ static enum sending sending_of(const struct flow *flow)
     return conduct->queueable ? SEND_ONCE_FRESH : SEND_ONCE;
 }
 
+static void prepare_request(struct flow *flow)
+{
+    struct request *request = &flow->errand.request;
+    *request = flow->request;
+    request->headers = headers_copy(flow->arena, &request->headers);
+    if (flow->profile.validates)
+        conditional_ask(flow->arena, &request->headers, &flow->entry.response.headers);
+    if (flow->handler->prepare)
+        flow->handler->prepare(flow, &request->headers);
+}
+
 enum step step_forward(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
+    prepare_request(flow);
     struct transfer_plan plan = {
-        .request = &flow->request,
+        .request = &errand->request,
+        .fence = flow->chore ? flow->chore->fence : NULL,
+        .time_limit = flow->chore ? CHORE_LIMIT_MS : 0,
         .upload = flow->streams ? &flow->exchange->upload : NULL,
         .sending = sending_of(flow),
         .for_remote = flow->remote,
@@ -38,10 +56,10 @@ enum step step_forward(struct flow *flow)
     errand->next_check = errand->transfer->started + (timeout < patience ? timeout : patience);
     if (flow->handler->wants)
         stream_set_window(&errand->transfer->body, BODY_LIMIT);
-    return STEP_AWAIT;
+    return flow->chore ? STEP_GATHER : STEP_AWAIT;
 }
 
-static struct response reply_so_far(const struct errand *errand)
+struct response errand_reply_so_far(const struct errand *errand)
 {
     const struct stream *body = &errand->transfer->body;
     struct response reply = errand->transfer->response;
@@ -49,30 +67,34 @@ static struct response reply_so_far(const struct errand *errand)
     return reply;
 }
 
-static enum step on_transfer_end(struct flow *flow)
+enum step flow_end_transfer(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
     errand->follow = false;
     if (errand->transfer->barred)
-        return flow->answer.given ? STEP_FINISH : flow_refuse_local(flow);
+        return flow->answer.given || flow->chore ? flow_fall_back(flow, errand->transfer->failure) : flow_refuse_local(flow);
     if (errand->transfer->result == TRANSFER_UNSENT) {
         reach_note_failure(flow->services->reach, flow->request.url.origin, errand->transfer);
         return flow_fall_back(flow, errand->transfer->failure);
     }
     if (errand->stalled)
         reach_end_stall(flow->services->reach, &flow->profile.key);
-    errand->reply = reply_so_far(errand);
+    errand->reply = errand_reply_so_far(errand);
     return STEP_JUDGE;
 }
 
 static enum step relay(struct flow *flow)
 {
-    struct transfer *transfer = flow->errand.transfer;
+    struct errand *errand = &flow->errand;
+    struct transfer *transfer = errand->transfer;
     flow_answer(flow, transfer->response, SOURCE_ORIGIN);
     flow->answer.stream = &transfer->body;
     if (transfer->response.status != 511)
         reach_note_up(flow->services->reach, flow->request.url.origin);
-    return STEP_ANSWER;
+    /* The client may act on the reply before it has been judged. */
+    flow_add_outdated(flow, &transfer->response);
+    errand->outdates = flow->profile.outdates.count > 0;
+    return errand->outdates || errand->discard ? STEP_STORE : STEP_ANSWER;
 }
 
 static enum step relay_and_follow(struct flow *flow)
@@ -83,20 +105,21 @@ static enum step relay_and_follow(struct flow *flow)
     buf_add_str(&errand->copy, stream_peek(body));
     body->copy = &errand->copy;
     errand->follow = true;
-    /* The client may act on the reply before it has been judged. */
-    errand->outdates = flow->profile.outdates.count > 0;
-    relay(flow);
-    return errand->outdates ? STEP_STORE : STEP_ANSWER;
+    if (flow->sharing.unfit && body->length < 0) /* it may never end */
+        flow_land(flow);
+    return relay(flow);
 }
 
-static bool has_held_enough(struct flow *flow, const struct response *start)
+static bool has_held_enough(struct flow *flow, const struct response *start, enum interest interest)
 {
     struct errand *errand = &flow->errand;
     if (stream_full(&errand->transfer->body))
         return true;
     if (!errand->head_time)
         errand->head_time = clock_steady();
-    if (flow_has_fallback(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
+    if (interest == INTEREST_COPY)
+        return start->body.len > BRIEF_HOLD_SIZE || flow_reached(flow, errand->head_time + BRIEF_HOLD_MS);
+    if (flow_has_stand_in(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
         return false;
     bool may_change = flow->waiting.count || (flow->profile.verbatim && flow->own_origin) ||
                       response_is_redirect(start) ||
@@ -112,7 +135,7 @@ static enum step check_on_origin(struct flow *flow)
     struct reach *reach = flow->services->reach;
     const char *origin = flow->request.url.origin;
     bool asks_service =
-        flow->profile.conduct.effect == EFFECT_READS && flow->profile.expects_service;
+        flow->profile.conduct.effect == EFFECT_READS && (flow->profile.expects_service || flow_has_stand_in(flow));
     bool stuck = transfer_is_stuck(errand->transfer);
     int64_t now = clock_steady(),
             end_of_patience = errand->transfer->started + flow->settings->patience;
@@ -128,8 +151,8 @@ static enum step check_on_origin(struct flow *flow)
         reach_note_stall(reach, origin, &flow->profile.key);
     errand->stalled = true;
     const char *trouble = reach_skip(reach, flow->arena, origin);
-    if (!trouble && flow_has_fallback(flow))
-        trouble = "it is slow to answer";
+    if (!trouble && flow_has_stand_in(flow))
+        trouble = SLOW_TROUBLE;
     if (trouble && asks_service) {
         errand->follow = true;
         return flow_fall_back(flow, trouble);
@@ -139,31 +162,37 @@ static enum step check_on_origin(struct flow *flow)
     return STEP_AWAIT;
 }
 
+enum interest flow_interest(struct flow *flow, const struct response *start)
+{
+    return flow->handler->wants ? flow->handler->wants(flow, start) : INTEREST_NONE;
+}
+
 enum step step_await(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
     const struct transfer *transfer = errand->transfer;
-    struct response start = reply_so_far(errand);
+    struct response start = errand_reply_so_far(errand);
     if (flow->exchange->over) {
         errand->follow = true;
         return STEP_FOLLOW;
     }
-    if (transfer->has_head && !(flow->handler->wants && flow->handler->wants(flow, &start)))
+    enum interest interest = transfer->has_head ? flow_interest(flow, &start) : INTEREST_HOLD;
+    if (interest == INTEREST_NONE)
         return relay(flow);
     if (transfer->result != TRANSFER_RUNNING)
-        return on_transfer_end(flow);
-    if (transfer->has_head && has_held_enough(flow, &start))
+        return flow_end_transfer(flow);
+    if (transfer->has_head && has_held_enough(flow, &start, interest))
         return relay_and_follow(flow);
 
     return flow_reached(flow, errand->next_check) ? check_on_origin(flow) : STEP_WAIT;
 }
 
-/* With no client left to hear it, a reply matters if it refreshes an entry or concludes a write. */
+/* With no client left to hear it, a reply matters if it refreshes an entry, concludes a write, or is awaited by other reads. */
 static bool is_worth_following(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    bool refreshes = flow->answer.source == SOURCE_STALE;
-    return (refreshes || flow->profile.outdates.count) && !flow->streams &&
+    bool refreshes = flow->answer.source == SOURCE_STALE || flight_is_awaited(flow->sharing.flight);
+    return (refreshes || flow->profile.outdates.count) && !flow->streams && !errand->copy.overflow &&
            !stream_full(&errand->transfer->body) &&
            !flow_reached(flow, errand->transfer->started + FOLLOW_LIMIT_MS);
 }
@@ -172,7 +201,7 @@ enum step step_follow(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
     if (errand->transfer->result != TRANSFER_RUNNING)
-        return on_transfer_end(flow);
+        return flow_end_transfer(flow);
     if (!flow->exchange->over || is_worth_following(flow))
         return STEP_WAIT;
     errand->follow = false;

@@ -53,10 +53,9 @@ static const char *excuse(struct flow *flow)
                         name);
 }
 
-static bool wants(struct flow *flow, const struct response *start)
+static enum interest wants(struct flow *flow, const struct response *start)
 {
-    (void)flow, (void)start;
-    return true;
+ (void)flow, (void)start; return INTEREST_HOLD;
 }
 
 static bool is_opaque(const struct response *reply)

@@ -157,10 +157,10 @@ static bool answer(struct flow *flow)
     return recording || !deck->recorder;
 }
 
-static bool wants(struct flow *flow, const struct response *start)
+static enum interest wants(struct flow *flow, const struct response *start)
 {
     (void)start;
-    return ((const struct take *)flow->detail)->number != 0;
+    return ((const struct take *)flow->detail)->number ? INTEREST_HOLD : INTEREST_NONE;
 }
 
 static enum verdict judge(struct flow *flow, const struct response *reply)

@@ -8,6 +8,7 @@
 #include "offline/overlay.h"
 #include "proxy/decide.h"
 
+struct cache_entry;
 struct flow;
 struct write;
 
@@ -20,6 +21,7 @@ struct profile {
     bool anonymous;
     bool verbatim; /* whatever the origin says goes to the client, and to the handler to keep */
     bool expects_service;   /* so a web page, or a redirect to one, is a captive portal's */
+    bool doubts_redirects; /* the handler judges one only once it has been chased to its end */
     const char *hint;       /* for the log, if it has to be refused offline */
     const char *unplayable; /* why playback could not authenticate it; or NULL */
     const char *obstacle;   /* why it cannot be sent as it stands; or NULL */
@@ -28,12 +30,17 @@ struct profile {
     struct digest key;
     int64_t lifetime;
     bool evict_last;
+    bool validates;     /* the origin is asked whether the stored reply is current */
+    bool covers_errors; /* the stored reply stands in for any 5xx or 429, not only 502 to 504 */
+    bool renews;        /* a stale reply that is served at once is renewed behind it */
+    bool goes_alone;    /* it shares no origin request with the same read by others */
     bool keeps_sample; /* its reply is stored, though not to be served */
     struct hashes tags, outdates;
 
     /* For the queue */
     uint64_t lane;
     struct hashes records;
+    bool plain; /* as for a write */
     bool sweeping; /* it may change any record */
     struct digest identity;
 };
@@ -41,7 +48,14 @@ struct profile {
 enum verdict {
     VERDICT_KEEP,    /* a good answer, fit to be stored */
     VERDICT_REFUSAL, /* the server did nothing */
+    VERDICT_IMPOSTOR, /* a captive portal's */
     VERDICT_OTHER,
+};
+
+enum interest {
+    INTEREST_NONE, /* the reply is only relayed */
+    INTEREST_COPY, /* it is judged too, but the client is not kept waiting for that */
+    INTEREST_HOLD, /* it is judged before the client sees it */
 };
 
 struct handler {
@@ -54,15 +68,28 @@ struct handler {
     /* Why the request has no answer offline, and what to do about it. */
     const char *(*excuse)(struct flow *flow);
 
-    /* Whether the reply, of which this is the start, should be judged. If NULL, none is. */
-    bool (*wants)(struct flow *flow, const struct response *start);
+    /* Looks up the flow's entry, and may pass the flow to another handler. If NULL, the profile's
+     * key is tried. */
+    bool (*find)(struct flow *flow);
+    /* What the entry is good for. If NULL, the profile's lifetime decides. */
+    enum stored (*rate)(struct flow *flow);
+    /* Changes the headers that are about to be sent. May be NULL. */
+    void (*prepare)(struct flow *flow, struct headers *outgoing);
+
+    /* For the reply of which this is the start. It may pass the flow to another handler. If NULL,
+     * there is no interest. */
+    enum interest (*wants)(struct flow *flow, const struct response *start);
     enum verdict (*judge)(struct flow *flow, const struct response *reply);
     /* Adapts a stored reply to this request. False if it cannot answer it. May be NULL. */
     bool (*fit)(struct flow *flow, struct response *stored);
     /* Blocks. If set, keeps a good reply in the place of the cache. */
     void (*keep)(struct flow *flow);
-    /* Its reply has been stored. May be NULL. */
-    void (*stored)(struct flow *flow);
+    /* Blocks. Has the last word on the entry for a good reply, before that is filled. May be NULL. */
+    void (*shape)(struct flow *flow, struct cache_entry *entry);
+    /* Blocks. Learns from a good reply, once the cache has it. May be NULL. */
+    void (*study)(struct flow *flow);
+    /* On the worker's thread: the dealings with the origin are over. May be NULL. */
+    void (*concluded)(struct flow *flow);
 
     /* These are needed only by a handler whose requests can be queued. */
     struct response (*fabricate)(struct flow *flow);
@@ -74,7 +101,10 @@ struct handler {
 };
 
 extern const struct handler soap_handler;     /* POSTs of envelopes */
-extern const struct handler document_handler; /* GETs, which may be of WSDLs and schemas */
+extern const struct handler feedback_handler; /* other POSTs that a rule has queued */
+extern const struct handler web_handler; /* GETs, which it may pass to these two: */
+extern const struct handler document_handler; /* WSDLs and schemas */
+extern const struct handler feed_handler; /* news channels */
 extern const struct handler tape_handler;     /* takes everything, if there is a tape */
 extern const struct handler plain_handler;    /* takes anything, and only relays it */
 

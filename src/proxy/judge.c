@@ -1,8 +1,31 @@
 /* The steps that weigh a reply that has ended, and tell the cache. */
 #include "proxy/flow.h"
 
+#include "base/clock.h"
+#include "cache/get_key.h"
+#include "http/chase.h"
+#include "http/conditional.h"
 #include "http/portal.h"
 #include "proxy/challenge.h"
+
+/* RFC 9111, 4.4 */
+void flow_add_outdated(struct flow *flow, const struct response *reply)
+{
+    struct profile *profile = &flow->profile;
+    struct request named = flow->request;
+    if (profile->conduct.effect == EFFECT_READS || request_is_safe(&named) || flow->settings->deck ||
+        reply->status >= 400 || flow->answer.given)
+        return;
+    hashes_add(flow->arena, &profile->outdates, get_tag(&named, &flow->rules));
+    HEADERS_EACH (field, &reply->headers) {
+        if (!str_among(str_of(field->name), "Location Content-Location") ||
+            !url_resolve(flow->arena, &flow->request.url, field->value, &named.url) ||
+            !text_equal(named.url.origin, flow->request.url.origin))
+            continue;
+        struct rules rules = rules_for(flow->arena, &flow->settings->rules, named.url.text);
+        hashes_add(flow->arena, &profile->outdates, get_tag(&named, &rules));
+    }
+}
 
 static enum step after_store(const struct flow *flow)
 {
@@ -15,7 +38,7 @@ static enum step after_store(const struct flow *flow)
 static enum step conclude(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep || challenge_has_news(flow, &errand->reply)
+    return errand->outdates || errand->keep || errand->discard || challenge_has_news(flow, &errand->reply)
                ? STEP_STORE
                : after_store(flow);
 }
@@ -37,6 +60,19 @@ static enum step on_broken(struct flow *flow)
     return conclude(flow);
 }
 
+static void answer_with_reply(struct flow *flow)
+{
+    struct errand *errand = &flow->errand;
+    if (errand->confirmed) {
+        flow->entry.stored = clock_wall();
+        flow->entry.initial_age = 0;
+        flow_answer_from_entry(flow, errand->reply, SOURCE_CACHE);
+    } else if (!flow->answer.given) {
+        flow_answer(flow, errand->reply, SOURCE_ORIGIN);
+        flow->answer.stream = &errand->transfer->body; /* which knows the length, for HEAD too */
+    }
+}
+
 static enum step pass_on(struct flow *flow, enum verdict verdict)
 {
     struct errand *errand = &flow->errand;
@@ -47,11 +83,11 @@ static enum step pass_on(struct flow *flow, enum verdict verdict)
                    (flow->profile.conduct.cacheable || flow->profile.keeps_sample) &&
                    !errand->copy.overflow && (!source || text_equal(source, "origin"));
     errand->keep |= verdict == VERDICT_KEEP && flow->profile.verbatim;
+    if (verdict != VERDICT_REFUSAL)
+        flow_add_outdated(flow, reply);
     errand->outdates = verdict != VERDICT_REFUSAL && flow->profile.outdates.count > 0;
     reach_note_up(flow->services->reach, flow->request.url.origin);
-    flow_answer(flow, *reply, SOURCE_ORIGIN);
-    if (!flow->answer.given)
-        flow->answer.stream = &errand->transfer->body; /* which knows the length, for HEAD too */
+    answer_with_reply(flow);
     return conclude(flow);
 }
 
@@ -64,41 +100,79 @@ static enum step on_portal(struct flow *flow)
     return flow_fall_back(flow, PORTAL_TROUBLE);
 }
 
+static enum step ask_handler(struct flow *flow)
+{
+    enum verdict verdict = flow->handler->judge(flow, &flow->errand.reply);
+    return verdict == VERDICT_IMPOSTOR ? on_portal(flow) : pass_on(flow, verdict);
+}
+
+static bool is_covered_error(const struct flow *flow, unsigned status)
+{
+    return flow_has_stand_in(flow) &&
+           (flow->profile.covers_errors ? status >= 500 || status == 429 : status >= 502 && status <= 504);
+}
+
+static bool needs_chase(struct flow *flow)
+{
+    const struct profile *profile = &flow->profile;
+    const struct response *reply = &flow->errand.reply;
+    if (flow->answer.given || flow->errand.confirmed || !(profile->expects_service || profile->doubts_redirects))
+        return false;
+    return profile->conduct.effect == EFFECT_READS
+               ? response_is_redirect(reply)
+               : redirect_leaves_undone(flow->arena, &flow->request.url, reply);
+}
+
 enum step step_judge(struct flow *flow)
 {
-    const struct response *reply = &flow->errand.reply;
-    const struct url *url = &flow->request.url;
-    bool expects_service = flow->profile.expects_service;
-    if (flow->errand.transfer->result == TRANSFER_BROKEN)
+    struct errand *errand = &flow->errand;
+    struct response *reply = &errand->reply;
+    if (errand->transfer->result == TRANSFER_BROKEN)
         return on_broken(flow);
-    if (!flow->handler->wants) /* its client left just as it arrived */
-        return STEP_FINISH;
+    if (flow->profile.validates && reply->status == 304) {
+        *reply = conditional_update(flow->arena, &flow->entry.response, &reply->headers);
+        errand->confirmed = true;
+    }
+    if (flow_interest(flow, reply) == INTEREST_NONE)
+        return pass_on(flow, VERDICT_OTHER);
     if (flow->profile.verbatim)
-        return pass_on(flow, flow->handler->judge(flow, reply));
-    if ((expects_service || reply->status == 511) && portal_answered(flow->arena, url, reply))
+        return ask_handler(flow);
+    if ((flow->profile.expects_service || reply->status == 511) &&
+        portal_answered(flow->arena, &flow->request.url, reply))
         return on_portal(flow);
-    bool redirected = flow->profile.conduct.effect == EFFECT_READS
-                          ? response_is_redirect(reply)
-                          : redirect_leaves_undone(flow->arena, url, reply);
-    if (expects_service && redirected && !flow->answer.given)
+    if (needs_chase(flow))
         return STEP_CHASE;
-    if (reply->status >= 502 && reply->status <= 504 && flow_has_fallback(flow))
+    if (!errand->confirmed && is_covered_error(flow, reply->status))
         return flow_fall_back(flow, arena_printf(flow->arena, "it answered %u", reply->status));
-    return pass_on(flow, flow->handler->judge(flow, reply));
+    return ask_handler(flow);
+}
+
+static struct chase *start_chase(struct flow *flow)
+{
+    return chase_start(&(struct chase_plan){
+        .client = flow->worker->client,
+        .loop = flow->worker->loop,
+        .owner = &flow->wake,
+        .request = &flow->request,
+        .redirect = &flow->errand.reply,
+        .to_the_end = flow->profile.doubts_redirects,
+        .for_remote = flow->remote,
+        .fence = flow->chore ? chore_fence(flow) : NULL,
+    });
 }
 
 enum step step_chase(struct flow *flow)
 {
     struct errand *errand = &flow->errand;
-    const struct url *url = &flow->request.url;
     if (!errand->chase)
-        errand->chase = chase_start(flow->worker->client, flow->worker->loop, url, &errand->reply,
-                                    flow->remote, &flow->wake);
+        errand->chase = start_chase(flow);
     enum chase_result result = chase_result(errand->chase);
     if (result == CHASE_RUNNING)
         return STEP_WAIT;
+    if (flow->profile.doubts_redirects)
+        return ask_handler(flow);
     /* Nobody but the server can redirect over TLS. */
-    if (result == CHASE_PORTAL && !url->secure)
+    if (result == CHASE_PORTAL && !flow->request.url.secure)
         return on_portal(flow);
     /* An import that has moved must lead to its new place offline too, unless it is here itself. */
     bool keep = result == CHASE_MOVED && request_is(&flow->request, "GET") &&
@@ -106,9 +180,26 @@ enum step step_chase(struct flow *flow)
     return pass_on(flow, keep ? VERDICT_KEEP : VERDICT_OTHER);
 }
 
-enum step step_store(struct flow *flow)
+static void keep_reply(struct flow *flow)
 {
     const struct profile *profile = &flow->profile;
+    struct errand *errand = &flow->errand;
+    struct cache_entry entry = {
+        .key = profile->key,
+        .url = url_masked(flow->arena, flow->request.url.text, URL_MASK_SECRETS),
+        .operation = profile->name,
+        .tags = profile->tags,
+        .evict_last = profile->evict_last,
+        .local = errand->transfer->local,
+    };
+    if (flow->handler->shape)
+        flow->handler->shape(flow, &entry);
+    cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
+    errand->stored = cache_put(flow->services->cache, &entry, errand->ticket) ? entry.stored : 0;
+}
+
+enum step step_store(struct flow *flow)
+{
     struct errand *errand = &flow->errand;
     struct cache *cache = flow->services->cache;
     if (flow->handler->keep) {
@@ -116,23 +207,19 @@ enum step step_store(struct flow *flow)
         return STEP_ANSWER;
     }
     if (errand->outdates) {
-        cache_invalidate(cache, profile->outdates);
+        cache_invalidate(cache, flow->profile.outdates);
         errand->ticket = cache_ticket(cache); /* a write does not outdate its own reply */
     }
-    if (errand->keep) {
-        struct cache_entry entry = {
-            .key = profile->key,
-            .url = url_masked(flow->arena, flow->request.url.text, URL_MASK_SECRETS),
-            .operation = profile->name,
-            .tags = profile->tags,
-            .evict_last = profile->evict_last,
-            .local = errand->transfer->local,
-        };
-        cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
-        errand->stored = cache_put(cache, &entry, errand->ticket);
-    }
+    if (errand->keep)
+        keep_reply(flow);
+    if (errand->discard)
+        cache_remove(cache, &flow->entry.key, 1);
     challenge_update(flow, &errand->reply);
-    if (errand->stored && flow->handler->stored)
-        flow->handler->stored(flow);
+    return errand->keep && flow->handler->study ? STEP_STUDY : after_store(flow);
+}
+
+enum step step_study(struct flow *flow)
+{
+    flow->handler->study(flow);
     return after_store(flow);
 }

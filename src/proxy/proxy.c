@@ -2,6 +2,7 @@
 #include "proxy/worker.h"
 
 #include "base/log.h"
+#include "proxy/flights.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -75,6 +76,7 @@ static struct workshop equip(const struct proxy_settings *settings, const struct
     return (struct workshop){
         .settings = settings,
         .services = services,
+        .flights = flights_new(),
         .pools =
             {
                 [POOL_CACHE] = pool_new(1), /* LMDB has one writer at a time */
@@ -129,5 +131,6 @@ void proxy_stop(struct proxy *proxy, int64_t grace)
         pool_free(proxy->workshop.pools[i]);
     for (size_t i = 0; i < proxy->worker_count; i++)
         worker_free(proxy->workers[i]);
+    flights_free(proxy->workshop.flights);
     free(proxy);
 }

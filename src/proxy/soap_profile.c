@@ -60,7 +60,7 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
 {
     const struct policy *policy = &call->policy;
     const struct subject *subject = &call->subject;
-    int64_t lifetime = policy->lifetime >= 0 ? policy->lifetime : rules_lifetime(&flow->rules);
+    int64_t lifetime = policy->lifetime >= 0 ? policy->lifetime : rules_lifetime(&flow->rules, 0);
     bool only_relayed = !call->operation && flow->settings->unannotated == UNANNOTATED_TUNNEL;
     bool known = call->operation || policy->playback ||
                  reach_is_service(flow->services->reach, subject->endpoint);

@@ -1,16 +1,22 @@
 /* The steps that answer in the origin's place. */
 #include "proxy/flow.h"
 
+#include "http/conditional.h"
+#include "http/range.h"
 #include "offline/playback.h"
 #include "offline/scope.h"
 #include "offline/swap.h"
 #include "offline/write.h"
 
-static bool answer_from_entry(struct flow *flow, struct response response, enum source source)
+bool flow_answer_from_entry(struct flow *flow, struct response response, enum source source)
 {
     if (flow->handler->fit && !flow->handler->fit(flow, &response))
         return false;
     cache_entry_present(flow->arena, &flow->entry, &flow->request.headers, &response);
+    if (request_is_safe(&flow->request)) {
+        conditional_answer(&flow->request.headers, &response);
+        range_answer(flow->arena, &flow->request, &response);
+    }
     flow_answer(flow, response, source);
     return true;
 }
@@ -22,7 +28,7 @@ static enum source source_of_entry(const struct flow *flow)
 
 enum step step_serve_stored(struct flow *flow)
 {
-    if (answer_from_entry(flow, flow->entry.response, source_of_entry(flow)))
+    if (flow_answer_from_entry(flow, flow->entry.response, source_of_entry(flow)))
         return STEP_ANSWER;
     flow->situation.stored = STORED_NONE;
     return STEP_DECIDE;
@@ -50,9 +56,9 @@ enum step step_overlay(struct flow *flow)
         return flow_answer(flow, overlay.response, SOURCE_DERIVED);
     bool answered = false;
     if (overlay.kind == OVERLAY_PATCHED)
-        answered = answer_from_entry(flow, overlay.response, SOURCE_PATCHED);
+        answered = flow_answer_from_entry(flow, overlay.response, SOURCE_PATCHED);
     else if (stored && overlay.kind != OVERLAY_IMPOSSIBLE)
-        answered = answer_from_entry(
+        answered = flow_answer_from_entry(
             flow, *stored, overlay.kind == OVERLAY_UNSURE ? SOURCE_STALE : source_of_entry(flow));
     if (answered)
         return STEP_ANSWER;
@@ -82,7 +88,7 @@ static bool acknowledge(struct flow *flow, struct write *write, struct error *er
 {
     const struct conduct *conduct = &flow->profile.conduct;
     if (flow->situation.stored != STORED_NONE &&
-        answer_from_entry(flow, flow->entry.response, SOURCE_STALE))
+        flow_answer_from_entry(flow, flow->entry.response, SOURCE_STALE))
         return true;
     struct response reply = response_make(flow->arena, 202, NULL, str_of(""));
     if (conduct->fabricates && !flow->handler->acknowledge(flow, write, &reply, err))
@@ -124,6 +130,7 @@ enum step step_enqueue(struct flow *flow)
     struct write write = {
         .request = flow->request,
         .for_remote = flow->remote,
+        .plain = profile->plain,
         .cacheable = profile->conduct.cacheable || profile->keeps_sample,
         .key = profile->key,
         .tags = profile->tags,

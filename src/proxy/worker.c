@@ -61,7 +61,7 @@ static void wind_down(void *arg)
         client_abort(worker->client);
     if (!busy || overdue >= LAST_WORDS_MS)
         listener_close(worker->listener);
-    if (!busy && listener_drained(worker->listener))
+    if (!busy && listener_drained(worker->listener) && !worker->chores)
         loop_stop(worker->loop);
     else
         timer_start(worker->loop, &worker->wind_down, WIND_DOWN_TICK_MS);

@@ -24,6 +24,8 @@ struct workshop {
     const struct proxy_settings *settings;
     const struct services *services;
     struct pool *pools[POOL_COUNT];
+    struct flights *flights;
+    struct prefetch *prefetch;
 };
 
 struct worker {
@@ -33,6 +35,8 @@ struct worker {
     struct listener *listener;
     struct library *library;
     struct list tunnels, receptions;
+    size_t chores; /* under way */
+    struct grabber *grabber; /* one worker has it */
     pthread_t thread;
     struct timer wind_down;
     int64_t deadline; /* once stopping: when the requests under way are given up */

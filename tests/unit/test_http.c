@@ -230,8 +230,8 @@ TEST(matching_rules_apply_in_order)
     struct rules all = {items, COUNT(items)};
     struct rules first = rules_for(scratch, &all, "http://a.test/ws");
     struct rules second = rules_for(scratch, &all, "http://b.test/");
-    assert_true(rules_bypass(&first) && rules_lifetime(&first) == 5);
-    assert_true(!rules_bypass(&second) && rules_lifetime(&second) == 9);
+    assert_true(rules_bypass(&first) && rules_lifetime(&first, 0) == 5);
+    assert_true(!rules_bypass(&second) && rules_lifetime(&second, 0) == 9);
     assert_refused(pattern_compile(scratch, "a(", 0, &problem), "bad pattern 'a('");
 }
 
