@@ -25,26 +25,28 @@ libsoapdish_a_SOURCES = \
     src/base/file.c src/base/file.h src/base/hash.c src/base/hash.h src/base/json.c \
     src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h \
     src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
-    src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/secret.c \
-    src/base/secret.h src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c \
-    src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
+    src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/seal.c \
+    src/base/seal.h src/base/secret.c src/base/secret.h src/base/str.c src/base/str.h \
+    src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h src/base/xml_io.c \
+    src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
     src/tls/certificate.c src/tls/certificate.h src/tls/client_certs.c src/tls/client_certs.h \
     src/tls/trust.c src/tls/trust.h \
-    src/http/channel.c src/http/channel.h src/http/client.c src/http/client.h \
-    src/http/client_internal.h src/http/coding.c src/http/coding.h src/http/conditional.c \
-    src/http/conditional.h src/http/directives.c src/http/directives.h src/http/doorway.c \
-    src/http/doorway.h src/http/exchange.c src/http/gate.c src/http/gate.h src/http/headers.c \
-    src/http/headers.h src/http/identity.c src/http/identity.h src/http/listener.c \
-    src/http/listener.h src/http/listener_internal.h src/http/message.c src/http/message.h \
-    src/http/opening.c src/http/opening.h src/http/portal.c src/http/portal.h src/http/range.c \
-    src/http/range.h src/http/reach.c src/http/reach.h src/http/reception.c src/http/reception.h \
-    src/http/rules.c src/http/rules.h src/http/secure_channel.c src/http/secure_channel.h \
-    src/http/socket.c src/http/socket.h src/http/source.c src/http/source.h src/http/stream.c \
-    src/http/stream.h src/http/transfer.c src/http/transfer_channel.c src/http/transfer_options.c \
-    src/http/tunnel.c src/http/tunnel.h src/http/url.c src/http/url.h \
+    src/http/channel.c src/http/channel.h src/http/chase.c src/http/chase.h src/http/client.c \
+    src/http/client.h src/http/client_internal.h src/http/coding.c src/http/coding.h \
+    src/http/conditional.c src/http/conditional.h src/http/directives.c src/http/directives.h \
+    src/http/doorway.c src/http/doorway.h src/http/exchange.c src/http/fence.c src/http/fence.h \
+    src/http/gate.c src/http/gate.h src/http/headers.c src/http/headers.h src/http/identity.c \
+    src/http/identity.h src/http/listener.c src/http/listener.h src/http/listener_internal.h \
+    src/http/message.c src/http/message.h src/http/opening.c src/http/opening.h src/http/portal.c \
+    src/http/portal.h src/http/range.c src/http/range.h src/http/reach.c src/http/reach.h \
+    src/http/reception.c src/http/reception.h src/http/rules.c src/http/rules.h \
+    src/http/secure_channel.c src/http/secure_channel.h src/http/socket.c src/http/socket.h \
+    src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
+    src/http/transfer_channel.c src/http/transfer_options.c src/http/tunnel.c src/http/tunnel.h \
+    src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
     src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
     src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
@@ -89,10 +91,15 @@ libsoapdish_a_SOURCES = \
     src/replay/steady.c src/replay/steady.h src/replay/tape.c src/replay/tape.h \
     src/replay/telltale.c src/replay/telltale.h \
     src/proxy/admit.c src/proxy/answer.c src/proxy/challenge.c src/proxy/challenge.h \
-    src/proxy/connect.c src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h src/proxy/flow.c \
-    src/proxy/flow.h src/proxy/forward.c src/proxy/handle_document.c src/proxy/handle_plain.c \
-    src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handler.h src/proxy/judge.c \
-    src/proxy/proxy.c src/proxy/proxy.h src/proxy/report.c src/proxy/soap_profile.c \
+    src/proxy/chore.c src/proxy/chore.h src/proxy/collapse.c src/proxy/connect.c \
+    src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h src/proxy/feed_notes.c \
+    src/proxy/feed_notes.h src/proxy/feed_signs.c src/proxy/feed_signs.h src/proxy/flights.c \
+    src/proxy/flights.h src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/grabber.c \
+    src/proxy/grabber.h src/proxy/handle_document.c src/proxy/handle_feed.c \
+    src/proxy/handle_feedback.c src/proxy/handle_plain.c src/proxy/handle_soap.c \
+    src/proxy/handle_tape.c src/proxy/handle_web.c src/proxy/handler.h src/proxy/judge.c \
+    src/proxy/prefetch.c src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h \
+    src/proxy/reading.c src/proxy/reading.h src/proxy/report.c src/proxy/soap_profile.c \
     src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
 
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations

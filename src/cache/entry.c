@@ -17,7 +17,8 @@ static struct digest variant_of(const struct cache_entry *entry, const struct he
     /* One feed or article serves every reader, also when the proxy has fetched it by itself. */
     if (entry->kind != ENTRY_WEB)
         return vary_digest(request, response, IN_KEY " User-Agent", "");
-    return vary_digest(request, response, "", coding_of(response) == CODING_OTHER ? "Accept-Encoding" : "");
+    return vary_digest(request, response, "",
+                       coding_of(response) == CODING_OTHER ? "Accept-Encoding" : "");
 }
 
 void cache_entry_fill(struct arena *arena, struct cache_entry *entry, const struct headers *request,
@@ -29,13 +30,14 @@ void cache_entry_fill(struct arena *arena, struct cache_entry *entry, const stru
     kept->headers = headers_copy(arena, &response->headers);
     /* A cookie is for the one client that it was sent to, once. */
     headers_remove(&kept->headers, "Set-Cookie Set-Cookie2 Authentication-Info WWW-Authenticate "
- "Proxy-Authenticate Proxy-Authentication-Info "
- "Content-Length Age Cache-Status Soapdish-Source");
- entry->variant = variant_of(entry, request);
- if (entry->kind != ENTRY_SERVICE && !headers_get(&kept->headers, "Date"))
- headers_add(arena, &kept->headers, "Date", arena_text(arena, str_of(time_as_http(entry->stored).text)));
- enum coding coding = coding_of(&kept->headers);
- if (entry->kind == ENTRY_SERVICE && coding != CODING_IDENTITY &&
+                                   "Proxy-Authenticate Proxy-Authentication-Info "
+                                   "Content-Length Age Cache-Status Soapdish-Source");
+    entry->variant = variant_of(entry, request);
+    if (entry->kind != ENTRY_SERVICE && !headers_get(&kept->headers, "Date"))
+        headers_add(arena, &kept->headers, "Date",
+                    arena_text(arena, str_of(time_as_http(entry->stored).text)));
+    enum coding coding = coding_of(&kept->headers);
+    if (entry->kind == ENTRY_SERVICE && coding != CODING_IDENTITY &&
         coding_decode(arena, coding, response->body, &kept->body, NULL))
         headers_remove(&kept->headers, "Content-Encoding ETag " HEADERS_OF_EXACT_BYTES);
 }
@@ -86,7 +88,8 @@ void cache_entry_present(struct arena *arena, const struct cache_entry *entry,
 {
     int64_t age = (entry->initial_age + cache_entry_age(entry)) / 1000;
     response->headers = headers_copy(arena, &response->headers);
-    headers_set(arena, &response->headers, "Age", arena_printf(arena, "%" PRId64, age > 0 ? age : 0));
+    headers_set(arena, &response->headers, "Age",
+                arena_printf(arena, "%" PRId64, age > 0 ? age : 0));
     if (!accepts_coding(request, &response->headers))
         decompress(arena, response);
     if (coding_of(&response->headers) == CODING_IDENTITY && !coding_accepted(request, "identity") &&
@@ -107,8 +110,8 @@ struct str cache_entry_encode(struct arena *arena, const struct cache_entry *ent
     pack_digest(&out, &entry->variant);
     pack_response(&out, &entry->response);
     pack_u64(&out, entry->local);
-pack_u64(&out, entry->kind);
-pack_u64(&out, (uint64_t)entry->initial_age);
+    pack_u64(&out, entry->kind);
+    pack_u64(&out, (uint64_t)entry->initial_age);
     pack_u64(&out, hash64(0, buf_str(&out)));
     return arena_adopt(arena, &out);
 }
@@ -127,9 +130,9 @@ bool cache_entry_decode(struct arena *arena, struct str bytes, struct cache_entr
     entry->variant = unpack_digest(&in);
     entry->response = unpack_response(&in);
     if (!in.rest.len) /* the fields that follow are optional */
- return !in.failed;
-entry->local = unpack_u64(&in);
-entry->kind = (enum entry_kind)unpack_u64(&in);
-entry->initial_age = (int64_t)unpack_u64(&in);
+        return !in.failed;
+    entry->local = unpack_u64(&in);
+    entry->kind = (enum entry_kind)unpack_u64(&in);
+    entry->initial_age = (int64_t)unpack_u64(&in);
     return !in.failed;
 }

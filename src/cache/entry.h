@@ -20,7 +20,7 @@ struct cache_entry {
     bool evict_last;
     enum entry_kind kind;
     int64_t initial_age; /* on arrival */
-    bool local; /* it came from a loopback or link-local address */
+    bool local;          /* it came from a loopback or link-local address */
     /* Set by cache_entry_fill(): */
     int64_t stored;           /* wall clock */
     struct digest variant;    /* of the request headers that the response's Vary names */

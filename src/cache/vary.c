@@ -11,7 +11,8 @@ static void add_values(struct hasher *hasher, const struct headers *request, str
     HEADERS_EACH (field, request) {
         if (!str_is_nocase(name, field->name))
             continue;
-        struct str rest = str_of(any_case ? text_lower(&arena, str_of(field->value)) : field->value);
+        struct str rest =
+            str_of(any_case ? text_lower(&arena, str_of(field->value)) : field->value);
         do
             hasher_add(hasher, 'V', header_cut_member(&rest));
         while (rest.len);

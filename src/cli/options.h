@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "cache/cache.h"
+#include "feed/settings.h"
 #include "http/gate.h"
 #include "http/rules.h"
 #include "tls/client_certs.h"
@@ -26,6 +27,7 @@ enum option_group {
     OPTIONS_REDACT = 1 << 9,
     OPTIONS_RECORD = 1 << 10,
     OPTIONS_CHILD = 1 << 11, /* no option: what follows "--" is a command */
+    OPTIONS_HEADER = 1 << 12,
 };
 
 #define OPTIONS_OF_SERVE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE)
@@ -52,6 +54,7 @@ struct options {
     struct client_certs certs;
     const char *on_failure; /* or NULL */
     struct cache_limits limits;
+    struct feed_settings feeds;
     int64_t connect_timeout, patience, playback_timeout;
     uint64_t threads;
     enum log_level log_level;

@@ -29,8 +29,9 @@ static bool *find_flag(struct rule *rule, const char *key)
         const char *key;
         bool *flag;
     } flags[] = {
-        {"bypass", &rule->bypass}, {"allow-local", &rule->allow_local}, {"related", &rule->related},
-        {"prefetch", &rule->prefetch}, {"feedback", &rule->feedback},
+        {"bypass", &rule->bypass},     {"allow-local", &rule->allow_local},
+        {"related", &rule->related},   {"prefetch", &rule->prefetch},
+        {"feedback", &rule->feedback},
     };
     for (size_t i = 0; i < COUNT(flags); i++)
         if (text_equal(key, flags[i].key))

@@ -5,6 +5,7 @@
 #include "cli/notifier.h"
 #include "cli/state.h"
 #include "cli/station.h"
+#include "feed/feeds.h"
 #include "offline/handshakes.h"
 #include "offline/ids.h"
 #include "offline/inference.h"
@@ -67,6 +68,8 @@ static bool open_stores(struct server *server, struct error *err)
     if (services->queue)
         services->ids = ids_open(state_path(state, "ids"), err);
     if (services->ids)
+        services->feeds = feeds_open(state_path(state, "feeds"), &options->feeds, err);
+    if (services->feeds)
         services->cache = cache_open(state_path(state, "cache"), options->limits, err);
     if (services->cache && options->unannotated == UNANNOTATED_INFER)
         services->inference = inference_new(services->cache);
@@ -146,6 +149,7 @@ static void stop(struct server *server)
     handshakes_close(services->handshakes);
     inference_free(services->inference);
     cache_close(services->cache);
+    feeds_close(services->feeds);
     ids_close(services->ids);
     queue_close(services->queue);
     journal_free(server->admin.journal);

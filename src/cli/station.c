@@ -69,6 +69,7 @@ static bool configure(struct station *station, const char *listen, struct error 
         .gate = options->gate,
         .intercept = options->intercept,
         .unannotated = options->unannotated,
+        .feeds = options->feeds,
         .patience = options->patience,
         .threads = options->threads,
     };

@@ -5,6 +5,7 @@
 #ifndef FEED_HISTORY_H
 #define FEED_HISTORY_H
 
+#include "base/seal.h"
 #include "feed/feed.h"
 
 /* Items of the latest document are dropped only if they alone exceed `count` or `bytes`. Zero
@@ -39,16 +40,10 @@ struct feed_items {
 struct feed_items history_merge(struct arena *arena, struct history *history,
                                 const struct feed *feed, int64_t now, struct history_limits limits);
 
-enum history_status {
-    HISTORY_OK,
-    HISTORY_DAMAGED,
-    HISTORY_NEWER, /* written in a later format: do not overwrite it */
-};
-
 /* Equal histories give equal bytes. */
 struct str history_encode(struct arena *arena, const struct history *history);
 /* Copies what it needs from `bytes`. On failure the history is empty. */
-enum history_status history_decode(struct arena *arena, struct str bytes, struct history *history);
+enum seal_status history_decode(struct arena *arena, struct str bytes, struct history *history);
 /* What an item adds to the stored form. */
 size_t history_item_size(const struct feed_item *item);
 

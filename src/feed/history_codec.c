@@ -37,15 +37,13 @@ static void pack_entry(struct buf *out, const struct history_entry *entry)
 struct str history_encode(struct arena *arena, const struct history *history)
 {
     struct buf out = {.limit = SIZE_MAX / 4}; /* the history's own limits bound it */
-    buf_add_text(&out, MAGIC);
-    pack_u64(&out, FORMAT_VERSION);
+    seal_begin(&out, MAGIC, FORMAT_VERSION);
     pack_u64(&out, history->format);
     pack_str(&out, history->frame);
     pack_u64(&out, history->count);
     for (size_t i = 0; i < history->count; i++)
         pack_entry(&out, &history->entries[i]);
-    pack_u64(&out, hash64(0, buf_str(&out)));
-    return arena_adopt(arena, &out);
+    return seal_end(arena, &out);
 }
 
 static uint64_t unpack_below(struct unpacker *in, uint64_t bound)
@@ -72,18 +70,13 @@ static struct history_entry unpack_entry(struct unpacker *in)
     return entry;
 }
 
-enum history_status history_decode(struct arena *arena, struct str bytes, struct history *history)
+enum seal_status history_decode(struct arena *arena, struct str bytes, struct history *history)
 {
     *history = (struct history){0};
-    if (!str_starts(bytes, MAGIC) || bytes.len < 3 * WORD)
-        return HISTORY_DAMAGED;
-    struct str content = str_upto(bytes, bytes.len - WORD);
-    if (unpack_u64(&(struct unpacker){.rest = str_from(bytes, content.len)}) != hash64(0, content))
-        return HISTORY_DAMAGED;
-    struct unpacker in = {.rest = str_from(content, strlen(MAGIC)), .arena = arena};
-    uint64_t version = unpack_u64(&in);
-    if (version != FORMAT_VERSION)
-        return version > FORMAT_VERSION ? HISTORY_NEWER : HISTORY_DAMAGED;
+    struct unpacker in = {.arena = arena};
+    enum seal_status status = seal_open(bytes, MAGIC, FORMAT_VERSION, &in);
+    if (status != SEAL_OK)
+        return status;
 
     struct history found = {.format = (enum feed_format)unpack_below(&in, FEED_FORMAT_COUNT)};
     found.frame = arena_copy(arena, unpack_str(&in));
@@ -92,7 +85,7 @@ enum history_status history_decode(struct arena *arena, struct str bytes, struct
         found.entries[found.count++] = unpack_entry(&in);
     }
     if (in.failed || in.rest.len)
-        return HISTORY_DAMAGED;
+        return SEAL_DAMAGED;
     *history = found;
-    return HISTORY_OK;
+    return SEAL_OK;
 }

@@ -48,17 +48,19 @@ static void follow(struct chase *chase, const struct url *from, const struct res
     const char *location = headers_get(&redirect->headers, "Location");
     if (++chase->hops > MOST_HOPS || !url_resolve(&chase->arena, from, location, &to)) {
         conclude(chase, CHASE_LOST);
-    } else if (chase->hops == 1 && !chase->plan.to_the_end && names_same_resource(from, &to, redirect->status)) {
+    } else if (chase->hops == 1 && !chase->plan.to_the_end &&
+               names_same_resource(from, &to, redirect->status)) {
         conclude(chase, CHASE_MOVED);
     } else {
         transfer_free(chase->transfer);
         chase->end = (struct response){0};
         chase->request.url = to;
-        chase->transfer =
-            transfer_start(chase->plan.client, &(struct transfer_plan){.request = &chase->request,
-                                                                  .for_remote = chase->plan.for_remote, .fence = chase->plan.fence,
-                                                                  .time_limit = HOP_LIMIT_MS,
-                                                                  .owner = &chase->on_progress});
+        chase->transfer = transfer_start(
+            chase->plan.client, &(struct transfer_plan){.request = &chase->request,
+                                                        .for_remote = chase->plan.for_remote,
+                                                        .fence = chase->plan.fence,
+                                                        .time_limit = HOP_LIMIT_MS,
+                                                        .owner = &chase->on_progress});
     }
 }
 

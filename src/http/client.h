@@ -77,11 +77,11 @@ struct transfer {
     struct stream body;
     int64_t started; /* steady clock */
     bool timed_out;
-    bool local;          /* the origin is at a local address */
+    bool local;             /* the origin is at a local address */
     struct address address; /* the origin's, once connected; zeroed behind a parent proxy */
-    bool barred;         /* UNSENT for its address, which says nothing of the network */
-    bool ends_by_closing; /* so the body may be cut short though it seems whole */
-    const char *failure; /* in words, once UNSENT or BROKEN */
+    bool barred;            /* UNSENT for its address, which says nothing of the network */
+    bool ends_by_closing;   /* so the body may be cut short though it seems whole */
+    const char *failure;    /* in words, once UNSENT or BROKEN */
 };
 
 struct transfer *transfer_start(struct client *client, const struct transfer_plan *plan);

@@ -42,7 +42,8 @@ static struct str without_weakness(struct str tag)
 static bool lists_tag(const struct headers *request, struct str tag)
 {
     HEADERS_EACH (field, request) {
-        for (struct str rest = str_of(header_is(field, "If-None-Match") ? field->value : ""); rest.len;) {
+        for (struct str rest = str_of(header_is(field, "If-None-Match") ? field->value : "");
+             rest.len;) {
             struct str listed = without_weakness(header_cut_member(&rest));
             if (str_is(listed, "*") || (tag.len && str_equal(listed, without_weakness(tag))))
                 return true;
@@ -58,7 +59,8 @@ static bool client_has(const struct headers *request, const struct headers *stor
     if (headers_get(request, "If-None-Match"))
         return lists_tag(request, str_of(headers_get(stored, "ETag")));
     return time_from_http(headers_get(request, "If-Modified-Since"), &since) &&
-           time_from_http(date ? date : headers_get(stored, "Date"), &modified) && modified <= since;
+           time_from_http(date ? date : headers_get(stored, "Date"), &modified) &&
+           modified <= since;
 }
 
 void conditional_answer(const struct headers *request, struct response *stored)
@@ -66,7 +68,8 @@ void conditional_answer(const struct headers *request, struct response *stored)
     if (stored->status / 100 != 2 || !client_has(request, &stored->headers))
         return;
     stored->status = 304;
-    headers_remove(&stored->headers, "Content-Type Content-Encoding Content-Language " HEADERS_OF_EXACT_BYTES);
+    headers_remove(&stored->headers,
+                   "Content-Type Content-Encoding Content-Language " HEADERS_OF_EXACT_BYTES);
 }
 
 bool conditional_allows_range(const struct headers *request, const struct headers *stored)
@@ -80,5 +83,6 @@ bool conditional_allows_range(const struct headers *request, const struct header
     /* Within the second in which it was sent, it may have changed again. */
     return time_from_http(condition, &given) &&
            time_from_http(headers_get(stored, "Last-Modified"), &modified) &&
-           time_from_http(headers_get(stored, "Date"), &date) && given == modified && modified < date;
+           time_from_http(headers_get(stored, "Date"), &date) && given == modified &&
+           modified < date;
 }

@@ -75,7 +75,8 @@ struct directives directives_of(const struct headers *headers)
         .stale_if_error = NOT_GIVEN,
     };
     HEADERS_EACH (field, headers) {
-        for (struct str rest = str_of(header_is(field, "Cache-Control") ? field->value : ""); rest.len;) {
+        for (struct str rest = str_of(header_is(field, "Cache-Control") ? field->value : "");
+             rest.len;) {
             struct str argument = header_cut_member(&rest);
             struct str name = str_trim(str_cut(&argument, "="));
             read_flag(&found, name, str_unquote(argument));

@@ -52,6 +52,13 @@ struct request request_copy(struct arena *arena, const struct request *request)
     return copy;
 }
 
+void request_add_own_headers(struct arena *arena, struct request *request)
+{
+    headers_add(arena, &request->headers, "User-Agent", PACKAGE_NAME "/" PACKAGE_VERSION);
+    headers_add(arena, &request->headers, "Accept", "*/*");
+    headers_add(arena, &request->headers, "Accept-Encoding", "gzip");
+}
+
 void request_set_body(struct arena *arena, struct request *request, struct str body)
 {
     request->body = body;

@@ -34,6 +34,8 @@ bool response_asks_for_handshake(const struct response *response);
 
 /* With its own copy of all but the body, which it lacks. */
 struct request request_copy(struct arena *arena, const struct request *request);
+/* Those for a GET that no client has made before. */
+void request_add_own_headers(struct arena *arena, struct request *request);
 /* Replaces the body, and sees to the headers that describe it. */
 void request_set_body(struct arena *arena, struct request *request, struct str body);
 

@@ -35,12 +35,14 @@ void range_answer(struct arena *arena, const struct request *request, struct res
         return;
     if (span.start >= span.end) {
         *whole = response_make(arena, 416, NULL, str_of(""));
-        headers_add(arena, &whole->headers, "Content-Range", arena_printf(arena, "bytes */%zu", size));
+        headers_add(arena, &whole->headers, "Content-Range",
+                    arena_printf(arena, "bytes */%zu", size));
         return;
     }
     whole->status = 206;
     whole->body = str_from(str_upto(whole->body, span.end), span.start);
     headers_remove(&whole->headers, "Content-MD5 Content-Digest");
-    headers_set(arena, &whole->headers, "Content-Range",
-                arena_printf(arena, "bytes %" PRIu64 "-%" PRIu64 "/%zu", span.start, span.end - 1, size));
+    headers_set(
+        arena, &whole->headers, "Content-Range",
+        arena_printf(arena, "bytes %" PRIu64 "-%" PRIu64 "/%zu", span.start, span.end - 1, size));
 }

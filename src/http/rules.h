@@ -18,7 +18,7 @@ struct rule {
     const struct pattern *match;
     bool bypass;
     bool allow_local;                              /* for clients on other machines */
-    bool related, prefetch, feedback; /* for news channels */
+    bool related, prefetch, feedback;              /* for news channels */
     int64_t lifetime;                              /* negative if not set */
     const struct pattern *ignore[IGNORABLE_COUNT]; /* names that stay out of keys */
     const struct xpath *ignore_xpath;

@@ -105,7 +105,7 @@ bool address_is_local(const struct address *address)
     const uint8_t *v4 = embedded_v4(&bits);
     /* Connecting to 0.0.0.0 or :: reaches loopback. That test takes in ::1 too. */
     return v4 ? v4[0] == 0 || v4[0] == IN_LOOPBACKNET || (v4[0] == 169 && v4[1] == 254)
-                    : IN6_IS_ADDR_LINKLOCAL(&bits);
+              : IN6_IS_ADDR_LINKLOCAL(&bits);
 }
 
 static bool is_private_v4(const uint8_t *v4)

@@ -44,19 +44,22 @@ static curl_socket_t open_guarded(void *arg, curlsocktype purpose, struct curl_s
     struct address address = {.len = raw->addrlen};
     memcpy(&address.storage, &raw->addr, raw->addrlen);
     bool barred = is_barred(job, &address);
-job->kept_away |= barred; job->let_through |= !barred; return barred ? CURL_SOCKET_BAD
-                 : socket(raw->family, raw->socktype | SOCK_CLOEXEC, raw->protocol);
+    job->kept_away |= barred;
+    job->let_through |= !barred;
+    return barred ? CURL_SOCKET_BAD
+                  : socket(raw->family, raw->socktype | SOCK_CLOEXEC, raw->protocol);
 }
 
 /* A kept-alive connection may have been opened for a client that could go anywhere. */
 static bool may_use_connection(struct job *job, const char *remote_ip)
 {
     struct transfer *transfer = &job->transfer;
-if (job->client->settings->parent_proxy) return true;
-address_from_host(remote_ip, &transfer->address);
-transfer->local |= address_is_local(&transfer->address);
-transfer->barred = is_barred(job, &transfer->address);
-return !transfer->barred;
+    if (job->client->settings->parent_proxy)
+        return true;
+    address_from_host(remote_ip, &transfer->address);
+    transfer->local |= address_is_local(&transfer->address);
+    transfer->barred = is_barred(job, &transfer->address);
+    return !transfer->barred;
 }
 
 /* Sending */
@@ -282,10 +285,12 @@ static void set_guard(struct job *job)
     job->transfer.local = host_is_local(url_bare_host(&job->arena, url));
     const struct fence *fence = job->plan.fence;
     if (job->plan.for_remote) {
-    struct rules rules = rules_for(&job->arena, &settings->rules, url_for_rules(&job->arena, url));
-    job->guarded = !rules_allow_local(&rules);
+        struct rules rules =
+            rules_for(&job->arena, &settings->rules, url_for_rules(&job->arena, url));
+        job->guarded = !rules_allow_local(&rules);
     }
-    job->transfer.barred = (job->guarded && job->transfer.local) || (fence && settings->parent_proxy && !text_equal(url->host, fence->host));
+    job->transfer.barred = (job->guarded && job->transfer.local) ||
+                           (fence && settings->parent_proxy && !text_equal(url->host, fence->host));
     if ((job->guarded || fence) && !settings->parent_proxy) {
         curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETFUNCTION, open_guarded);
         curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETDATA, job);

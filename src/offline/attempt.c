@@ -163,7 +163,8 @@ static void conclude(struct attempt *attempt)
     whole.body = stream_peek(&transfer->body);
     const struct response *reply = transfer->has_head ? &whole : NULL;
 
-    struct outcome outcome = (attempt->write.plain ? outcome_of_plain : outcome_of)(&attempt->arena, url, reply, transfer->failure);
+    struct outcome outcome = (attempt->write.plain ? outcome_of_plain : outcome_of)(
+        &attempt->arena, url, reply, transfer->failure);
     if (outcome.kind == OUTCOME_PORTAL)
         reach_note_portal(reach, url->origin);
     else if (reply && outcome.kind != OUTCOME_REDIRECTED)
@@ -231,7 +232,8 @@ struct attempt *attempt_start(const struct attempt_plan *plan)
         return attempt;
     }
     struct words unknown = {0};
- if (!attempt->write.plain) unknown = swap_ids(services->ids, arena, &attempt->write.request);
+    if (!attempt->write.plain)
+        unknown = swap_ids(services->ids, arena, &attempt->write.request);
     const char *trouble = reach_skip(services->reach, arena, attempt->write.request.url.origin);
     if (trouble && (!plan->insist || reach_forced_offline(services->reach)))
         end_unsent(attempt, trouble);

@@ -65,21 +65,26 @@ struct outcome outcome_of(struct arena *arena, const struct url *url, const stru
 }
 
 /* Unlike a service, a plain server may well answer a POST with a page or a redirect of its own. */
-struct outcome outcome_of_plain(struct arena *arena, const struct url *url, const struct response *reply, const char *failure)
+struct outcome outcome_of_plain(struct arena *arena, const struct url *url,
+                                const struct response *reply, const char *failure)
 {
     struct url to;
     if (!reply || reply->status >= 400)
         return outcome_of(arena, url, reply, failure);
     if (portal_answered(arena, url, reply))
-        return because(arena, OUTCOME_UNKNOWN, reply, " with a web page, which may be a captive portal's");
+        return because(arena, OUTCOME_UNKNOWN, reply,
+                       " with a web page, which may be a captive portal's");
     if (reply->status / 100 == 2)
         return because(arena, OUTCOME_DELIVERED, reply, "");
     if (!response_is_redirect(reply) || reply->status == 301 || reply->status > 303)
         return outcome_of(arena, url, reply, failure);
-    bool is_servers = url->secure || (url_resolve(arena, url, headers_get(&reply->headers, "Location"), &to) && text_equal(to.origin, url->origin));
+    bool is_servers =
+        url->secure || (url_resolve(arena, url, headers_get(&reply->headers, "Location"), &to) &&
+                        text_equal(to.origin, url->origin));
     if (!is_servers)
         return of_redirect(arena, url, reply);
-    return because(arena, reply->status == 303 ? OUTCOME_DELIVERED : OUTCOME_UNKNOWN, reply, ", a redirect");
+    return because(arena, reply->status == 303 ? OUTCOME_DELIVERED : OUTCOME_UNKNOWN, reply,
+                   ", a redirect");
 }
 
 enum queue_state outcome_state(enum outcome_kind kind, bool idempotent)

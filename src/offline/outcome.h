@@ -29,7 +29,8 @@ struct outcome outcome_of(struct arena *arena, const struct url *url, const stru
                           const char *failure);
 
 /* The same for a write that is not SOAP. */
-struct outcome outcome_of_plain(struct arena *arena, const struct url *url, const struct response *reply, const char *failure);
+struct outcome outcome_of_plain(struct arena *arena, const struct url *url,
+                                const struct response *reply, const char *failure);
 
 enum queue_state outcome_state(enum outcome_kind kind, bool idempotent);
 

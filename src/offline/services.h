@@ -11,6 +11,7 @@ struct services {
     struct cache *cache;
     struct queue *queue;
     struct ids *ids;
+    struct feeds *feeds;
     struct reach *reach;
     struct inference *inference; /* NULL unless policies are to be inferred */
     struct handshakes *handshakes;

@@ -11,7 +11,7 @@
 struct write {
     struct request request;
     bool for_remote;        /* as for a transfer */
-    bool plain; /* it is not SOAP, and expects no envelope back */
+    bool plain;             /* it is not SOAP, and expects no envelope back */
     struct hashes outdates; /* tags */
     /* If the server's reply is to be cached: */
     bool cacheable;

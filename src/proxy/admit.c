@@ -104,7 +104,9 @@ static enum step admit_to_origin(struct flow *flow)
     if (!peer->pool && request_authenticates_connection(request))
         peer->pool = private_pool_new();
     flow->pool = peer->pool;
-    bool may_be_queued = request_is(request, "POST") && (soap_possible(&request->headers) || rules_feedback(&flow->rules)); bool wanted = flow->settings->deck || (may_be_queued && !rules_bypass(&flow->rules));
+    bool may_be_queued = request_is(request, "POST") &&
+                         (soap_possible(&request->headers) || rules_feedback(&flow->rules));
+    bool wanted = flow->settings->deck || (may_be_queued && !rules_bypass(&flow->rules));
     return begin_body(flow, wanted ? BODY_LIMIT : 0);
 }
 

@@ -49,9 +49,12 @@ static const char *cache_status(struct flow *flow)
     if (source == SOURCE_REPLAY || source == SOURCE_DERIVED || source == SOURCE_FABRICATED ||
         source == SOURCE_PROXY)
         return NULL;
-    const char *reason = !flow->profile.conduct.cacheable ? "bypass" : flow->found ? "stale" : "miss";
+    const char *reason = !flow->profile.conduct.cacheable ? "bypass"
+                         : flow->found                    ? "stale"
+                                                          : "miss";
     if (source == SOURCE_ORIGIN || (source == SOURCE_PATCHED && flow_heard_origin(flow)))
-        return arena_printf(flow->arena, "soapdish; fwd=%s%s", reason, errand->stored ? "; stored" : "");
+        return arena_printf(flow->arena, "soapdish; fwd=%s%s", reason,
+                            errand->stored ? "; stored" : "");
     if (flow->sharing.seat.stored && source == SOURCE_CACHE)
         return "soapdish; fwd=miss; collapsed";
     if (errand->confirmed)
@@ -88,7 +91,8 @@ enum step step_answer(struct flow *flow)
 {
     struct answer *answer = &flow->answer;
     /* Before the client can act on its answer. */
-    if (flow->errand.transfer && flow->profile.conduct.effect != EFFECT_READS && !request_is_safe(&flow->request))
+    if (flow->errand.transfer && flow->profile.conduct.effect != EFFECT_READS &&
+        !request_is_safe(&flow->request))
         flights_close(flow->worker->workshop->flights, flow->request.url.origin);
     if (!flow->errand.follow)
         flow_conclude(flow);

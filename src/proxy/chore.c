@@ -5,7 +5,8 @@
 #include <stdlib.h>
 
 /* These ask for something other than the whole, current response. */
-#define OF_ONE_CLIENT "If-None-Match If-Modified-Since If-Range Range A-IM Cache-Control Pragma Content-Length"
+#define OF_ONE_CLIENT                                                                              \
+    "If-None-Match If-Modified-Since If-Range Range A-IM Cache-Control Pragma Content-Length"
 
 struct background {
     struct arena arena;
@@ -79,7 +80,8 @@ enum step step_gather(struct flow *flow)
     struct response start = errand_reply_so_far(&flow->errand);
     size_t limit = flow->chore->size_limit ? flow->chore->size_limit : BODY_LIMIT;
     if (start.body.len > limit || transfer->body.length > (int64_t)limit)
-        return flow_fall_back(flow, arena_printf(flow->arena, "it is over the limit of %zu bytes", limit));
+        return flow_fall_back(
+            flow, arena_printf(flow->arena, "it is over the limit of %zu bytes", limit));
     if (transfer->result != TRANSFER_RUNNING)
         return flow_end_transfer(flow);
     if (!transfer->has_head || flow_interest(flow, &start) != INTEREST_NONE)

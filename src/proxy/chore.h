@@ -13,8 +13,8 @@ struct flow;
 struct worker;
 
 enum chore_purpose {
-    CHORE_RENEW, /* asks, unless another request is asking already */
-    CHORE_POLL,  /* asks in any case */
+    CHORE_RENEW,    /* asks, unless another request is asking already */
+    CHORE_POLL,     /* asks in any case */
     CHORE_PREFETCH, /* asks unless something is stored */
 };
 
@@ -26,7 +26,6 @@ struct chore {
     bool remote;               /* as for a flow */
     const struct fence *fence; /* NULL for a URL that a client has chosen */
     size_t size_limit;         /* or 0 */
-    unsigned hops;             /* the redirects that have led here */
     /* Is called at the end, while the flow can still be read. May be NULL. */
     void (*done)(void *arg, struct flow *flow);
     void *arg;

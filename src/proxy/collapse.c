@@ -11,7 +11,8 @@ static bool may_share(const struct flow *flow)
 {
     const struct profile *profile = &flow->profile;
     return profile->conduct.effect == EFFECT_READS && profile->conduct.cacheable &&
-           !profile->conduct.queueable && !profile->goes_alone && !flow->situation.backlog && !flow->pool;
+           !profile->conduct.queueable && !profile->goes_alone && !flow->situation.backlog &&
+           !flow->pool;
 }
 
 enum step step_board(struct flow *flow)
@@ -48,7 +49,8 @@ void flow_land(struct flow *flow)
     struct sharing *sharing = &flow->sharing;
     const struct transfer *transfer = flow->errand.transfer;
     /* Those who wait would not get the cookie that a service expects back. */
-    bool begins_session = flow->profile.endpoint && headers_get(&flow->errand.reply.headers, "Set-Cookie");
+    bool begins_session =
+        flow->profile.endpoint && headers_get(&flow->errand.reply.headers, "Set-Cookie");
     int64_t stored = sharing->unfit || begins_session ? 0 : flow->errand.stored;
     if (may_share(flow) && transfer && transfer->has_head && transfer->response.status < 500)
         flights_note(flow->worker->workshop->flights, &flow->profile.key, stored != 0);

@@ -7,9 +7,8 @@
 
 #define GREETING "HTTP/1.1 200 Connection established\r\n\r\n"
 
-static bool is_chosen(const struct flow *flow)
+static bool is_chosen(const struct flow *flow, const struct url *url)
 {
-    const struct url *url = &flow->request.url;
     const struct patterns *patterns = &flow->settings->intercept;
     for (size_t i = 0; i < patterns->count; i++)
         if (pattern_matches(patterns->items[i], str_of(url_bare_host(flow->arena, url))) ||
@@ -18,11 +17,18 @@ static bool is_chosen(const struct flow *flow)
     return false;
 }
 
+bool flow_could_serve(struct flow *flow, const struct url *url)
+{
+    const struct url *upstream = flow->settings->upstream;
+    return !url->secure || is_chosen(flow, url) || library_has_origin(flow->library, url->origin) ||
+           (upstream && text_equal(upstream->origin, url->origin));
+}
+
 enum step step_connect(struct flow *flow)
 {
     const struct url *url = &flow->request.url;
     bool intercepts =
-        flow->settings->deck || is_chosen(flow) ||
+        flow->settings->deck || is_chosen(flow, url) ||
         library_has_origin(flow->library, url_behind(flow->arena, url, true).origin) ||
         library_has_origin(flow->library, url_behind(flow->arena, url, false).origin);
     return intercepts && !rules_bypass(&flow->rules) ? STEP_CERTIFY : STEP_CLASSIFY;

@@ -165,7 +165,8 @@ static enum step act(struct flow *flow, enum action action)
     case ACTION_REFUSE_OFFLINE:
         return flow_refuse_offline(flow);
     case ACTION_REFUSE_UNSTORED:
-        return flow_refuse(flow, 504, "the request says only-if-cached, and nothing fresh is stored");
+        return flow_refuse(flow, 504,
+                           "the request says only-if-cached, and nothing fresh is stored");
     default:
         return refuse_backlog(flow);
     }
@@ -183,7 +184,8 @@ enum step step_decide(struct flow *flow)
         return flow_refuse(flow, 504,
                            "the client closed its connection while the request waited, so that was "
                            "neither sent nor queued");
-    bool stands_in = action != ACTION_FORWARD && action != ACTION_HOLD && action != ACTION_REFUSE_UNSTORED;
+    bool stands_in =
+        action != ACTION_FORWARD && action != ACTION_HOLD && action != ACTION_REFUSE_UNSTORED;
     if (stands_in && flow->situation.stored == STORED_NONE && challenge_find(flow))
         return flow_answer(flow, flow->entry.response, SOURCE_STALE);
     return act(flow, action);

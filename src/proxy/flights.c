@@ -107,7 +107,8 @@ void flights_note(struct flights *flights, const struct digest *key, bool sharea
 {
     uint64_t read = hash64(0, MAP_KEY(*key));
     pthread_mutex_lock(&flights->lock);
-    flights->marks[read % MARK_COUNT] = (struct mark){read, shareable ? 0 : clock_steady() + MARK_MS};
+    flights->marks[read % MARK_COUNT] =
+        (struct mark){read, shareable ? 0 : clock_steady() + MARK_MS};
     pthread_mutex_unlock(&flights->lock);
 }
 

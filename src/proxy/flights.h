@@ -33,7 +33,8 @@ enum boarding flights_board(struct flights *flights, const char *origin, const s
                             struct seat *seat, struct flight **flight);
 /* False if the flight has just landed: the seat must then last until it has been told so. */
 bool flights_leave(struct flights *flights, struct seat *seat);
-/* Later reads board no flight to this origin that has left already: a write may have outdated it. */
+/* Later reads board no flight to this origin that has left already: a write may have outdated it.
+ */
 void flights_close(struct flights *flights, const char *origin);
 /* Remembers whether the latest reply to this read could have been shared. */
 void flights_note(struct flights *flights, const struct digest *key, bool shareable);

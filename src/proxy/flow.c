@@ -44,7 +44,7 @@ static const struct {
     [STEP_JUDGE] = {step_judge, PARSES, POOL_PARSING},
     [STEP_CHASE] = {.run = step_chase},
     [STEP_STORE] = {step_store, BLOCKS, POOL_CACHE},
-    [STEP_STUDY] = {step_study, BLOCKS, POOL_PARSING},
+    [STEP_STUDY] = {step_study, BLOCKS, POOL_FEEDS},
     [STEP_CONNECT] = {.run = step_connect},
     [STEP_CERTIFY] = {step_certify, BLOCKS, POOL_PARSING},
     [STEP_GREET] = {.run = step_greet},

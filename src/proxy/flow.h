@@ -1,8 +1,8 @@
 /* One request on its way through the proxy, as a series of named steps.
  *
- * A flow lives in its exchange's arena, or its chore's, on its worker's thread. Steps that block run on a pool
- * thread instead, and have the flow to themselves meanwhile; flow.c says which those are. They
- * must leave the exchange, and a transfer that is still running, alone. */
+ * A flow lives in its exchange's arena, or its chore's, on its worker's thread. Steps that block
+ * run on a pool thread instead, and have the flow to themselves meanwhile; flow.c says which those
+ * are. They must leave the exchange, and a transfer that is still running, alone. */
 #ifndef PROXY_FLOW_H
 #define PROXY_FLOW_H
 
@@ -74,7 +74,8 @@ struct answer {
 /* The flow's dealings with the origin. */
 struct errand {
     struct request request; /* the flow's, as the handler has prepared it */
-struct transfer *transfer; struct chase *chase;
+    struct transfer *transfer;
+    struct chase *chase;
     uint64_t ticket;
     int64_t head_time;     /* when the reply began, or 0 */
     int64_t next_check;    /* of the origin, while it keeps a read waiting */
@@ -82,8 +83,9 @@ struct transfer *transfer; struct chase *chase;
     bool follow;           /* the reply is still to be judged after the client has its answer */
     struct buf copy;       /* of a reply that is streamed to the client and judged too */
     struct response reply; /* once it has ended */
-    bool confirmed; /* it was a 304, and `reply` is the entry brought up to date */
-    bool outdates, keep, discard; /* what the cache is to be told; the last is of the flow's entry */
+    bool confirmed;        /* it was a 304, and `reply` is the entry brought up to date */
+    bool outdates, keep,
+        discard;    /* what the cache is to be told; the last is of the flow's entry */
     int64_t stored; /* when the reply was, or 0 */
     bool concluded;
 };
@@ -131,9 +133,9 @@ struct flow {
     struct profile profile;
 
     struct situation situation;
-    const char *trouble;      /* why the origin counts as offline, or NULL */
-    struct hashes waiting;    /* the ids of the writes that a read must reflect */
-    bool found; /* an entry, even if it is of no use as it is */
+    const char *trouble;   /* why the origin counts as offline, or NULL */
+    struct hashes waiting; /* the ids of the writes that a read must reflect */
+    bool found;            /* an entry, even if it is of no use as it is */
     struct cache_entry entry;
 
     struct sharing sharing;
@@ -156,6 +158,8 @@ bool flow_has_fallback(const struct flow *flow);
 bool flow_has_stand_in(const struct flow *flow);
 /* Whether it must keep away from local addresses, and from what they have said. */
 bool flow_is_guarded(const struct flow *flow);
+/* Whether a client's request for that URL would be seen here, and not be tunnelled. */
+bool flow_could_serve(struct flow *flow, const struct url *url);
 /* Whether its answer rests on what the origin has just said. */
 bool flow_heard_origin(const struct flow *flow);
 

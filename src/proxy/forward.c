@@ -72,7 +72,8 @@ enum step flow_end_transfer(struct flow *flow)
     struct errand *errand = &flow->errand;
     errand->follow = false;
     if (errand->transfer->barred)
-        return flow->answer.given || flow->chore ? flow_fall_back(flow, errand->transfer->failure) : flow_refuse_local(flow);
+        return flow->answer.given || flow->chore ? flow_fall_back(flow, errand->transfer->failure)
+                                                 : flow_refuse_local(flow);
     if (errand->transfer->result == TRANSFER_UNSENT) {
         reach_note_failure(flow->services->reach, flow->request.url.origin, errand->transfer);
         return flow_fall_back(flow, errand->transfer->failure);
@@ -118,8 +119,10 @@ static bool has_held_enough(struct flow *flow, const struct response *start, enu
     if (!errand->head_time)
         errand->head_time = clock_steady();
     if (interest == INTEREST_COPY)
-        return start->body.len > BRIEF_HOLD_SIZE || flow_reached(flow, errand->head_time + BRIEF_HOLD_MS);
-    if (flow_has_stand_in(flow) || !flow_reached(flow, errand->head_time + HOLD_MS))
+        return start->body.len > BRIEF_HOLD_SIZE ||
+               flow_reached(flow, errand->head_time + BRIEF_HOLD_MS);
+    bool is_doubted = flow->profile.doubts_redirects && response_is_redirect(start);
+    if (flow_has_stand_in(flow) || is_doubted || !flow_reached(flow, errand->head_time + HOLD_MS))
         return false;
     bool may_change = flow->waiting.count || (flow->profile.verbatim && flow->own_origin) ||
                       response_is_redirect(start) ||
@@ -134,8 +137,8 @@ static enum step check_on_origin(struct flow *flow)
     struct errand *errand = &flow->errand;
     struct reach *reach = flow->services->reach;
     const char *origin = flow->request.url.origin;
-    bool asks_service =
-        flow->profile.conduct.effect == EFFECT_READS && (flow->profile.expects_service || flow_has_stand_in(flow));
+    bool asks_service = flow->profile.conduct.effect == EFFECT_READS &&
+                        (flow->profile.expects_service || flow_has_stand_in(flow));
     bool stuck = transfer_is_stuck(errand->transfer);
     int64_t now = clock_steady(),
             end_of_patience = errand->transfer->started + flow->settings->patience;
@@ -187,13 +190,14 @@ enum step step_await(struct flow *flow)
     return flow_reached(flow, errand->next_check) ? check_on_origin(flow) : STEP_WAIT;
 }
 
-/* With no client left to hear it, a reply matters if it refreshes an entry, concludes a write, or is awaited by other reads. */
+/* With no client left to hear it, a reply matters if it refreshes an entry, concludes a write, or
+ * is awaited by other reads. */
 static bool is_worth_following(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
     bool refreshes = flow->answer.source == SOURCE_STALE || flight_is_awaited(flow->sharing.flight);
-    return (refreshes || flow->profile.outdates.count) && !flow->streams && !errand->copy.overflow &&
-           !stream_full(&errand->transfer->body) &&
+    return (refreshes || flow->profile.outdates.count) && !flow->streams &&
+           !errand->copy.overflow && !stream_full(&errand->transfer->body) &&
            !flow_reached(flow, errand->transfer->started + FOLLOW_LIMIT_MS);
 }
 

@@ -27,8 +27,10 @@ static bool classify(struct flow *flow)
 
 static const char *excuse(struct flow *flow)
 {
-    const char *reason = flow->streams ? "it is over the limit of 16 MiB" : flow->profile.unplayable;
-    return arena_printf(flow->arena, "The feedback was neither sent nor queued: %s. Try again when online", reason);
+    const char *reason =
+        flow->streams ? "it is over the limit of 16 MiB" : flow->profile.unplayable;
+    return arena_printf(
+        flow->arena, "The feedback was neither sent nor queued: %s. Try again when online", reason);
 }
 
 /* Only a 511 shows for certain that the request has gone no further than a portal. */

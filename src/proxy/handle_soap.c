@@ -55,7 +55,8 @@ static const char *excuse(struct flow *flow)
 
 static enum interest wants(struct flow *flow, const struct response *start)
 {
- (void)flow, (void)start; return INTEREST_HOLD;
+    (void)flow, (void)start;
+    return INTEREST_HOLD;
 }
 
 static bool is_opaque(const struct response *reply)

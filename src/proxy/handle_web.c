@@ -6,8 +6,10 @@
 #include "http/coding.h"
 #include "http/conditional.h"
 #include "http/portal.h"
+#include "proxy/feed_signs.h"
 
-static struct freshness freshness_by_rules(const struct flow *flow, const struct response *response, int64_t received)
+static struct freshness freshness_by_rules(const struct flow *flow, const struct response *response,
+                                           int64_t received)
 {
     struct freshness freshness = freshness_of(response, received);
     int64_t lifetime = rules_lifetime(&flow->rules, NOT_GIVEN);
@@ -29,7 +31,8 @@ static bool is_bare(const struct response *response, const struct freshness *fre
 static enum stored rate_stale(struct flow *flow, const struct freshness *freshness, int64_t age)
 {
     const struct directives *asked = &reading_of(flow)->asked;
-    int64_t window = asked->stale_if_error != NOT_GIVEN ? asked->stale_if_error : freshness->said.stale_if_error;
+    int64_t window =
+        asked->stale_if_error != NOT_GIVEN ? asked->stale_if_error : freshness->said.stale_if_error;
     if (window != NOT_GIVEN) {
         flow->profile.covers_errors = true;
         return age - freshness->lifetime < window ? STORED_STALE : STORED_LAST_RESORT;
@@ -55,7 +58,8 @@ static enum stored rate(struct flow *flow)
     const struct cache_entry *entry = &flow->entry;
     const struct reading *reading = reading_of(flow);
     struct freshness freshness = freshness_by_rules(flow, &entry->response, entry->stored);
-    int64_t resident = cache_entry_age(entry), age = resident < 0 ? resident : entry->initial_age + resident;
+    int64_t resident = cache_entry_age(entry),
+            age = resident < 0 ? resident : entry->initial_age + resident;
     enum reuse reuse = freshness_reuse(&freshness, age, &reading->asked);
     flow->profile.lifetime = freshness.lifetime - entry->initial_age;
     flow->profile.renews = reading_can_repeat(flow);
@@ -75,7 +79,8 @@ static struct response error(struct flow *flow, unsigned status, const char *mes
 
 static const char *excuse(struct flow *flow)
 {
-    return flow->found ? "A response is stored, but its Cache-Control forbids using it unconfirmed; try again when online"
+    return flow->found ? "A response is stored, but its Cache-Control forbids using it "
+                         "unconfirmed; try again when online"
                        : plain_excuse(flow);
 }
 
@@ -92,28 +97,34 @@ static bool recognise(struct flow *flow, const struct response *start)
         reading_become(flow, ENTRY_FEED);
     if (start->status != 200 || !request_is(&flow->request, "GET"))
         return true;
-    enum xml_sniff feed = sniff_feed(flow->arena, start), document = sniff_document(flow->arena, start);
+    enum xml_sniff feed = sniff_feed(flow->arena, start),
+                   document = sniff_document(flow->arena, start);
     if (feed == XML_SNIFF_FOUND || document == XML_SNIFF_FOUND)
         reading_become(flow, feed == XML_SNIFF_FOUND ? ENTRY_FEED : ENTRY_SERVICE);
     reading->sniffed = feed != XML_SNIFF_MORE && document != XML_SNIFF_MORE;
-    bool is_worth_waiting = !type.len || str_has_any(type, "xml rss atom rdf wsdl xsd plain html octet");
+    bool is_worth_waiting =
+        !type.len || str_has_any(type, "xml rss atom rdf wsdl xsd plain html octet");
     return reading->sniffed || !is_worth_waiting;
 }
 
 /* Whether it is a feed that the proxy has had no chance to read. */
 static bool is_hidden_feed(const struct flow *flow, const struct response *reply)
 {
-    if (flow->chore || reading_of(flow)->kind != ENTRY_WEB || !reading_may_store(flow, reply) || !reading_can_repeat(flow))
+    if (flow->chore || reading_of(flow)->kind != ENTRY_WEB || !reading_may_store(flow, reply) ||
+        !reading_can_repeat(flow))
         return false;
     if (reply->status == 200)
         return coding_of(&reply->headers) == CODING_OTHER && response_claims_feed(reply);
-    return (reply->status == 304 || reply->status == 226) && !flow->found && request_seeks_feed(&flow->request);
+    return (reply->status == 304 || reply->status == 226) && !flow->found &&
+           request_seeks_feed(&flow->request);
 }
 
-static bool allows_storing(const struct flow *flow, const struct response *reply, const struct freshness *freshness)
+static bool allows_storing(const struct flow *flow, const struct response *reply,
+                           const struct freshness *freshness)
 {
     if (!reading_may_store(flow, reply) || is_hidden_feed(flow, reply) ||
-        str_among(headers_media_type(&reply->headers), "text/event-stream multipart/x-mixed-replace"))
+        str_among(headers_media_type(&reply->headers),
+                  "text/event-stream multipart/x-mixed-replace"))
         return false;
     if (reading_of(flow)->kind == ENTRY_ARTICLE)
         return !freshness->said.no_store && (reply->status == 200 || response_is_redirect(reply));
@@ -122,11 +133,13 @@ static bool allows_storing(const struct flow *flow, const struct response *reply
 
 static bool may_be_portal(struct flow *flow, const struct response *reply)
 {
-    return !flow->request.url.secure && (response_is_redirect(reply) || portal_is_page(flow->arena, reply));
+    return !flow->request.url.secure &&
+           (response_is_redirect(reply) || portal_is_page(flow->arena, reply));
 }
 
 /* Nothing tells a portal's page from a server's, so one that is bare replaces only its like. */
-static bool would_displace(struct flow *flow, const struct response *reply, const struct freshness *freshness)
+static bool would_displace(struct flow *flow, const struct response *reply,
+                           const struct freshness *freshness)
 {
     const struct cache_entry *entry = &flow->entry;
     if (!flow->found || !is_bare(reply, freshness) || !may_be_portal(flow, reply))
@@ -140,7 +153,9 @@ static bool would_displace(struct flow *flow, const struct response *reply, cons
 static bool supersedes(struct flow *flow, const struct response *reply)
 {
     unsigned status = reply->status;
-    return request_is(&flow->request, "GET") && (status == 200 || status == 404 || status == 410 || response_is_redirect(reply)) && !may_be_portal(flow, reply);
+    return request_is(&flow->request, "GET") &&
+           (status == 200 || status == 404 || status == 410 || response_is_redirect(reply)) &&
+           !may_be_portal(flow, reply);
 }
 
 /* Whether the reply could be stored. Only one that is fresh is any use to the reads that wait. */
@@ -176,7 +191,9 @@ static enum interest wants(struct flow *flow, const struct response *start)
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
     struct freshness freshness;
-    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness) ? VERDICT_KEEP : VERDICT_OTHER;
+    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness)
+               ? VERDICT_KEEP
+               : VERDICT_OTHER;
 }
 
 static void concluded(struct flow *flow)

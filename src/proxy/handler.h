@@ -21,7 +21,7 @@ struct profile {
     bool anonymous;
     bool verbatim; /* whatever the origin says goes to the client, and to the handler to keep */
     bool expects_service;   /* so a web page, or a redirect to one, is a captive portal's */
-    bool doubts_redirects; /* the handler judges one only once it has been chased to its end */
+    bool doubts_redirects;  /* the handler judges one only once it has been chased to its end */
     const char *hint;       /* for the log, if it has to be refused offline */
     const char *unplayable; /* why playback could not authenticate it; or NULL */
     const char *obstacle;   /* why it cannot be sent as it stands; or NULL */
@@ -34,20 +34,20 @@ struct profile {
     bool covers_errors; /* the stored reply stands in for any 5xx or 429, not only 502 to 504 */
     bool renews;        /* a stale reply that is served at once is renewed behind it */
     bool goes_alone;    /* it shares no origin request with the same read by others */
-    bool keeps_sample; /* its reply is stored, though not to be served */
+    bool keeps_sample;  /* its reply is stored, though not to be served */
     struct hashes tags, outdates;
 
     /* For the queue */
     uint64_t lane;
     struct hashes records;
-    bool plain; /* as for a write */
+    bool plain;    /* as for a write */
     bool sweeping; /* it may change any record */
     struct digest identity;
 };
 
 enum verdict {
-    VERDICT_KEEP,    /* a good answer, fit to be stored */
-    VERDICT_REFUSAL, /* the server did nothing */
+    VERDICT_KEEP,     /* a good answer, fit to be stored */
+    VERDICT_REFUSAL,  /* the server did nothing */
     VERDICT_IMPOSTOR, /* a captive portal's */
     VERDICT_OTHER,
 };
@@ -84,7 +84,8 @@ struct handler {
     bool (*fit)(struct flow *flow, struct response *stored);
     /* Blocks. If set, keeps a good reply in the place of the cache. */
     void (*keep)(struct flow *flow);
-    /* Blocks. Has the last word on the entry for a good reply, before that is filled. May be NULL. */
+    /* Blocks. Has the last word on the entry for a good reply, before that is filled. May be NULL.
+     */
     void (*shape)(struct flow *flow, struct cache_entry *entry);
     /* Blocks. Learns from a good reply, once the cache has it. May be NULL. */
     void (*study)(struct flow *flow);
@@ -102,9 +103,9 @@ struct handler {
 
 extern const struct handler soap_handler;     /* POSTs of envelopes */
 extern const struct handler feedback_handler; /* other POSTs that a rule has queued */
-extern const struct handler web_handler; /* GETs, which it may pass to these two: */
+extern const struct handler web_handler;      /* GETs, which it may pass to these two: */
 extern const struct handler document_handler; /* WSDLs and schemas */
-extern const struct handler feed_handler; /* news channels */
+extern const struct handler feed_handler;     /* news channels */
 extern const struct handler tape_handler;     /* takes everything, if there is a tape */
 extern const struct handler plain_handler;    /* takes anything, and only relays it */
 

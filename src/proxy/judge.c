@@ -13,8 +13,8 @@ void flow_add_outdated(struct flow *flow, const struct response *reply)
 {
     struct profile *profile = &flow->profile;
     struct request named = flow->request;
-    if (profile->conduct.effect == EFFECT_READS || request_is_safe(&named) || flow->settings->deck ||
-        reply->status >= 400 || flow->answer.given)
+    if (profile->conduct.effect == EFFECT_READS || request_is_safe(&named) ||
+        flow->settings->deck || reply->status >= 400 || flow->answer.given)
         return;
     hashes_add(flow->arena, &profile->outdates, get_tag(&named, &flow->rules));
     HEADERS_EACH (field, &reply->headers) {
@@ -38,7 +38,8 @@ static enum step after_store(const struct flow *flow)
 static enum step conclude(struct flow *flow)
 {
     const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep || errand->discard || challenge_has_news(flow, &errand->reply)
+    return errand->outdates || errand->keep || errand->discard ||
+                   challenge_has_news(flow, &errand->reply)
                ? STEP_STORE
                : after_store(flow);
 }
@@ -109,14 +110,16 @@ static enum step ask_handler(struct flow *flow)
 static bool is_covered_error(const struct flow *flow, unsigned status)
 {
     return flow_has_stand_in(flow) &&
-           (flow->profile.covers_errors ? status >= 500 || status == 429 : status >= 502 && status <= 504);
+           (flow->profile.covers_errors ? status >= 500 || status == 429
+                                        : status >= 502 && status <= 504);
 }
 
 static bool needs_chase(struct flow *flow)
 {
     const struct profile *profile = &flow->profile;
     const struct response *reply = &flow->errand.reply;
-    if (flow->answer.given || flow->errand.confirmed || !(profile->expects_service || profile->doubts_redirects))
+    if (flow->answer.given || flow->errand.confirmed ||
+        !(profile->expects_service || profile->doubts_redirects))
         return false;
     return profile->conduct.effect == EFFECT_READS
                ? response_is_redirect(reply)

@@ -2,6 +2,7 @@
 #include "proxy/worker.h"
 
 #include "base/log.h"
+#include "feed/feeds.h"
 #include "proxy/flights.h"
 
 #include <errno.h>
@@ -63,11 +64,18 @@ static void maintain_cache(void *cache)
     cache_maintain(cache);
 }
 
+static void maintain_feeds(void *feeds)
+{
+    feeds_maintain(feeds);
+}
+
 static void on_maintenance(void *arg)
 {
     struct proxy *proxy = arg;
     pool_run(proxy->workshop.pools[POOL_CACHE], maintain_cache, NULL, NULL,
              proxy->workshop.services->cache);
+    pool_run(proxy->workshop.pools[POOL_FEEDS], maintain_feeds, NULL, NULL,
+             proxy->workshop.services->feeds);
     timer_start(proxy->loop, &proxy->maintenance, MAINTENANCE_MS);
 }
 
@@ -82,6 +90,7 @@ static struct workshop equip(const struct proxy_settings *settings, const struct
                 [POOL_CACHE] = pool_new(1), /* LMDB has one writer at a time */
                 [POOL_QUEUE] = pool_new(8),
                 [POOL_PARSING] = pool_new(settings->threads),
+                [POOL_FEEDS] = pool_new(1),
                 [POOL_PAGES] = pool_new(16),
             },
     };

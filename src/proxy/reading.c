@@ -1,14 +1,14 @@
 #include "proxy/reading.h"
 
 #include "base/clock.h"
-#include "feed/feeds.h"
 #include "http/conditional.h"
 #include "offline/inference.h"
 
 void reading_become(struct flow *flow, enum entry_kind kind)
 {
     struct profile *profile = &flow->profile;
-    bool is_document = kind == ENTRY_SERVICE, is_channel = kind == ENTRY_FEED || kind == ENTRY_RELATED;
+    bool is_document = kind == ENTRY_SERVICE,
+         is_channel = kind == ENTRY_FEED || kind == ENTRY_RELATED;
     reading_of(flow)->kind = kind;
     flow->handler = is_document ? &document_handler : is_channel ? &feed_handler : &web_handler;
     profile->expects_service = profile->evict_last = is_document;
@@ -24,17 +24,21 @@ bool reading_classify(struct flow *flow)
     const struct headers *headers = &request->headers;
     bool only_relays =
         flow->settings->unannotated == UNANNOTATED_TUNNEL && library_file_count(flow->library) == 0;
-    if (!(request_is(request, "GET") || request_is(request, "HEAD")) || flow->streams || only_relays)
+    if (!(request_is(request, "GET") || request_is(request, "HEAD")) || flow->streams ||
+        only_relays)
         return false;
 
     struct reading *reading = flow->detail = ARENA_NEW(flow->arena, struct reading);
     reading->keys = get_keys_of(flow->arena, request, &flow->rules, flow->client);
     reading->asked = directives_of_request(headers);
     reading->kind = ENTRY_WEB;
-    bool only_origin_can_say = headers_get(headers, "If-Match") || headers_get(headers, "If-Unmodified-Since");
+    bool only_origin_can_say =
+        headers_get(headers, "If-Match") || headers_get(headers, "If-Unmodified-Since");
     flow->profile = (struct profile){
         .name = "",
-        .conduct = {.effect = EFFECT_READS, .cacheable = !only_origin_can_say, .stays_home = reading->asked.only_if_cached},
+        .conduct = {.effect = EFFECT_READS,
+                    .cacheable = !only_origin_can_say,
+                    .stays_home = reading->asked.only_if_cached},
         .anonymous = !*reading->keys.sources,
         .goes_alone = request_is(request, "HEAD") || headers_get(headers, "Range") ||
                       reading->asked.no_store || freshness_is_declined(&reading->asked, 0),
@@ -62,7 +66,8 @@ static bool find_variant(struct flow *flow, struct digest key)
 static bool is_for_anyone(const struct cache_entry *entry)
 {
     struct freshness freshness = freshness_of(&entry->response, entry->stored);
-    return entry->kind == ENTRY_ARTICLE || (entry->kind == ENTRY_WEB && freshness_is_public(&freshness));
+    return entry->kind == ENTRY_ARTICLE ||
+           (entry->kind == ENTRY_WEB && freshness_is_public(&freshness));
 }
 
 static bool find_entry(struct flow *flow)
@@ -73,9 +78,11 @@ static bool find_entry(struct flow *flow)
     if (find_variant(flow, flow->profile.key))
         return true;
     reading->borrowed = !anonymous;
-    if (!anonymous && find_variant(flow, get_key(&reading->keys, AUDIENCE_ANYONE)) && is_for_anyone(&flow->entry))
+    if (!anonymous && find_variant(flow, get_key(&reading->keys, AUDIENCE_ANYONE)) &&
+        is_for_anyone(&flow->entry))
         return true;
-    return find_variant(flow, get_key(&reading->keys, AUDIENCE_CLIENT)) && (anonymous || is_for_anyone(&flow->entry));
+    return find_variant(flow, get_key(&reading->keys, AUDIENCE_CLIENT)) &&
+           (anonymous || is_for_anyone(&flow->entry));
 }
 
 static enum entry_kind expected_kind(const struct flow *flow, bool found)
@@ -88,7 +95,7 @@ static enum entry_kind expected_kind(const struct flow *flow, bool found)
         return flow->chore->expects;
     if (found)
         return ENTRY_WEB;
-    if (feeds_standing(flow->services->feeds, &flow->profile.key).known)
+    if (feeds_standing(flow->services->feeds, &flow->profile.key).vouched_for)
         return ENTRY_FEED;
     return url_says_document(&flow->request.url) ? ENTRY_SERVICE : ENTRY_WEB;
 }
@@ -99,7 +106,8 @@ bool reading_find(struct flow *flow)
     bool found = find_entry(flow);
     reading_become(flow, expected_kind(flow, found));
     bool lent_article = reading->borrowed && reading->kind == ENTRY_ARTICLE;
-    flow->profile.validates = found && reading->kind != ENTRY_SERVICE && !lent_article && request_is(&flow->request, "GET") &&
+    flow->profile.validates = found && reading->kind != ENTRY_SERVICE && !lent_article &&
+                              request_is(&flow->request, "GET") &&
                               conditional_has_validator(&flow->entry.response.headers);
     return found;
 }
@@ -108,7 +116,8 @@ bool reading_find(struct flow *flow)
 
 bool reading_may_store(const struct flow *flow, const struct response *reply)
 {
-    return flow->profile.conduct.cacheable && request_is(&flow->request, "GET") && !reading_of(flow)->asked.no_store &&
+    return flow->profile.conduct.cacheable && request_is(&flow->request, "GET") &&
+           !reading_of(flow)->asked.no_store &&
            headers_content_length(&reply->headers) <= (int64_t)BODY_LIMIT &&
            !headers_list(&reply->headers, "Vary", str_of("*"));
 }
@@ -124,7 +133,8 @@ static enum audience audience_of(const struct reading *reading, const struct fre
         return AUDIENCE_IDENTITY;
     if (freshness->said.is_private && !*reading->keys.sources)
         return AUDIENCE_CLIENT;
-    return reading->kind == ENTRY_WEB && freshness_is_public(freshness) ? AUDIENCE_ANYONE : AUDIENCE_IDENTITY;
+    return reading->kind == ENTRY_WEB && freshness_is_public(freshness) ? AUDIENCE_ANYONE
+                                                                        : AUDIENCE_IDENTITY;
 }
 
 static struct digest key_for_variant(struct flow *flow, struct digest key)
@@ -144,8 +154,10 @@ void reading_shape(struct flow *flow, struct cache_entry *entry)
     bool is_document = reading->kind == ENTRY_SERVICE;
     entry->kind = reading->kind;
     entry->key = key_for_variant(flow, get_key(&reading->keys, audience_of(reading, &freshness)));
-    entry->initial_age = is_document ? 0 : freshness_initial_age(&errand->reply.headers, now, delay);
-    hashes_add(flow->arena, &entry->tags, is_document ? TAG_DOCUMENT : get_tag(&flow->request, &flow->rules));
+    entry->initial_age =
+        is_document ? 0 : freshness_initial_age(&errand->reply.headers, now, delay);
+    hashes_add(flow->arena, &entry->tags,
+               is_document ? TAG_DOCUMENT : get_tag(&flow->request, &flow->rules));
     /* An entry for another audience might be found before this one. */
     if (!digest_equal(&entry->key, &flow->entry.key))
         reading_discard(flow);
@@ -160,6 +172,7 @@ bool reading_can_repeat(const struct flow *flow)
 
 void reading_renew(struct flow *flow)
 {
-    if (flow->profile.renews && flow->answer.source == SOURCE_STALE && !flow->chore && !flow->trouble && !flow->profile.conduct.stays_home)
+    if (flow->profile.renews && flow->answer.source == SOURCE_STALE && !flow->chore &&
+        !flow->trouble && !flow->profile.conduct.stays_home)
         chore_renew(flow, reading_of(flow)->kind);
 }

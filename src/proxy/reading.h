@@ -6,6 +6,7 @@
 #include "base/xml.h"
 #include "cache/freshness.h"
 #include "cache/get_key.h"
+#include "feed/feeds.h"
 #include "proxy/flow.h"
 
 /* The flow's detail. */
@@ -13,9 +14,14 @@ struct reading {
     struct get_keys keys;
     struct directives asked;
     enum entry_kind kind;
-    bool borrowed;     /* the entry was stored for anyone, and this request has credentials */
-    bool sniffed;      /* the reply is neither WSDL nor feed */
-    struct feed *feed; /* the reply, if it could be parsed as one */
+    bool borrowed; /* the entry was stored for anyone, and this request has credentials */
+    bool sniffed;  /* the reply is neither WSDL nor feed */
+
+    /* For a channel, once its reply has been judged: */
+    bool judged;
+    struct check check;
+    struct feed *feed;                    /* if it could be parsed as one */
+    const struct subscription *successor; /* if it is a redirect to one */
 };
 
 static inline struct reading *reading_of(const struct flow *flow)
@@ -41,9 +47,5 @@ void reading_renew(struct flow *flow);
 /* handle_document.c */
 bool url_says_document(const struct url *url);
 enum xml_sniff sniff_document(struct arena *arena, const struct response *response);
-/* handle_feed.c */
-bool request_seeks_feed(const struct request *request);
-bool response_claims_feed(const struct response *response);
-enum xml_sniff sniff_feed(struct arena *arena, const struct response *start);
 
 #endif

@@ -4,6 +4,8 @@
 #include "http/reception.h"
 #include "http/tunnel.h"
 #include "proxy/flow.h"
+#include "proxy/grabber.h"
+#include "proxy/prefetch.h"
 
 #include <stdlib.h>
 
@@ -71,6 +73,8 @@ static void receive_deadline(void *arg)
 {
     struct parcel *parcel = arg;
     parcel->worker->deadline = parcel->deadline;
+    grabber_stop(parcel->worker->grabber);
+    prefetch_stop(parcel->worker->prefetch);
     wind_down(parcel->worker);
     free(parcel);
 }
@@ -86,8 +90,7 @@ static bool launch(struct worker *worker, struct error *err)
     return worker->listener && loop_spawn(worker->loop, &worker->thread, err);
 }
 
-struct worker *worker_start(const struct workshop *workshop, struct library *library,
-                            struct error *err)
+struct worker *worker_start(struct workshop *workshop, struct library *library, struct error *err)
 {
     struct loop *loop = loop_new(err);
     if (!loop)
@@ -100,8 +103,13 @@ struct worker *worker_start(const struct workshop *workshop, struct library *lib
     worker->client = client_new(loop, &workshop->settings->client);
     worker->library = library_hold(library);
     worker->wind_down = (struct timer){.run = wind_down, .arg = worker};
+    if (workshop->services->feeds && !workshop->prefetch) {
+        worker->grabber = grabber_new(worker);
+        worker->prefetch = workshop->prefetch = prefetch_new(worker);
+    }
     if (launch(worker, err))
         return worker;
+    grabber_stop(worker->grabber);
     worker_free(worker);
     return NULL;
 }
@@ -113,6 +121,8 @@ void worker_join(struct worker *worker)
 
 void worker_free(struct worker *worker)
 {
+    grabber_free(worker->grabber);
+    prefetch_free(worker->prefetch);
     tunnels_close(&worker->tunnels);
     listener_free(worker->listener);
     client_free(worker->client);

@@ -15,6 +15,7 @@ enum pool_name {
     POOL_CACHE,
     POOL_QUEUE,
     POOL_PARSING,
+    POOL_FEEDS,
     POOL_PAGES,
     POOL_COUNT,
 };
@@ -36,14 +37,16 @@ struct worker {
     struct library *library;
     struct list tunnels, receptions;
     size_t chores; /* under way */
-    struct grabber *grabber; /* one worker has it */
     pthread_t thread;
     struct timer wind_down;
     int64_t deadline; /* once stopping: when the requests under way are given up */
+    /* One worker has these: */
+    struct grabber *grabber;
+    struct prefetch *prefetch;
 };
 
-struct worker *worker_start(const struct workshop *workshop, struct library *library,
-                            struct error *err);
+/* The first of a workshop with feeds also does their background work. */
+struct worker *worker_start(struct workshop *workshop, struct library *library, struct error *err);
 /* Takes over a connected socket. */
 void worker_adopt(struct worker *worker, int fd, const struct address *address);
 void worker_set_library(struct worker *worker, struct library *library);

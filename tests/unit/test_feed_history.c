@@ -40,8 +40,7 @@ static const char *merge_document(const char *text)
 {
     struct feed feed = parsed(str_of(text), "http://news.test/a/feed");
     struct feed_items fresh = history_merge(scratch, &history, &feed, now, limits);
-    assert_int_equal(history_decode(scratch, history_encode(scratch, &history), &history),
-                     HISTORY_OK);
+    assert_int_equal(history_decode(scratch, history_encode(scratch, &history), &history), SEAL_OK);
     const char *titles = "";
     for (size_t i = 0; i < fresh.count; i++)
         titles = FORMAT("%s%s", titles, fresh.items[i]->title);
@@ -216,14 +215,14 @@ TEST(damage_is_told_from_a_newer_format)
                                       {bytes, good.len},
                                       with_checksum(str_upto(good, i % (good.len - 8)))};
         for (size_t j = 0; j < COUNT(damaged); j++) {
-            assert_int_equal(history_decode(scratch, damaged[j], &history), HISTORY_DAMAGED);
+            assert_int_equal(history_decode(scratch, damaged[j], &history), SEAL_DAMAGED);
             assert_int_equal(history.count, 0);
         }
     }
     char *newer = arena_text(scratch, good);
     newer[8]++;
     assert_int_equal(history_decode(scratch, with_checksum((struct str){newer, 16}), &history),
-                     HISTORY_NEWER);
+                     SEAL_NEWER);
 }
 
 /* Some of 26 items, edited at random; in turn they have a guid, a shared link, or neither. */
