@@ -31,6 +31,7 @@ static const struct route {
     {"GET", "dashboard", .page = page_dashboard, OPEN},
     {"GET", "assets/*", .page = page_asset, OPEN},
     {"GET", "setup", .page = page_setup, OPEN},
+    {"GET", "feed", .page = page_feed, OPEN},
     {"GET", "health", .page = page_health, OPEN_WITH_TAPE},
     {"GET", "proxy.pac", .page = page_pac, OPEN_WITH_TAPE},
     {"GET", "ca.pem", .page = page_ca_pem, OPEN_WITH_TAPE},
@@ -48,6 +49,12 @@ static const struct route {
     {"POST", "api/cache/purge", .json = route_cache_purge},
     {"GET", "api/cache/*", .json = route_cache_show},
     {"DELETE", "api/cache/*", .json = route_cache_remove},
+    {"GET", "api/feeds", .json = route_feed_list},
+    {"POST", "api/feeds", .json = route_feed_add},
+    {"POST", "api/feeds/remove", .json = route_feed_remove},
+    {"POST", "api/feeds/refresh", .json = route_feed_refresh},
+    {"POST", "api/feeds/import", .json = route_feed_import},
+    {"GET", "api/feeds/export", .json = route_feed_export},
     {"GET", "api/traffic", .json = route_traffic_list},
     {"GET", "api/traffic/*", .json = route_traffic_show},
     {"GET", "api/history", .json = route_history},
@@ -83,7 +90,7 @@ static struct response page_health(struct query *query)
 /* The page holds no data. A reload comes without the token, which the script still has. */
 static struct response page_dashboard(struct query *query)
 {
-    return respond(query->arena, has_token(query) ? 200 : 401, TYPE_HTML,
+    return respond(query->arena, query->has_token ? 200 : 401, TYPE_HTML,
                    asset_content("dashboard.html"));
 }
 
@@ -150,7 +157,8 @@ struct response admin_answer(void *admin, const struct page_request *page)
 {
     struct query query;
     const struct route *route = find_route(admin, page, &query);
-    if ((!route || route->access == NEEDS_TOKEN) && !has_token(&query))
+    query.has_token = has_token(&query);
+    if ((!route || route->access == NEEDS_TOKEN) && !query.has_token)
         return respond_error(
             page->arena, 401,
             "send `Authorization: Bearer TOKEN`, with the token in the state directory");

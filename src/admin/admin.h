@@ -10,6 +10,8 @@
 
 struct admin {
     const struct services *services;
+    const struct rules *rules;
+    const struct feed_settings *feed_settings;
     const char *token;
     struct address listen;
     bool asks_password; /* of clients that use it as their proxy */

@@ -12,7 +12,9 @@ struct page_request {
     struct arena *arena;
     const char *path; /* what follows PAGES_PREFIX, with its query */
     const struct request *request;
-    struct address reached;        /* the address of the proxy to which the client connected */
+    struct address reached; /* the address of the proxy to which the client connected */
+    const char *client;     /* these two as for a flow */
+    bool remote;
     bool may_proxy;                /* the client has shown that it may use the proxy */
     const struct library *library; /* the annotations in force */
 };

@@ -1,4 +1,4 @@
-/* The parameters in a page's URL. */
+/* The parameters of a request for a page. */
 #include "admin/routes.h"
 
 const char *query_parameter(const struct query *query, const char *name)
@@ -27,4 +27,19 @@ bool query_window(struct query *query, struct window *window, struct error *err)
         query_number(query, "offset", &offset, err) && query_number(query, "limit", &limit, err);
     *window = (struct window){(size_t)offset, (size_t)limit, query_parameter(query, "filter")};
     return ok;
+}
+
+bool query_headers(struct query *query, struct headers *headers, struct error *err)
+{
+    const json_t *lines = json_object_get(query->body, "headers");
+    for (size_t i = 0; i < json_array_size(lines); i++) {
+        const json_t *line = json_array_get(lines, i);
+        struct header field;
+        if (!header_parse(query->arena, str_of(json_string_value(line)), &field)) {
+            query->failure = 400;
+            return FAIL(err, "a header must have the form 'NAME: VALUE', on one line");
+        }
+        headers_add(query->arena, headers, field.name, field.value);
+    }
+    return true;
 }

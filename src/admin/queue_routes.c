@@ -85,21 +85,6 @@ json_t *route_queue_flush(struct query *query, struct error *err)
     return route_queue_list(query, err);
 }
 
-static bool read_headers(struct query *query, struct headers *headers, struct error *err)
-{
-    const json_t *lines = json_object_get(query->body, "headers");
-    for (size_t i = 0; i < json_array_size(lines); i++) {
-        const json_t *line = json_array_get(lines, i);
-        struct header field;
-        if (!header_parse(query->arena, str_of(json_string_value(line)), &field)) {
-            query->failure = 400;
-            return FAIL(err, "a header must have the form 'NAME: VALUE', on one line");
-        }
-        headers_add(query->arena, headers, field.name, field.value);
-    }
-    return true;
-}
-
 static bool apply_swaps(struct query *query, uint64_t id, struct error *err)
 {
     const json_t *swaps = json_object_get(query->body, "swaps");
@@ -121,7 +106,7 @@ json_t *route_queue_retry(struct query *query, struct error *err)
 {
     struct headers changes = {0};
     uint64_t id;
-    bool ok = read_id(query, &id, err) && read_headers(query, &changes, err) &&
+    bool ok = read_id(query, &id, err) && query_headers(query, &changes, err) &&
               apply_swaps(query, id, err) &&
               retry_write(query->admin->services->queue, id, &changes, err);
     return ok ? note_change(query, id, QUEUE_PENDING) : NULL;

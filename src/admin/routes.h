@@ -14,7 +14,8 @@ struct query {
     const char *name;      /* the id or key in the path */
     struct str parameters; /* what follows the '?' */
     const json_t *body;    /* or NULL */
-    unsigned failure;      /* the status to send with an error; a route may change it */
+    bool has_token;
+    unsigned failure; /* the status to send with an error; a route may change it */
 };
 
 /* Returns a value that the caller owns, or NULL with `err` filled in. */
@@ -24,12 +25,14 @@ route_fn route_status, route_offline, route_online;
 /* The first two use only the arena, the name and the queue, so they also serve a stopped proxy. */
 route_fn route_queue_list, route_queue_show, route_queue_flush, route_queue_retry, route_queue_drop;
 route_fn route_cache_list, route_cache_show, route_cache_remove, route_cache_purge;
+route_fn route_feed_list, route_feed_add, route_feed_remove, route_feed_refresh, route_feed_import,
+    route_feed_export;
 route_fn route_traffic_list, route_traffic_show, route_history, route_operations;
 
 /* For what is not JSON. */
 typedef struct response page_fn(struct query *query);
 
-page_fn page_metrics, page_setup;
+page_fn page_metrics, page_setup, page_feed;
 /* These use nothing of the admin but its authority, so they also serve a tape. */
 page_fn page_pac, page_ca_pem, page_ca_der;
 
@@ -39,6 +42,9 @@ page_fn page_pac, page_ca_pem, page_ca_der;
 const char *query_parameter(const struct query *query, const char *name);
 /* Leaves `value` as it is if the parameter is absent. */
 bool query_number(struct query *query, const char *name, uint64_t *value, struct error *err);
+
+/* The lines in the body's "headers". */
+bool query_headers(struct query *query, struct headers *headers, struct error *err);
 
 /* The part of a list that is asked for; by default, all of it. */
 struct window {

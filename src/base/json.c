@@ -31,6 +31,14 @@ static void release(void *value)
     json_decref(value);
 }
 
+json_t *json_words(struct words words)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < words.count; i++)
+        json_array_append_new(array, json_text(words.items[i]));
+    return array;
+}
+
 json_t *json_adopt(struct arena *arena, json_t *value)
 {
     arena_defer(arena, release, value);

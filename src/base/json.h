@@ -9,6 +9,8 @@
 
 /* A new string, in which what is not UTF-8 is '?'. NULL gives the empty string. */
 json_t *json_text(const char *text);
+/* A new array of such strings. */
+json_t *json_words(struct words words);
 void json_set_text(json_t *object, const char *name, const char *text);
 /* The member's text, or "" if it has none. It lives as long as the object. */
 const char *json_get_text(const json_t *object, const char *name);

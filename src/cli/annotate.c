@@ -35,16 +35,6 @@ static void check_draft(const struct options *options, const char *path, struct 
     wsdl_file_complain(&wsdl.problems, MISTAKE);
 }
 
-static bool write_output(const char *path, struct str bytes, struct error *err)
-{
-    bool to_file = path && !text_equal(path, "-");
-    FILE *out = to_file ? fopen(path, "wb") : stdout;
-    bool written = out && fwrite(bytes.ptr, 1, bytes.len, out) == bytes.len;
-    if (out && (to_file ? fclose(out) : fflush(out)) != 0)
-        written = false;
-    return written || FAIL_ERRNO(err, "cannot write %s", to_file ? path : "the output");
-}
-
 static void summarise(const struct annotated *result)
 {
     const size_t *proposed = result->proposed;
@@ -62,7 +52,7 @@ bool command_annotate(const struct options *options, struct error *err)
     if (!wsdl_file_load(options, path, &wsdl, err) ||
         (options->merge && !wsdl_file_load(options, options->merge, &old, err)) ||
         !annotate(options->arena, &wsdl, options->merge ? &old : NULL, &result, err) ||
-        !write_output(options->output, result.bytes, err))
+        !print_or_save(options->output, result.bytes, err))
         return false;
     wsdl_file_complain(&wsdl.problems, FLAW);
     if (options->merge)

@@ -41,6 +41,14 @@ static const struct command {
     {"cache show", "KEY", 1, 1, REPORT, command_cache_show, "show one; the key's start will do"},
     {"cache purge", "[PATTERN]", 0, 1, REPORT, command_cache_purge,
      "remove all, or those whose URL or operation matches"},
+    {"feed list", "", 0, 0, REPORT, command_feed_list, "list the feeds"},
+    {"feed add", "URL", 1, 1, REPORT | OPTIONS_HEADER, command_feed_add,
+     "subscribe to one, and fetch it"},
+    {"feed remove", "URL|ID", 1, 1, REPORT, command_feed_remove, "forget one, with its history"},
+    {"feed refresh", "[URL|ID]", 0, 1, REPORT, command_feed_refresh, "fetch one, or all, now"},
+    {"feed import", "FILE", 1, 1, REPORT, command_feed_import,
+     "subscribe to those in an OPML file"},
+    {"feed export", "[FILE]", 0, 1, OPTIONS_STATE, command_feed_export, "write them as OPML"},
     {"explain", "REQUEST-FILE", 1, 1, REPORT | OPTIONS_POLICY | OPTIONS_EXPLAIN, command_explain,
      "show a request's operation, policy and key"},
     {"annotate", "WSDL", 1, 1, OPTIONS_WSDL | OPTIONS_ANNOTATE, command_annotate,
@@ -65,7 +73,7 @@ static bool in_family(const struct command *command, const char *word)
 static void print_overview(FILE *out, const char *family)
 {
     fputs("usage: soapdish COMMAND [OPTIONS]\n\n"
-          "A caching proxy that keeps SOAP clients working offline.\n\n",
+          "A caching proxy that keeps SOAP clients and feed readers working offline.\n\n",
           out);
     EACH_COMMAND (command) {
         if (family && !in_family(command, family))

@@ -123,3 +123,13 @@ void print_message(const char *title, const json_t *message)
     putchar('\n');
     put_line(stdout, str_trim(str_of(json_get_text(message, "body"))), "\n\t");
 }
+
+bool print_or_save(const char *path, struct str bytes, struct error *err)
+{
+    bool to_file = path && !text_equal(path, "-");
+    FILE *out = to_file ? fopen(path, "wb") : stdout;
+    bool written = out && fwrite(bytes.ptr, 1, bytes.len, out) == bytes.len;
+    if (out && (to_file ? fclose(out) : fflush(out)) != 0)
+        written = false;
+    return written || FAIL_ERRNO(err, "cannot write %s", to_file ? path : "the output");
+}

@@ -10,6 +10,8 @@ void print_error(const char *format, ...) PRINTF_LIKE(1, 2);
 /* One line on standard output. */
 void print_line(const char *format, ...) PRINTF_LIKE(1, 2);
 void print_json(struct arena *arena, const json_t *value);
+/* A document, as it is: to the file, or to standard output if `path` is NULL. */
+bool print_or_save(const char *path, struct str bytes, struct error *err);
 
 /* An array of objects, with a column for each of the space-separated `members`. */
 void print_table(struct arena *arena, const json_t *rows, const char *members);

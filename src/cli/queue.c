@@ -69,14 +69,6 @@ bool command_queue_flush(const struct options *options, struct error *err)
     return remote_report(options, remote_ask(options, call, err), show_list);
 }
 
-static json_t *json_words(struct words words)
-{
-    json_t *array = json_array();
-    for (size_t i = 0; i < words.count; i++)
-        json_array_append_new(array, json_text(words.items[i]));
-    return array;
-}
-
 bool command_queue_retry(const struct options *options, struct error *err)
 {
     struct remote_call call = {

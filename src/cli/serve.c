@@ -100,6 +100,8 @@ static void set_up_pages(struct server *server)
     struct proxy_settings *settings = &server->station.settings;
     struct admin *admin = &server->admin;
     admin->services = &server->station.services;
+    admin->rules = &settings->rules;
+    admin->feed_settings = &settings->feeds;
     admin->listen = settings->address;
     admin->asks_password = settings->gate.users != NULL;
     admin->authority = settings->authority = authority_new(server->state.dir);

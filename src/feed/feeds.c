@@ -86,10 +86,12 @@ bool feeds_subscribe(struct feeds *feeds, const struct subscription *subscriptio
     struct record *record = record_find(feeds, &subscription->key);
     bool adds = !record && make_room(feeds);
     if (adds)
-        record_add(feeds, subscription);
+        record = record_add(feeds, subscription);
     else if (record)
         renew(record, subscription);
-    if (subscription->pinned)
+    if (adds && subscription->pinned)
+        record_urge(feeds, record, NULL);
+    else if (subscription->pinned)
         feeds_wake(feeds);
     pthread_mutex_unlock(&feeds->lock);
     return adds;

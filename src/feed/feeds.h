@@ -21,8 +21,9 @@ void feeds_close(struct feeds *feeds);
 
 /* Subscribing: feeds.c */
 
-/* Adds a copy; or, if its key is known, takes its request and its pin. Past the limit the feed read
- * longest ago makes way, unless all are pinned. Returns whether it is new and there was room. */
+/* Adds a copy; or, if its key is known, takes its request and its pin. A new one that is pinned is
+ * urged. Past the limit the feed read longest ago makes way, unless all are pinned. Returns whether
+ * it is new and there was room. */
 bool feeds_subscribe(struct feeds *feeds, const struct subscription *subscription);
 bool feeds_remove(struct feeds *feeds, const struct digest *key);
 bool feeds_get(struct feeds *feeds, struct arena *arena, const struct digest *key,

@@ -228,12 +228,15 @@ enum step step_page(struct flow *flow)
     const struct proxy_settings *settings = flow->settings;
     if (flow->streams)
         return flow_refuse(flow, 413, "the request is over the limit of 1 MiB");
+    bool admitted = may_proxy(flow); /* which names the client, too */
     struct page_request page = {
         .arena = flow->arena,
         .path = flow->page,
         .request = &flow->request,
         .reached = flow->exchange->peer->reached,
-        .may_proxy = may_proxy(flow),
+        .client = flow->client,
+        .remote = flow->remote,
+        .may_proxy = admitted,
         .library = flow->library,
     };
     return flow_answer(flow, settings->pages(settings->pages_arg, &page), SOURCE_PROXY);

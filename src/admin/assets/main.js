@@ -4,6 +4,7 @@ import { findToken, get, hasToken, post, setToken } from "./api.js";
 import { cachePanel } from "./cache.js";
 import { act } from "./dialogs.js";
 import { h, render } from "./dom.js";
+import { feedsPanel } from "./feeds.js";
 import { clock, number, sentence } from "./format.js";
 import { operationsPanel } from "./operations.js";
 import { originsPanel } from "./origins.js";
@@ -20,6 +21,7 @@ const SECTIONS = [
   { id: "overview", title: "Overview", panel: overviewPanel() },
   { id: "traffic", title: "Traffic", panel: trafficPanel() },
   { id: "cache", title: "Cache", panel: cachePanel() },
+  { id: "feeds", title: "Feeds", panel: feedsPanel() },
   { id: "operations", title: "Operations", panel: operationsPanel() },
 ];
 
