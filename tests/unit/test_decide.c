@@ -8,7 +8,7 @@
 static const char letters[] = {
     [ACTION_FORWARD] = 'F',        [ACTION_HOLD] = 'H',           [ACTION_SERVE_STORED] = 'S',
     [ACTION_OVERLAY] = 'O',        [ACTION_FABRICATE] = 'M',      [ACTION_ENQUEUE] = 'Q',
-    [ACTION_REFUSE_OFFLINE] = 'x', [ACTION_REFUSE_BACKLOG] = 'b',
+    [ACTION_REFUSE_OFFLINE] = 'x', [ACTION_REFUSE_BACKLOG] = 'b', [ACTION_REFUSE_UNSTORED] = 'u',
 };
 
 static const struct situation circumstances[] = {
@@ -19,7 +19,7 @@ static const struct situation circumstances[] = {
     {.offline = true, .backlog = true},
 };
 
-/* A group for each of the circumstances above, with a letter each for none, stale and fresh. */
+/* A group for each of the circumstances above, with a letter for each value of enum stored. */
 static const char *row(struct conduct conduct)
 {
     struct buf out = {0};
@@ -39,28 +39,35 @@ TEST(every_kind_of_request_in_every_situation)
         bool queueable, fabricates;
         const char *expected;
     } table[] = {
-        {EFFECT_READS, false, false, "FFS HHH FFF xSS OOO"},
-        {EFFECT_READS, false, true, "FFS HHH FFF MSS OOO"},
-        {EFFECT_READS, true, false, "FFS HHH FFF QQS OOO"},
-        {EFFECT_READS, true, true, "FFS HHH FFF QQS OOO"},
-        {EFFECT_WRITES, false, false, "FFF HHH bbb xxx xxx"},
-        {EFFECT_WRITES, false, true, "FFF HHH bbb xxx xxx"},
-        {EFFECT_WRITES, true, false, "FFF QQQ QQQ QQQ QQQ"},
-        {EFFECT_WRITES, true, true, "FFF QQQ QQQ QQQ QQQ"},
-        {EFFECT_UNKNOWN, false, false, "FFF HHH bbb xxx xxx"},
-        {EFFECT_UNKNOWN, false, true, "FFF HHH bbb MMM MMM"},
-        {EFFECT_UNKNOWN, true, false, "FFF QQQ QQQ QQQ QQQ"},
-        {EFFECT_UNKNOWN, true, true, "FFF QQQ QQQ QQQ QQQ"},
-        {EFFECT_NONE, false, false, "FFF FFF FFF xxx xxx"},
-        {EFFECT_NONE, false, true, "FFF FFF FFF MMM MMM"},
-        {EFFECT_NONE, true, false, "FFF FFF FFF QQQ QQQ"},
-        {EFFECT_NONE, true, true, "FFF FFF FFF QQQ QQQ"},
+        {EFFECT_READS, false, false, "FFFSS HHHHH FFFFF xSSSS OOOOO"},
+        {EFFECT_READS, false, true, "FFFSS HHHHH FFFFF MSSSS OOOOO"},
+        {EFFECT_READS, true, false, "FFFSS HHHHH FFFFF QQQSS OOOOO"},
+        {EFFECT_READS, true, true, "FFFSS HHHHH FFFFF QQQSS OOOOO"},
+        {EFFECT_WRITES, false, false, "FFFFF HHHHH bbbbb xxxxx xxxxx"},
+        {EFFECT_WRITES, false, true, "FFFFF HHHHH bbbbb xxxxx xxxxx"},
+        {EFFECT_WRITES, true, false, "FFFFF QQQQQ QQQQQ QQQQQ QQQQQ"},
+        {EFFECT_WRITES, true, true, "FFFFF QQQQQ QQQQQ QQQQQ QQQQQ"},
+        {EFFECT_UNKNOWN, false, false, "FFFFF HHHHH bbbbb xxxxx xxxxx"},
+        {EFFECT_UNKNOWN, false, true, "FFFFF HHHHH bbbbb MMMMM MMMMM"},
+        {EFFECT_UNKNOWN, true, false, "FFFFF QQQQQ QQQQQ QQQQQ QQQQQ"},
+        {EFFECT_UNKNOWN, true, true, "FFFFF QQQQQ QQQQQ QQQQQ QQQQQ"},
+        {EFFECT_NONE, false, false, "FFFFF FFFFF FFFFF xxxxx xxxxx"},
+        {EFFECT_NONE, false, true, "FFFFF FFFFF FFFFF MMMMM MMMMM"},
+        {EFFECT_NONE, true, false, "FFFFF FFFFF FFFFF QQQQQ QQQQQ"},
+        {EFFECT_NONE, true, true, "FFFFF FFFFF FFFFF QQQQQ QQQQQ"},
     };
     for (size_t i = 0; i < COUNT(table); i++) {
-        struct conduct conduct = {table[i].effect, true, table[i].queueable, table[i].fabricates};
+        struct conduct conduct = {.effect = table[i].effect, .cacheable = true, .queueable = table[i].queueable, .fabricates = table[i].fabricates};
         assert_string_equal(FORMAT("%zu: %s", i, row(conduct)),
                             FORMAT("%zu: %s", i, table[i].expected));
     }
+}
+
+TEST(a_read_that_stays_home_is_never_forwarded)
+{
+    struct conduct conduct = {.effect = EFFECT_READS, .cacheable = true, .stays_home = true};
+    assert_true(str_starts(str_of(row(conduct)), "uuuSS"));
+    assert_int_equal(decide(conduct, (struct situation){.offline = true, .stored = STORED_STALE}), ACTION_REFUSE_UNSTORED);
 }
 
 TEST(what_names_a_record_that_only_the_queue_knows_is_never_forwarded)
@@ -83,6 +90,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(every_kind_of_request_in_every_situation),
+        CASE(a_read_that_stays_home_is_never_forwarded),
         CASE(what_names_a_record_that_only_the_queue_knows_is_never_forwarded),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
