@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -13,6 +14,9 @@ from harness.rental import RentalServer
 from harness.tape import Tape
 from harness.tls import Certificate
 from harness.trips import TripSetting
+
+# A shell starts background jobs with SIGINT ignored, which the programs under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
