@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -144,4 +145,24 @@ bool dir_list(struct arena *arena, const char *path, struct words *names, struct
     if (names->count)
         qsort(names->items, names->count, sizeof(char *), compare_names);
     return ok;
+}
+
+static void close_descriptor(void *fd)
+{
+    close(*(int *)fd);
+}
+
+const char *file_in_memory(struct arena *arena, struct str content, struct error *err)
+{
+    int *fd = ARENA_NEW(arena, int);
+    if ((*fd = memfd_create("soapdish", MFD_CLOEXEC)) < 0) {
+        error_set_errno(err, "cannot make a file in memory");
+        return NULL;
+    }
+    arena_defer(arena, close_descriptor, fd);
+    const char *path = arena_printf(arena, "/proc/self/fd/%d", *fd);
+    if (write_all(*fd, content) && access(path, R_OK) == 0)
+        return path;
+    error_set_errno(err, "cannot use %s", path);
+    return NULL;
 }

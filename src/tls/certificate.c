@@ -1,9 +1,12 @@
 #include "tls/certificate.h"
 
 #include "base/clock.h"
+#include "base/file.h"
 #include "base/hash.h"
+#include "base/text.h"
 
 #include <arpa/inet.h>
+#include <fcntl.h>
 #include <string.h>
 
 #define AUTHORITY_DAYS 3650
@@ -183,4 +186,17 @@ struct str key_export(struct arena *arena, gnutls_x509_privkey_t key)
     gnutls_datum_t datum = {0};
     gnutls_x509_privkey_export2_pkcs8(key, GNUTLS_X509_FMT_PEM, NULL, GNUTLS_PKCS_PLAIN, &datum);
     return adopt(arena, datum);
+}
+
+bool x509_file_read(struct arena *arena, const char *path, gnutls_datum_t *bytes,
+                    gnutls_x509_crt_fmt_t *format, struct error *err)
+{
+    struct str raw;
+    if (!file_read(arena, AT_FDCWD, path, &raw, err))
+        return false;
+    struct str text = text_as_utf8(arena, raw);
+    bool is_pem = str_find(text, "-----BEGIN") < text.len;
+    *format = is_pem ? GNUTLS_X509_FMT_PEM : GNUTLS_X509_FMT_DER;
+    *bytes = datum_of(is_pem ? text : raw);
+    return true;
 }

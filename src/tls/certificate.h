@@ -36,6 +36,11 @@ struct str certificate_export(struct arena *arena, gnutls_x509_crt_t certificate
                               gnutls_x509_crt_fmt_t format);
 struct str key_export(struct arena *arena, gnutls_x509_privkey_t key);
 
+/* Blocks. Reads a file of certificates or keys, and tells whether it is PEM, in whatever encoding
+ * an editor saved it, or binary. */
+bool x509_file_read(struct arena *arena, const char *path, gnutls_datum_t *bytes,
+                    gnutls_x509_crt_fmt_t *format, struct error *err);
+
 gnutls_datum_t datum_of(struct str bytes);
 
 #endif

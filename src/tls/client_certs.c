@@ -8,11 +8,8 @@
 #include "base/text.h"
 #include "tls/certificate.h"
 
-#include <fcntl.h>
 #include <gnutls/pkcs12.h>
 #include <stdio.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 struct bundle {
     gnutls_x509_crt_t *certificates;
@@ -39,19 +36,6 @@ static void free_bundle(struct bundle *bundle)
     gnutls_x509_privkey_deinit(bundle->key);
 }
 
-static bool read_bytes(struct arena *arena, const char *path, gnutls_datum_t *bytes,
-                       gnutls_x509_crt_fmt_t *format, struct error *err)
-{
-    struct str raw;
-    if (!file_read(arena, AT_FDCWD, path, &raw, err))
-        return false;
-    struct str text = text_as_utf8(arena, raw);
-    bool is_pem = str_find(text, "-----BEGIN") < text.len;
-    *format = is_pem ? GNUTLS_X509_FMT_PEM : GNUTLS_X509_FMT_DER;
-    *bytes = datum_of(is_pem ? text : raw);
-    return true;
-}
-
 static bool is_pkcs12(struct bundle *bundle, const gnutls_datum_t *bytes, const char *password)
 {
     gnutls_pkcs12_t archive = NULL;
@@ -71,7 +55,7 @@ static bool read_key(struct arena *arena, const struct client_cert *cert, struct
     const char *path = cert->key_file ? cert->key_file : cert->file;
     gnutls_datum_t bytes;
     gnutls_x509_crt_fmt_t format;
-    if (!read_bytes(arena, path, &bytes, &format, err))
+    if (!x509_file_read(arena, path, &bytes, &format, err))
         return false;
     gnutls_x509_privkey_init(&bundle->key);
     int code = gnutls_x509_privkey_import2(must(bundle->key), &bytes, format, cert->password, 0);
@@ -87,7 +71,7 @@ static bool read_bundle(struct arena *arena, const struct client_cert *cert, str
     gnutls_x509_crt_fmt_t format;
     if (!cert->file)
         return FAIL(err, "there is a key or a password, but no --client-cert");
-    if (!read_bytes(arena, cert->file, &bytes, &format, err))
+    if (!x509_file_read(arena, cert->file, &bytes, &format, err))
         return false;
     if (is_pkcs12(bundle, &bytes, cert->password))
         return (bundle->key && bundle->count) ||
@@ -121,24 +105,6 @@ static bool as_pem(struct arena *arena, const struct client_cert *cert, const st
     return true;
 }
 
-static void close_descriptor(void *fd)
-{
-    close(*(int *)fd);
-}
-
-static bool keep_in_memory(struct arena *arena, struct client_cert *cert, struct str pem,
-                           struct error *err)
-{
-    int *fd = ARENA_NEW(arena, int);
-    if ((*fd = memfd_create("client-cert", MFD_CLOEXEC)) < 0)
-        return FAIL_ERRNO(err, "cannot hold it in memory");
-    arena_defer(arena, close_descriptor, fd);
-    cert->pem_path = arena_printf(arena, "/proc/self/fd/%d", *fd);
-    return (write(*fd, pem.ptr, pem.len) == (ssize_t)pem.len &&
-            access(cert->pem_path, R_OK) == 0) ||
-           FAIL_ERRNO(err, "cannot hold it in %s", cert->pem_path);
-}
-
 bool client_certs_load(struct arena *arena, const struct client_certs *certs, struct error *err)
 {
     for (struct client_cert *cert = certs->first; cert; cert = cert->next) {
@@ -147,7 +113,7 @@ bool client_certs_load(struct arena *arena, const struct client_certs *certs, st
         struct str pem;
         bool ok = read_bundle(&scratch, cert, &bundle, err) &&
                   as_pem(&scratch, cert, &bundle, &pem, err) &&
-                  keep_in_memory(arena, cert, pem, err);
+                  (cert->pem_path = file_in_memory(arena, pem, err));
         free_bundle(&bundle);
         arena_free(&scratch);
         if (!ok)

@@ -1,11 +1,10 @@
 #include "tls/trust.h"
 
 #include "base/file.h"
-#include "base/text.h"
 #include "tls/certificate.h"
 
-#include <fcntl.h>
 #include <gnutls/crypto.h>
+#include <gnutls/pkcs7.h>
 
 #define JKS_MAGIC 0xfeedfeed
 #define JKS_VERSION 2
@@ -28,20 +27,49 @@ static void add_list(struct arena *arena, struct trust *trust, gnutls_x509_trust
     gnutls_x509_trust_list_iter_deinit(place);
 }
 
+/* As in the .p7b files in which Windows exports a chain. */
+static void add_pkcs7(struct arena *arena, struct trust *trust, const gnutls_datum_t *bytes,
+                      gnutls_x509_crt_fmt_t format)
+{
+    gnutls_pkcs7_t bundle = NULL;
+    gnutls_datum_t der;
+    gnutls_pkcs7_init(&bundle);
+    bool opened = gnutls_pkcs7_import(must(bundle), bytes, format) >= 0;
+    for (unsigned i = 0; opened && gnutls_pkcs7_get_crt_raw2(bundle, i, &der) >= 0; i++) {
+        trust_add(arena, trust, arena_copy(arena, (struct str){(char *)der.data, der.size}));
+        gnutls_free(der.data);
+    }
+    gnutls_pkcs7_deinit(bundle);
+}
+
 bool trust_add_file(struct arena *arena, struct trust *trust, const char *path, struct error *err)
 {
-    struct str bytes = {0};
-    if (path && !file_read(arena, AT_FDCWD, path, &bytes, err))
+    gnutls_datum_t bytes;
+    gnutls_x509_crt_fmt_t format;
+    if (path && !x509_file_read(arena, path, &bytes, &format, err))
         return false;
-    gnutls_datum_t pem = datum_of(text_as_utf8(arena, bytes));
+    size_t before = trust->count;
     gnutls_x509_trust_list_t list = NULL;
     gnutls_x509_trust_list_init(&list, 0);
-    int count = path ? gnutls_x509_trust_list_add_trust_mem(must(list), &pem, NULL,
-                                                            GNUTLS_X509_FMT_PEM, 0, 0)
-                     : gnutls_x509_trust_list_add_system_trust(must(list), 0, 0);
+    if (!path)
+        gnutls_x509_trust_list_add_system_trust(must(list), 0, 0);
+    else if (gnutls_x509_trust_list_add_trust_mem(must(list), &bytes, NULL, format, 0, 0) <= 0)
+        add_pkcs7(arena, trust, &bytes, format);
     add_list(arena, trust, list);
     gnutls_x509_trust_list_deinit(list, 1);
-    return !path || count > 0 || FAIL(err, "%s holds no certificate in PEM", path);
+    return !path || trust->count > before ||
+           FAIL(err, "%s holds no certificate in PEM, DER or PKCS #7, or a damaged one", path);
+}
+
+const char *trust_file_as_pem(struct arena *arena, const char *path, struct error *err)
+{
+    struct arena scratch = {0};
+    struct trust trust = {0};
+    const char *copy = trust_add_file(&scratch, &trust, path, err)
+                           ? file_in_memory(arena, trust_as_pem(&scratch, trust), err)
+                           : NULL;
+    arena_free(&scratch);
+    return copy;
 }
 
 struct str trust_as_pem(struct arena *arena, struct trust trust)
