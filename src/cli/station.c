@@ -58,7 +58,6 @@ static bool configure(struct station *station, const char *listen, struct error 
         .client =
             {
                 .parent_proxy = options->parent_proxy,
-                .ca_file = options->upstream_ca,
                 .via = arena_printf(options->arena, "1.1 soapdish-%.8s", digest_hex(&random).text),
                 .connect_timeout = options->connect_timeout,
                 .certs = options->certs,
@@ -72,8 +71,9 @@ static bool configure(struct station *station, const char *listen, struct error 
         .patience = options->patience,
         .threads = options->threads,
     };
+    const char **ca_file = &station->settings.client.ca_file;
     return (!options->upstream_ca ||
-            trust_add_file(options->arena, &(struct trust){0}, options->upstream_ca, err)) &&
+            (*ca_file = trust_file_as_pem(options->arena, options->upstream_ca, err))) &&
            client_certs_load(options->arena, &options->certs, err) &&
            address_parse(listen, &station->settings.address, err) &&
            check_exposure(station, listen, err);

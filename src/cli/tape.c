@@ -74,7 +74,7 @@ static bool start_child(struct run *run, struct error *err)
     trust_add(arena, &plan.trust, facts->der);
     /* A host that a rule bypasses shows its own certificate. */
     if (run->deck.recorder && rules_bypass(&options->rules) &&
-        !trust_add_file(arena, &plan.trust, options->upstream_ca, err))
+        !trust_add_file(arena, &plan.trust, run->station.settings.client.ca_file, err))
         return false;
     run->child = child_start(arena, &plan, err);
     if (!run->child)

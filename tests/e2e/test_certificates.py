@@ -3,6 +3,7 @@
 import ipaddress
 import ssl
 import stat
+import subprocess
 from datetime import datetime, timedelta
 from types import SimpleNamespace
 
@@ -12,10 +13,12 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 from harness.client import Client, SecureClient
+from harness.namespaces import in_namespaces, run
 from harness.proxy import soapdish
 from harness.tls import Certificate
 
 INTERCEPTS = pytest.mark.serve("--intercept", ".")
+DER = serialization.Encoding.DER
 LONG_NAME = "a" * 60 + "." + "b" * 60 + ".invalid"
 
 
@@ -89,6 +92,45 @@ def test_a_damaged_ca_is_reported_and_never_replaced(proxy, client, certificate,
     assert {file: file.read_bytes() for file in proxy.state.glob("ca*.pem")} == before
 
 
+# Trust in origins
+
+def as_pkcs7(certificate, encoding):
+    return subprocess.check_output(
+        ["openssl", "crl2pkcs7", "-nocrl", "-certfile", certificate.file, "-outform", encoding])
+
+
+TRUST_FORMS = {
+    "Notepad": lambda ca: ca.file.read_text().replace("\n", "\r\n").encode("utf-16"),
+    "DER": lambda ca: ca.x509.public_bytes(DER),
+    "PKCS #7": lambda ca: as_pkcs7(ca, "PEM"),
+    "binary PKCS #7": lambda ca: as_pkcs7(ca, "DER"),
+}
+
+
+@pytest.mark.parametrize("form", TRUST_FORMS)
+def test_trust_is_read_once_in_any_form(new_proxy, secure_origin, certificate, tmp_path, form):
+    proxy, file = new_proxy(), tmp_path / "trusted"
+    file.write_bytes(TRUST_FORMS[form](certificate))
+    proxy.start("--intercept", ".", "--upstream-ca", file)
+    file.unlink()
+    assert SecureClient(proxy, secure_origin).get().source == "origin"
+
+
+@in_namespaces
+def test_the_systems_directory_counts_unless_trust_is_given(new_proxy, secure_origin, certificate,
+                                                            tmp_path):
+    system, other = tmp_path / "certs", Certificate(tmp_path / "other.pem")
+    system.mkdir()
+    (system / "ca-certificates.crt").write_bytes(other.file.read_bytes())
+    (system / "added.pem").write_bytes(certificate.file.read_bytes())
+    run(f"openssl rehash {system}")
+    run(f"mount --bind {system} /etc/ssl/certs")
+    for options, source in [([], "origin"), (["--upstream-ca", other.file], "proxy")]:
+        proxy = new_proxy()
+        proxy.start("--intercept", ".", *options)
+        assert SecureClient(proxy, secure_origin).get().source == source
+
+
 def test_trust_that_cannot_be_read_stops_the_start(tmp_path):
     (tmp_path / "empty.pem").write_text("nothing")
     stderr = soapdish("serve", "--upstream-ca", tmp_path / "empty.pem", expect=1).stderr
@@ -98,7 +140,6 @@ def test_trust_that_cannot_be_read_stops_the_start(tmp_path):
 # Mutual TLS
 
 LOCKED = serialization.BestAvailableEncryption(b"p=w")
-DER = serialization.Encoding.DER
 FORMS = {
     "one file": lambda own: {"cert": own.both.read_bytes()},
     "key first": lambda own: {"cert": own.key_bytes() + own.file.read_bytes()},
@@ -156,6 +197,19 @@ def test_it_is_shown_to_its_host_alone(new_proxy, new_origin, certificate, own, 
     refusal = SecureClient(proxy, other).get()
     assert refusal.status == 502 and b"--client-cert" in refusal.body, refusal.body
     assert other.requests == []
+
+
+@pytest.mark.parametrize("version, state", [(ssl.TLSVersion.TLSv1_2, "pending"),
+                                            (ssl.TLSVersion.TLSv1_3, "in-doubt")])
+def test_without_it_a_write_is_kept(new_proxy, secure_origin, certificate, own, version, state):
+    certificate.context.maximum_version = version
+    proxy = new_proxy()
+    proxy.start("--intercept", ".", "--upstream-ca", certificate.file)
+    proxy.run("offline")
+    write = SecureClient(proxy, secure_origin).queue("SetNote", id=1)
+    proxy.run("online")
+    assert proxy.flush() == {write: state}
+    assert secure_origin.requests == []
 
 
 @pytest.mark.parametrize("parts, cause", [
