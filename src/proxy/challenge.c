@@ -128,7 +128,7 @@ void challenge_restrict(struct flow *flow)
     profile->conduct.queueable = profile->conduct.fabricates = false;
     profile->anonymous = profile->keeps_sample = false;
     profile->hint = profile->unplayable;
-    /* After the handshake, a request does not show whose it is. */
-    if (flow->pool && !request_authenticates_connection(&flow->request))
+    /* A step's token is never sent again, and later requests do not show whose they are. */
+    if (flow->pool)
         profile->conduct.cacheable = false;
 }

@@ -2,6 +2,7 @@
 
 import pytest
 
+from harness.client import SecureClient
 from harness.origin import numbered_answer
 from harness.wire import response
 
@@ -53,12 +54,13 @@ def test_no_step_of_a_write_is_queued(proxy, client, origin, scheme):
 
 
 @SCHEMES
-def test_no_challenge_is_served_offline(client, origin, scheme):
+def test_no_step_of_a_read_is_stored(proxy, client, origin, scheme):
     origin.always(windows_server(scheme))
     with client.connect() as connection:
         sign_in(client, connection, scheme)
     origin.stop()
-    for headers in [{}, {"Authorization": f"{scheme} hello"}]:
+    assert proxy.report("cache", "list") == []
+    for headers in [{}, *({"Authorization": f"{scheme} {step}"} for step in ["hello", "proof"])]:
         assert client.call("GetNote", id=1, headers=headers).is_proxy_fault
 
 
@@ -103,3 +105,14 @@ def test_digest_reads_work_offline_but_writes_are_refused(proxy, client, origin)
     assert client.call("GetNote", id=1, headers=headers).source == "stale"
     assert is_refused(client.call("SetNote", id=1, headers=headers), "Digest")
     assert proxy.queue() == {}
+
+
+def test_a_handshake_passes_through_an_intercepted_host(new_proxy, secure_origin, certificate):
+    proxy = new_proxy()
+    proxy.start("--intercept", ".", "--upstream-ca", certificate.file, "--threads", 1)
+    secure_origin.always(windows_server("NTLM"))
+    client = SecureClient(proxy, secure_origin)
+    with client.connect() as connection:
+        sign_in(client, connection, "NTLM", "SetNote")
+        assert client.call("GetNote", id=1).status == 401, "another connection is not signed in"
+        assert client.call("SetNote", id=2, on=connection).status == 200
