@@ -16,6 +16,7 @@ struct reader {
     struct arena *arena;
     const char *dir;
     struct str rest;
+    struct str text; /* of the current line, tidied */
     int line;
     bool new_section; /* no key has been read since the last heading */
     int rule_line;    /* where the rule being read began, or 0 */
@@ -69,16 +70,25 @@ static const char *plain_key(struct arena *arena, const char *name)
     return key;
 }
 
+/* Not inih's, which ends at a " ;" even within quotes. In `"a" "b"` the quotes are the value's. */
+static const char *value_of_line(const struct reader *reader)
+{
+    struct str rest = reader->text;
+    str_cut(&rest, "=:");
+    struct str value = str_trim(rest), inner = str_unquote(value);
+    return arena_text(reader->arena, str_find(inner, "\"") == inner.len ? inner : value);
+}
+
 static int on_key(void *arg, const char *section, const char *name, const char *value)
 {
+    (void)value;
     struct reader *reader = arg;
     if (reader->new_section && !end_rule(reader))
         return false;
     if (reader->new_section && is_rule(section))
         begin_rule(reader, section);
     reader->new_section = false;
-    const char *text = arena_text(reader->arena, str_unquote(str_trim(str_of(value))));
-    if (set(reader, plain_key(reader->arena, name), text))
+    if (set(reader, plain_key(reader->arena, name), value_of_line(reader)))
         return true;
     reader->failed_line = reader->line;
     return FAIL_WITHIN(reader->err, "%s", name);
@@ -86,17 +96,28 @@ static int on_key(void *arg, const char *section, const char *name, const char *
 
 /* Lines */
 
+/* A comment starts a word, and is not within quotes. */
+static size_t length_before_comment(const char *line)
+{
+    const char *at = line;
+    for (; *at; at++) {
+        bool starts_word = at == line || isblank((unsigned char)at[-1]);
+        if (starts_word && strchr("#;", *at))
+            break;
+        bool opens_quote = strchr("\"'", *at) && (starts_word || at[-1] == '=');
+        const char *end = opens_quote ? strchr(at + 1, *at) : NULL;
+        at = end ? end : at;
+    }
+    return (size_t)(at - line);
+}
+
 /* Without a comment, and with the no-break spaces of pasted text as plain ones. */
 static struct str tidy(struct arena *arena, struct str raw)
 {
     char *line = arena_text(arena, raw);
     for (char *at = line; (at = strstr(at, "\u00a0"));)
         at[0] = at[1] = ' ';
-    size_t len = 0;
-    while (line[len] &&
-           !(strchr("#;", line[len]) && (!len || isblank((unsigned char)line[len - 1]))))
-        len++;
-    return str_trim((struct str){line, len});
+    return str_trim((struct str){line, length_before_comment(line)});
 }
 
 /* Hands inih trimmed lines, so that it takes no indented key for the rest of the one above. */
@@ -109,6 +130,7 @@ static char *next_line(char *out, int room, void *arg)
     struct str raw = str_cut(&reader->rest, "\r\n"), line = tidy(reader->arena, raw);
     if (crlf == raw.len)
         reader->rest = str_from(reader->rest, 1);
+    reader->text = line;
     reader->line++;
     reader->new_section |= str_starts(line, "[");
     if (line.len + 2 > (size_t)room) {

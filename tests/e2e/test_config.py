@@ -4,8 +4,9 @@ import re
 
 import pytest
 
+from harness.client import Client
 from harness.proxy import soapdish
-from harness.soap import UNANNOTATED
+from harness.soap import UNANNOTATED, fault
 
 
 def rule(*settings):
@@ -80,3 +81,18 @@ def test_a_named_file_must_exist(new_proxy, tmp_path, option):
 @pytest.mark.serve(config="[rule fresh]\nmatch =\u00a0/notes  # this one\nlifetime = 1h ; ok")
 def test_comments_and_no_break_spaces_are_no_part_of_a_value(client):
     assert [client.call("GetNote", id=1).source for _ in range(2)] == ["origin", "cache"]
+
+
+@pytest.mark.serve(config='proxy-auth = "user:a #b ;c"  # "a comment"\n')
+def test_a_comment_does_not_start_within_quotes(proxy, origin):
+    assert Client(proxy, origin, login="user:a #b ;c").get().status == 200
+    assert Client(proxy, origin, login='"user:a').get().status == 407
+
+
+@pytest.mark.serve(config="""on-failure = "echo" 'write #' "$SOAPDISH_WRITE_ID"; exit "3"\n""")
+def test_a_command_keeps_its_own_quotes(proxy, client, origin):
+    origin.stop()
+    client.queue("SetNote", id=1)
+    origin.will(fault())
+    origin.start()
+    assert proxy.wait_for_log("--on-failure").endswith("status 3: write # 1\n")
