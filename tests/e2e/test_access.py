@@ -101,3 +101,31 @@ def test_it_is_never_open_by_accident(command, address):
 def test_a_bad_value_is_explained(option, value, cause):
     stderr = soapdish("serve", option, value, expect=2).stderr
     assert option in stderr and cause in stderr and "hunter2" not in stderr
+
+
+JAVA = """
+import java.net.*;
+class Fetch {
+    public static void main(String[] url) throws Exception {
+        Authenticator.setDefault(new Authenticator() {
+            protected PasswordAuthentication getPasswordAuthentication() {
+                return new PasswordAuthentication("user", "word".toCharArray());
+            }
+        });
+        URI.create(url[0]).toURL().openStream().transferTo(System.out);
+    }
+}
+"""
+
+
+@pytest.mark.parametrize("command", [
+    ["curl", "-sS", "--proxy-anyauth"],
+    ["java", "-XX:TieredStopAtLevel=1", "-Djdk.http.auth.tunneling.disabledSchemes=",
+     "Fetch.java"]], ids=["curl", "Java"])
+def test_a_client_may_wait_to_be_asked_for_the_password(tape, secure_origin, certificate, command,
+                                                        tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "Fetch.java").write_text(JAVA)
+    done = tape.run("record", "--proxy-auth", "user:word", "--upstream-ca", certificate.file, "--",
+                    *command, secure_origin.url)
+    assert " 407 " in done.stderr and done.stdout == "answer 1"
