@@ -1,7 +1,8 @@
 #!/usr/bin/python3
 """Remakes docs/dashboard.png: the dashboard during an outage of the car rental service.
 
-Everything runs on loopback, in a temporary directory. It needs Chromium, its driver and selenium.
+Everything runs on loopback, in a temporary directory. It needs Chromium, its driver, selenium and
+pngquant.
 """
 
 import argparse
@@ -83,7 +84,8 @@ def main() -> None:
         browser.open(url)
         browser.wait_for("have not arrived")
         browser.resize(1200, browser.run("return document.body.offsetHeight"))
-        options.output.write_bytes(browser.driver.get_screenshot_as_png())
+        picture = browser.driver.get_screenshot_as_png()
+    options.output.write_bytes(subprocess.check_output(["pngquant", "--nofs", "-"], input=picture))
 
 
 if __name__ == "__main__":
