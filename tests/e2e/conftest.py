@@ -17,6 +17,7 @@ from harness.trips import TripSetting
 
 # A shell starts background jobs with SIGINT ignored, which the programs under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # and so does nohup with this one
 
 
 @pytest.fixture(autouse=True)
