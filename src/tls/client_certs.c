@@ -10,6 +10,7 @@
 
 #include <gnutls/pkcs12.h>
 #include <stdio.h>
+#include <string.h>
 
 struct bundle {
     gnutls_x509_crt_t *certificates;
@@ -105,13 +106,20 @@ static bool as_pem(struct arena *arena, const struct client_cert *cert, const st
     return true;
 }
 
+/* A pattern would match no origin, and the certificate would go unused without a word. */
+static bool check_host(const char *host, struct error *err)
+{
+    return !strpbrk(host, "*^$\\") ||
+           FAIL(err, "that is a pattern; give each host by its exact name");
+}
+
 bool client_certs_load(struct arena *arena, const struct client_certs *certs, struct error *err)
 {
     for (struct client_cert *cert = certs->first; cert; cert = cert->next) {
         struct arena scratch = {0};
         struct bundle bundle = {0};
         struct str pem;
-        bool ok = read_bundle(&scratch, cert, &bundle, err) &&
+        bool ok = check_host(cert->host, err) && read_bundle(&scratch, cert, &bundle, err) &&
                   as_pem(&scratch, cert, &bundle, &pem, err) &&
                   (cert->pem_path = file_in_memory(arena, pem, err));
         free_bundle(&bundle);

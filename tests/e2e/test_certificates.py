@@ -223,3 +223,9 @@ def test_one_that_cannot_be_used_stops_the_start(own, certificate, tmp_path, par
     options = options_for("bank.invalid", parts(own, certificate), tmp_path)
     stderr = soapdish("serve", *options, expect=1).stderr
     assert "bank.invalid" in stderr and cause in stderr
+
+
+@pytest.mark.parametrize("pattern", ["*.bank.invalid", r"^bank\.invalid$"])
+def test_so_does_a_pattern_in_place_of_its_host(own, pattern):
+    stderr = soapdish("serve", "--client-cert", f"{pattern}={own.both}", expect=1).stderr
+    assert pattern in stderr and "exact name" in stderr
