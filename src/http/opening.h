@@ -6,7 +6,7 @@
 
 enum opening {
     OPENING_HTTP,  /* HTTP/1, that does not ask to become a WebSocket */
-    OPENING_TLS,   /* which does not rule out HTTP/1 */
+    OPENING_TLS,   /* which we can answer, and does not rule out HTTP/1 */
     OPENING_OTHER, /* which can only be tunnelled */
 };
 

@@ -2,6 +2,7 @@
  */
 #include "proxy/flow.h"
 
+#include "base/log.h"
 #include "http/reception.h"
 #include "http/tunnel.h"
 
@@ -87,6 +88,9 @@ enum step step_receive(struct flow *flow)
     if (reception->result == RECEPTION_OTHER) {
         if (reception->decrypted)
             flow->request.url = url_behind(flow->arena, &flow->request.url, true);
+        else if (str_has_any(str_of(flow->request.url.host), "_"))
+            log_line(LOG_WARN, "%s cannot be intercepted, since its name has an underscore",
+                     flow->request.url.host);
         return STEP_CLASSIFY;
     }
     if (reception->result == RECEPTION_HTTP)

@@ -164,6 +164,16 @@ def test_a_client_that_offers_only_http_2_is_tunnelled(proxy, secure_origin, cer
     assert client.get().source is None
 
 
+def test_so_is_a_name_with_an_underscore(new_proxy, new_origin, certificate):
+    origin = new_origin(name="car_rental.localhost", tls=certificate.context)
+    proxy = new_proxy()
+    proxy.start("--intercept", ".")
+    client = SecureClient(proxy, origin, certificate.file)
+    client.context.check_hostname = False
+    assert client.get().source is None
+    proxy.wait_for_log("car_rental.localhost cannot be intercepted")
+
+
 def test_one_that_offers_both_gets_http_1(client):
     client.context.set_alpn_protocols(["h2", "http/1.1"])
     with client.connect() as connection:
