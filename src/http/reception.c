@@ -79,6 +79,8 @@ static void on_handshake_progress(void *arg, unsigned events)
     struct desk *desk = arg;
     enum handshake state = secure_channel_shake(&desk->channel);
     if (state == HANDSHAKE_DONE) {
+        /* In TLS 1.3 the client has the last word, and Nagle holds its request for our ACK. */
+        socket_acknowledge(desk->watch.fd);
         desk->reception.decrypted = true;
         desk->shook_hands = clock_steady();
         desk->watch.ready = on_first_plain_bytes;

@@ -2,6 +2,7 @@
 
 import signal
 import ssl
+import time
 
 import pytest
 
@@ -70,6 +71,19 @@ def test_it_works_with_an_origin_that_has_never_been_reached(client, proxy, secu
     secure_origin.start()
     proxy.wait_for_queue({})
     assert secure_origin.seen("text") == ["early"]
+
+
+def test_a_first_request_waits_for_no_delayed_acknowledgement(client, proxy):
+    shortest_delay = 0.04  # that of Linux
+
+    def is_prompt():
+        with client.connect() as connection:
+            began = time.monotonic()
+            assert client.get(on=connection).source == "proxy"
+            return time.monotonic() - began < shortest_delay / 2
+
+    proxy.run("offline")
+    assert any(is_prompt() for _ in range(30))
 
 
 def test_requests_and_replies_pass_unchanged(client, secure_origin):
