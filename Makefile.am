@@ -15,7 +15,8 @@ soapdish_SOURCES = \
     src/cli/print.h src/cli/queue.c src/cli/remote.c src/cli/remote.h src/cli/request_file.c \
     src/cli/request_file.h src/cli/rule_keys.c src/cli/rule_keys.h src/cli/serve.c src/cli/spawn.c \
     src/cli/spawn.h src/cli/state.c src/cli/state.h src/cli/station.c src/cli/station.h \
-    src/cli/status.c src/cli/tape.c src/cli/wsdl_file.c src/cli/wsdl_file.h
+    src/cli/status.c src/cli/tape.c src/cli/values.c src/cli/values.h src/cli/wsdl_file.c \
+    src/cli/wsdl_file.h
 
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
