@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from harness.client import Client
+from harness.news import Site
 from harness.origin import Origin
 from harness.proxy import Proxy
 from harness.rental import RentalServer
@@ -104,3 +105,8 @@ def rental(tmp_path):
 @pytest.fixture
 def trips(origin, new_proxy):
     return TripSetting(origin, new_proxy())
+
+
+@pytest.fixture
+def site(origin):
+    return Site(origin)

@@ -97,6 +97,7 @@ def test_it_is_never_open_by_accident(command, address):
     ("--allow", "10.0.0.0/", "from 0 to 32"), ("--allow", " ", "empty"),
     ("--proxy-auth", "hunter2", "USER:PASSWORD"), ("--proxy-auth", "hunter2:", "empty"),
     ("--intercept", "(", "bad pattern"), ("--intercept", "", "empty"),
+    ("--intercept", "https://shop", "not a URL"), ("--intercept", "*.shop", "regular expression"),
     ("--client-cert", "me.pem", "HOST="), ("--client-password", "https://a/=hunter2", "HOST=")])
 def test_a_bad_value_is_explained(option, value, cause):
     stderr = soapdish("serve", option, value, expect=2).stderr
