@@ -59,12 +59,20 @@ void buf_printf(struct buf *buf, const char *format, ...)
     va_end(args);
 }
 
+/* U+0080 to U+009F, which terminals obey too. */
+static bool is_in_c1_control(struct str s, size_t at)
+{
+    size_t start = at && s.ptr[at - 1] == '\xc2' ? at - 1 : at;
+    return start + 1 < s.len && s.ptr[start] == '\xc2' && (s.ptr[start + 1] & 0xe0) == 0x80;
+}
+
 void buf_add_printable(struct buf *buf, struct str s, const char *allowed)
 {
     size_t start = 0;
     for (size_t i = 0; i < s.len; i++) {
         unsigned char c = (unsigned char)s.ptr[i];
-        if ((c >= 0x20 && c != 0x7f) || (c && strchr(allowed, c)))
+        bool is_control = c < 0x80 ? c < 0x20 || c == 0x7f : is_in_c1_control(s, i);
+        if (!is_control || (c && strchr(allowed, c)))
             continue;
         buf_add(buf, s.ptr + start, i - start);
         buf_printf(buf, "\\x%02x", c);

@@ -7,6 +7,7 @@
 #include "feed/history.h"
 #include "feed/mend.h"
 #include "feed/namespaces.h"
+#include "feed/relative.h"
 
 #include <string.h>
 
@@ -20,7 +21,8 @@ struct reader {
 /* What an element inherits. */
 struct scope {
     struct url base;
-    const char *lang; /* or NULL */
+    const char *lang;  /* or NULL */
+    bool has_own_base; /* the document gives it */
 };
 
 static xmlNode *find_channel(xmlNode *root)
@@ -51,14 +53,17 @@ static struct scope scope_within(struct arena *arena, const xmlNode *node,
                                  const struct scope *outer)
 {
     const char *lang = xml_attr_ns(arena, node, NS_XML, "lang");
-    return (struct scope){field_base(arena, node, &outer->base), lang ? lang : outer->lang};
+    return (struct scope){field_base(arena, node, &outer->base), lang ? lang : outer->lang,
+                          outer->has_own_base || xml_attr_ns(arena, node, NS_XML, "base")};
 }
 
-/* Makes the element mean the same wherever it is served from. */
-static void pin_scope(xmlNode *element, const struct scope *scope)
+/* Makes the element mean the same wherever it is served from. A base is given only where it is
+ * needed, since some readers resolve IDs against it too. */
+static void pin_scope(struct arena *arena, xmlNode *element, const struct scope *scope)
 {
     xmlNs *xml = xmlSearchNs(element->doc, element, BAD_CAST "xml");
-    xmlSetNsProp(element, xml, BAD_CAST "base", BAD_CAST scope->base.text);
+    if (scope->has_own_base || relative_reference_in(arena, element))
+        xmlSetNsProp(element, xml, BAD_CAST "base", BAD_CAST scope->base.text);
     if (scope->lang)
         xmlSetNsProp(element, xml, BAD_CAST "lang", BAD_CAST scope->lang);
 }
@@ -75,7 +80,7 @@ static bool is_item(const xmlNode *node, enum feed_format format)
 static struct feed_item read_item(struct arena *arena, xmlNode *element, const struct scope *scope)
 {
     struct arena scratch = {0};
-    pin_scope(element, scope);
+    pin_scope(&scratch, element, scope);
     struct feed_item item = {
         .id = arena_text(arena, str_of(field_id(&scratch, element))),
         .title = arena_text(arena, str_of(field_title(&scratch, element))),
@@ -179,7 +184,7 @@ bool feed_parse(struct arena *arena, struct str bytes, const char *charset, cons
     feed->title = field_title(arena, channel);
     feed->link = field_link(arena, channel, &channel_base);
     feed->ttl = field_ttl(arena, channel);
-    pin_scope(root, &scope);
+    pin_scope(arena, root, &scope);
     feed->frame = write_frame(arena, root, channel, feed->format);
     return true;
 }

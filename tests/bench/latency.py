@@ -23,9 +23,9 @@ from harness.trips import FIRST_ID, TripSetting  # noqa: E402
 CALLS = 500
 
 
-def median_ms(call: Callable[[], object]) -> float:
+def median_ms(call: Callable[[], object], calls: int = CALLS) -> float:
     times = []
-    for _ in range(CALLS):
+    for _ in range(calls):
         start = time.perf_counter()
         call()
         times.append(1000 * (time.perf_counter() - start))

@@ -6,6 +6,7 @@ from html import escape
 import pytest
 
 from harness.browser import clean_browser, token_of, what_is_missing
+from harness.news import listed, rss
 from harness.origin import HANG_UP
 from harness.soap import UNANNOTATED, fault, security, username_token, wrap
 from harness.waiting import wait_until
@@ -15,7 +16,7 @@ pytestmark = [pytest.mark.xdist_group("browser"),
               pytest.mark.skipif(bool(what_is_missing()), reason=str(what_is_missing()))]
 
 TAB, ENTER, ESCAPE = "\ue004", "\ue007", "\ue00c"  # as WebDriver spells them
-SECTIONS = ["Overview", "Traffic", "Cache", "Operations"]
+SECTIONS = ["Overview", "Traffic", "Cache", "Feeds", "Operations"]
 
 
 @pytest.fixture
@@ -135,6 +136,24 @@ def test_a_retry_with_a_new_credential(visit, client, origin):
     page.control("Authorization").send_keys("Authorization: Bearer new", ENTER)
     origin.wait_for(2)
     assert origin.requests[1].header("Authorization") == "Bearer new"
+
+
+def test_adding_refreshing_and_removing_a_feed(visit, site, proxy):
+    title = "<img src=x> News"
+    site.publish("/news", rss("a", title=title))
+    page = visit()
+    page.click("Feeds")
+    page.click("Add a feed")
+    page.control("https://").send_keys(f"{site.origin.url}/news", ENTER)
+    page.wait_for("1 item", "#subscriptions")
+    site.publish("/news", rss("b", title=title))
+    page.click(f"Refresh {title}")
+    page.wait_for("2 items", "#subscriptions")
+    assert page.count("#subscriptions img") == 0
+    page.click(f"Remove {title}")
+    page.click("Remove", "dialog")
+    page.wait_for("A feed appears here")
+    assert not listed(proxy)
 
 
 def test_searching_and_purging_the_cache(visit, client, proxy):

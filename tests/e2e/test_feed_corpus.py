@@ -14,11 +14,13 @@ from harness.wire import response
 FEEDS = sorted((CORPUS / "feeds").glob("*"))
 
 
-def items_of(body, content_type):
+def items_of(body, content_type, url):
     """What feedparser finds, in no order, and once each."""
-    parsed = feedparser.parse(body, response_headers={"content-type": content_type})
-    return {(entry.get("id"), entry.get("title"), entry.get("link"), entry.get("summary"),
-             *(content.value for content in entry.get("content", [])))
+    parsed = feedparser.parse(body, response_headers={"content-type": content_type,
+                                                      "content-location": url})
+    # It takes an ID for a URL, and resolves that too.
+    return {(entry.get("id", "").rpartition("/")[2], entry.get("title"), entry.get("link"),
+             entry.get("summary"), *(content.value for content in entry.get("content", [])))
             for entry in parsed.entries}
 
 
@@ -34,8 +36,9 @@ def test_every_feed_comes_back_whole_and_has_its_history(client, origin, site, p
     for file in FEEDS:
         assert client.get(f"/{file.name}", RELOAD).body == file.read_bytes(), file.name
         kept = history(proxy, f"{origin.url}/{file.name}")
-        expected = items_of(file.read_bytes(), "application/xml")
-        assert expected and items_of(kept.body, kept.header("Content-Type")) == expected, file.name
+        expected = items_of(file.read_bytes(), "application/xml", f"{origin.url}/{file.name}")
+        found = items_of(kept.body, kept.header("Content-Type"), f"{proxy.url}/_soapdish/feed")
+        assert expected and found == expected, file.name
 
 
 @pytest.mark.skipif(not shutil.which("newsboat"), reason="newsboat is not installed")

@@ -121,6 +121,16 @@ TEST(atom_is_read_with_its_base_and_language)
     assert_has(text_of(item->xml), NS_ATOM_1);
 }
 
+TEST(only_an_item_with_a_relative_reference_is_given_a_base)
+{
+    const char *absolute = "<rss><channel><item><guid>7</guid><link>http://a/</link><description>"
+                           "&lt;a href='mailto:b'>, &lt;img src='http://a/c'></description></item>"
+                           "</channel></rss>";
+    assert_lacks(text_of(item_of(absolute)->xml), "xml:base");
+    assert_has(text_of(item_of(replaced(absolute, "http://a/c", "/c?d=e:f"))->xml), "xml:base");
+    assert_has(text_of(item_of(replaced(absolute, ">http://a/<", ">g<"))->xml), "xml:base");
+}
+
 TEST(ids_and_links_stand_in_for_each_other)
 {
     assert_string_equal(item_of(RSS("<item><guid/><link>/p#2</link></item>"))->id, "/p#2");
@@ -254,6 +264,7 @@ int main(void)
         CASE(other_content_is_refused_at_once),
         CASE(rss_is_read),
         CASE(atom_is_read_with_its_base_and_language),
+        CASE(only_an_item_with_a_relative_reference_is_given_a_base),
         CASE(ids_and_links_stand_in_for_each_other),
         CASE(labels_yield_to_the_bytes),
         CASE(dates_are_read_in_any_spelling),
