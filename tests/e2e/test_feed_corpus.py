@@ -16,8 +16,9 @@ FEEDS = sorted((CORPUS / "feeds").glob("*"))
 
 def items_of(body, content_type, url):
     """What feedparser finds, in no order, and once each."""
-    parsed = feedparser.parse(body, response_headers={"content-type": content_type,
-                                                      "content-location": url})
+    # After a blank first line it would use its loose parser, which unescapes text twice.
+    parsed = feedparser.parse(body.lstrip(), response_headers={"content-type": content_type,
+                                                               "content-location": url})
     # It takes an ID for a URL, and resolves that too.
     return {(entry.get("id", "").rpartition("/")[2], entry.get("title"), entry.get("link"),
              entry.get("summary"), *(content.value for content in entry.get("content", [])))
