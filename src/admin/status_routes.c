@@ -4,6 +4,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/log.h"
+#include "catalog/hubs.h"
 #include "offline/playback.h"
 #include "soap/mask.h"
 
@@ -20,6 +21,22 @@ static json_t *describe_origins(struct query *query)
                                         json_text(mask_note(query->arena, report->trouble)),
                                         "since", time_as_iso(report->since).text));
     return origins;
+}
+
+static json_t *describe_hubs(struct query *query)
+{
+    struct hubs *hubs = query->admin->services->hubs;
+    json_t *described = json_array();
+    hubs_lock(hubs);
+    MAP_EACH (node, &hubs->lists) {
+        const struct watchlist *list = node->value;
+        json_array_append_new(described,
+                              json_pack("{so sb sI}", "hub", json_text(list->events.url.origin),
+                                        "live", watchlist_time_left(list) > 0, "queries",
+                                        (json_int_t)list->by_key.count));
+    }
+    hubs_unlock(hubs);
+    return described;
 }
 
 static json_t *count_writes(struct query *query)
@@ -41,6 +58,7 @@ json_t *route_status(struct query *query, struct error *err)
                                address_host_port(&query->admin->listen).text, "forced_offline",
                                reach_forced_offline(services->reach));
     json_object_set_new(status, "origins", describe_origins(query));
+    json_object_set_new(status, "hubs", describe_hubs(query));
     json_object_set_new(status, "queue", count_writes(query));
     json_object_set_new(status, "cache",
                         json_pack("{sI sI}", "entries", (json_int_t)totals.entries, "bytes",

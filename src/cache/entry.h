@@ -11,6 +11,7 @@ enum entry_kind {
     ENTRY_FEED,
     ENTRY_RELATED, /* a channel that is renewed only when it is read */
     ENTRY_ARTICLE, /* fetched ahead of its reader */
+    ENTRY_CATALOG, /* the result of a query to a hub */
 };
 
 struct cache_entry {

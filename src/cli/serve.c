@@ -1,6 +1,7 @@
 /* `serve`: puts the parts together, runs until a signal says otherwise, and takes them apart. */
 #include "admin/admin.h"
 #include "admin/journal.h"
+#include "catalog/hubs.h"
 #include "cli/commands.h"
 #include "cli/notifier.h"
 #include "cli/state.h"
@@ -64,6 +65,7 @@ static bool open_stores(struct server *server, struct error *err)
     const struct options *options = server->station.options;
     struct services *services = &server->station.services;
     services->handshakes = handshakes_open(state_path(state, "handshakes"));
+    services->hubs = hubs_new();
     services->queue = queue_open(state_path(state, "queue"), (struct queue_options){0}, err);
     if (services->queue)
         services->ids = ids_open(state_path(state, "ids"), err);
@@ -152,6 +154,7 @@ static void stop(struct server *server)
     inference_free(services->inference);
     cache_close(services->cache);
     feeds_close(services->feeds);
+    hubs_free(services->hubs);
     ids_close(services->ids);
     queue_close(services->queue);
     journal_free(server->admin.journal);

@@ -21,6 +21,7 @@ static void show_status(struct arena *arena, const json_t *status)
     const json_t *queue = json_object_get(status, "queue");
     const json_t *cache = json_object_get(status, "cache");
     const json_t *origins = json_object_get(status, "origins");
+    const json_t *hubs = json_object_get(status, "hubs");
     show_mode(arena, status);
     print_line("queue: %lld pending, %lld needs-auth, %lld failed, %lld in-doubt",
                number(queue, "pending"), number(queue, "needs-auth"), number(queue, "failed"),
@@ -29,6 +30,10 @@ static void show_status(struct arena *arena, const json_t *status)
     if (json_array_size(origins)) {
         putchar('\n');
         print_table(arena, origins, "origin reachable since reason");
+    }
+    if (json_array_size(hubs)) {
+        putchar('\n');
+        print_table(arena, hubs, "hub live queries");
     }
 }
 

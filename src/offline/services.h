@@ -12,6 +12,7 @@ struct services {
     struct queue *queue;
     struct ids *ids;
     struct feeds *feeds;
+    struct hubs *hubs;
     struct reach *reach;
     struct inference *inference; /* NULL unless policies are to be inferred */
     struct handshakes *handshakes;

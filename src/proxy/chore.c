@@ -67,8 +67,8 @@ enum step step_weigh(struct flow *flow)
     enum chore_purpose purpose = flow->chore->purpose;
     if (!flow->profile.conduct.cacheable)
         return flow_fall_back(flow, "the proxy is set to cache nothing at this URL");
-    if ((purpose == CHORE_PREFETCH && flow->found) ||
-        (purpose == CHORE_RENEW && flow->situation.stored == STORED_FRESH))
+    if ((purpose == CHORE_PREFETCH && flow->found) || (purpose == CHORE_REFRESH && !flow->found) ||
+        (purpose != CHORE_POLL && flow->situation.stored == STORED_FRESH))
         return STEP_FINISH;
     flow->trouble = reach_skip(flow->services->reach, flow->arena, flow->request.url.origin);
     return flow->trouble ? STEP_FINISH : STEP_BOARD;

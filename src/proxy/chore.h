@@ -15,6 +15,7 @@ struct worker;
 enum chore_purpose {
     CHORE_RENEW,    /* asks, unless another request is asking already */
     CHORE_POLL,     /* asks in any case */
+    CHORE_REFRESH,  /* asks if something is stored, and is not fresh */
     CHORE_PREFETCH, /* asks unless something is stored */
 };
 

@@ -5,10 +5,16 @@
 #include "cache/get_key.h"
 #include "offline/scope.h"
 
+/* Its price and its place in the line hold only now, so no rule has it wait. */
+static bool is_order(const struct request *request)
+{
+    return str_ends_nocase(url_path(&request->url), "/catalog/orders");
+}
+
 static bool classify(struct flow *flow)
 {
     const struct request *request = &flow->request;
-    if (!request_is(request, "POST") || !rules_feedback(&flow->rules))
+    if (!request_is(request, "POST") || !rules_feedback(&flow->rules) || is_order(request))
         return false;
     struct get_keys keys = get_keys_of(flow->arena, request, &flow->rules, flow->client);
     const char *endpoint = url_endpoint(flow->arena, &request->url);

@@ -86,7 +86,7 @@ static const char *excuse(struct flow *flow)
 
 /* New responses */
 
-/* Passes the flow on if the reply is a WSDL or a feed. False if that cannot be told yet. */
+/* Passes the flow on if the reply is of another kind. False if that cannot be told yet. */
 static bool recognise(struct flow *flow, const struct response *start)
 {
     struct reading *reading = reading_of(flow);
@@ -97,6 +97,10 @@ static bool recognise(struct flow *flow, const struct response *start)
         reading_become(flow, ENTRY_FEED);
     if (start->status != 200 || !request_is(&flow->request, "GET"))
         return true;
+    if (response_is_catalog(start)) {
+        reading_become(flow, ENTRY_CATALOG);
+        return true;
+    }
     enum xml_sniff feed = sniff_feed(flow->arena, start),
                    document = sniff_document(flow->arena, start);
     if (feed == XML_SNIFF_FOUND || document == XML_SNIFF_FOUND)

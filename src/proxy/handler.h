@@ -103,9 +103,10 @@ struct handler {
 
 extern const struct handler soap_handler;     /* POSTs of envelopes */
 extern const struct handler feedback_handler; /* other POSTs that a rule has queued */
-extern const struct handler web_handler;      /* GETs, which it may pass to these two: */
+extern const struct handler web_handler;      /* GETs, which it may pass to these three: */
 extern const struct handler document_handler; /* WSDLs and schemas */
 extern const struct handler feed_handler;     /* news channels */
+extern const struct handler catalog_handler;  /* queries to a hub */
 extern const struct handler tape_handler;     /* takes everything, if there is a tape */
 extern const struct handler plain_handler;    /* takes anything, and only relays it */
 

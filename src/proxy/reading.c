@@ -6,13 +6,18 @@
 
 void reading_become(struct flow *flow, enum entry_kind kind)
 {
+    static const struct handler *const handlers[] = {
+        [ENTRY_SERVICE] = &document_handler, [ENTRY_WEB] = &web_handler,
+        [ENTRY_FEED] = &feed_handler,        [ENTRY_RELATED] = &feed_handler,
+        [ENTRY_ARTICLE] = &web_handler,      [ENTRY_CATALOG] = &catalog_handler,
+    };
     struct profile *profile = &flow->profile;
-    bool is_document = kind == ENTRY_SERVICE,
-         is_channel = kind == ENTRY_FEED || kind == ENTRY_RELATED;
+    bool is_document = kind == ENTRY_SERVICE;
     reading_of(flow)->kind = kind;
-    flow->handler = is_document ? &document_handler : is_channel ? &feed_handler : &web_handler;
-    profile->expects_service = profile->evict_last = is_document;
-    profile->doubts_redirects = is_channel;
+    flow->handler = kind < COUNT(handlers) ? handlers[kind] : &web_handler;
+    profile->evict_last = is_document;
+    profile->expects_service = is_document || kind == ENTRY_CATALOG;
+    profile->doubts_redirects = flow->handler == &feed_handler;
     if (is_document && str_has_any(str_of(reading_of(flow)->keys.sources), "cookie"))
         profile->hint = "if it was fetched before with other cookies that do not say who asks, a "
                         "rule with ignore-cookie would let the two share it";
@@ -32,8 +37,10 @@ bool reading_classify(struct flow *flow)
     reading->keys = get_keys_of(flow->arena, request, &flow->rules, flow->client);
     reading->asked = directives_of_request(headers);
     reading->kind = ENTRY_WEB;
-    bool only_origin_can_say =
-        headers_get(headers, "If-Match") || headers_get(headers, "If-Unmodified-Since");
+    /* The last registers a query with a hub. */
+    bool only_origin_can_say = headers_get(headers, "If-Match") ||
+                               headers_get(headers, "If-Unmodified-Since") ||
+                               headers_get(headers, "Soapdish-Query");
     flow->profile = (struct profile){
         .name = "",
         .conduct = {.effect = EFFECT_READS,

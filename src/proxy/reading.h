@@ -1,11 +1,13 @@
-/* What the handlers of GET and HEAD share. Any GET may turn out to be for a WSDL or a feed, so they
- * use one set of keys, and the entry or the reply decides which handler has the flow. As flow.h. */
+/* What the handlers of GET and HEAD share. Any GET may turn out to be for a WSDL, a feed or a
+ * catalog, so they use one set of keys, and the entry or the reply decides which handler has the
+ * flow. As flow.h. */
 #ifndef PROXY_READING_H
 #define PROXY_READING_H
 
 #include "base/xml.h"
 #include "cache/freshness.h"
 #include "cache/get_key.h"
+#include "catalog/watchlist.h"
 #include "feed/feeds.h"
 #include "proxy/flow.h"
 
@@ -22,6 +24,8 @@ struct reading {
     struct check check;
     struct feed *feed;                    /* if it could be parsed as one */
     const struct subscription *successor; /* if it is a redirect to one */
+
+    struct enrolment enrolment; /* for a query to a hub */
 };
 
 static inline struct reading *reading_of(const struct flow *flow)
@@ -43,6 +47,9 @@ bool reading_classify(struct flow *flow);
 bool reading_find(struct flow *flow);
 void reading_shape(struct flow *flow, struct cache_entry *entry);
 void reading_renew(struct flow *flow);
+
+/* handle_catalog.c */
+bool response_is_catalog(const struct response *response);
 
 /* handle_document.c */
 bool url_says_document(const struct url *url);

@@ -5,6 +5,7 @@
 #include "http/tunnel.h"
 #include "proxy/flow.h"
 #include "proxy/grabber.h"
+#include "proxy/hub_keeper.h"
 #include "proxy/prefetch.h"
 
 #include <stdlib.h>
@@ -74,6 +75,7 @@ static void receive_deadline(void *arg)
     struct parcel *parcel = arg;
     parcel->worker->deadline = parcel->deadline;
     grabber_stop(parcel->worker->grabber);
+    hub_keeper_stop(parcel->worker->hub_keeper);
     prefetch_stop(parcel->worker->prefetch);
     wind_down(parcel->worker);
     free(parcel);
@@ -105,11 +107,13 @@ struct worker *worker_start(struct workshop *workshop, struct library *library, 
     worker->wind_down = (struct timer){.run = wind_down, .arg = worker};
     if (workshop->services->feeds && !workshop->prefetch) {
         worker->grabber = grabber_new(worker);
+        worker->hub_keeper = hub_keeper_new(worker);
         worker->prefetch = workshop->prefetch = prefetch_new(worker);
     }
     if (launch(worker, err))
         return worker;
     grabber_stop(worker->grabber);
+    hub_keeper_stop(worker->hub_keeper);
     worker_free(worker);
     return NULL;
 }
@@ -122,6 +126,7 @@ void worker_join(struct worker *worker)
 void worker_free(struct worker *worker)
 {
     grabber_free(worker->grabber);
+    hub_keeper_free(worker->hub_keeper);
     prefetch_free(worker->prefetch);
     tunnels_close(&worker->tunnels);
     listener_free(worker->listener);

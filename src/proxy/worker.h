@@ -42,10 +42,11 @@ struct worker {
     int64_t deadline; /* once stopping: when the requests under way are given up */
     /* One worker has these: */
     struct grabber *grabber;
+    struct hub_keeper *hub_keeper;
     struct prefetch *prefetch;
 };
 
-/* The first of a workshop with feeds also does their background work. */
+/* The first of a workshop with feeds also does the background work for them and for hubs. */
 struct worker *worker_start(struct workshop *workshop, struct library *library, struct error *err);
 /* Takes over a connected socket. */
 void worker_adopt(struct worker *worker, int fd, const struct address *address);
