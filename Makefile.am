@@ -22,6 +22,8 @@ noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
     src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/buf.c \
     src/base/buf.h src/base/clock.c src/base/clock.h src/base/error.c src/base/error.h \
+    src/base/flags.c src/base/flags.h src/base/ini_file.c src/base/ini_file.h src/base/signals.c \
+    src/base/signals.h \
     src/base/file.c src/base/file.h src/base/hash.c src/base/hash.h src/base/json.c \
     src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h \
     src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
@@ -98,11 +100,13 @@ EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 
 include src/admin/Makefile.inc
 include src/feed/Makefile.inc
+include src/hub/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 
 # For clang-tidy.
 lint-flags:
-	@echo -std=c11 -include $(abs_builddir)/config.h -Isrc -I. $(DEPS_CFLAGS) $(CMOCKA_CFLAGS)
+	@echo -std=c11 -include $(abs_builddir)/config.h -Isrc -I. $(DEPS_CFLAGS) $(CMOCKA_CFLAGS) \
+	    $(SQLITE_CFLAGS) $(LIBPQ_CFLAGS)
 .PHONY: lint-flags

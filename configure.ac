@@ -30,6 +30,21 @@ AS_IF([test "$with_qrencode" != no],
          DEPS_LIBS="$DEPS_LIBS $QRENCODE_LIBS"],
         [AS_IF([test "$with_qrencode" = yes], [AC_MSG_ERROR([libqrencode was not found])])])])
 
+PKG_CHECK_MODULES([SQLITE], [sqlite3], [have_sqlite=yes], [have_sqlite=no])
+PKG_CHECK_MODULES([LIBPQ], [libpq], [have_libpq=yes], [have_libpq=no])
+
+dnl OPTIONAL_PROGRAM(NAME, TEST, NEEDS) builds soapdish-NAME if it can, unless told otherwise.
+AC_DEFUN([OPTIONAL_PROGRAM],
+    [AC_ARG_ENABLE([$1], [AS_HELP_STRING([--disable-$1], [do not build soapdish-$1])])
+     AS_IF([test "$enable_$1" = no || $2], [],
+         [test "$enable_$1" = yes], [AC_MSG_ERROR([soapdish-$1 needs $3])],
+         [AC_MSG_WARN([soapdish-$1 will not be built: it needs $3])
+          enable_$1=no])])
+OPTIONAL_PROGRAM([hub], [test $have_sqlite = yes], [SQLite])
+OPTIONAL_PROGRAM([merchant], [test $have_sqlite$have_libpq = yesyes], [SQLite and libpq])
+AM_CONDITIONAL([BUILD_HUB], [test "$enable_hub" != no])
+AM_CONDITIONAL([BUILD_MERCHANT], [test "$enable_merchant" != no])
+
 AC_ARG_ENABLE([sanitizers],
     [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
 AS_IF([test "$enable_sanitizers" = yes],

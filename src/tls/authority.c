@@ -107,13 +107,32 @@ const struct authority_facts *authority_facts(struct authority *authority, struc
     return ready ? &authority->facts : NULL;
 }
 
-static struct leaf *make_leaf(struct authority *authority, const char *host, struct error *err)
+static struct leaf *blank_leaf(void)
 {
-    struct arena arena = {0};
     struct leaf *leaf = xalloc(sizeof *leaf);
     atomic_init(&leaf->references, 1);
     leaf->made = clock_wall();
     gnutls_certificate_allocate_credentials(&leaf->credentials);
+    return leaf;
+}
+
+struct leaf *leaf_read(const char *chain_path, const char *key_path, struct error *err)
+{
+    struct leaf *leaf = blank_leaf();
+    int code = gnutls_certificate_set_x509_key_file(must(leaf->credentials), chain_path, key_path,
+                                                    GNUTLS_X509_FMT_PEM);
+    if (code >= 0)
+        return leaf;
+    error_set(err, "cannot use the certificate %s with the key %s: %s", chain_path, key_path,
+              gnutls_strerror(code));
+    leaf_release(leaf);
+    return NULL;
+}
+
+static struct leaf *make_leaf(struct authority *authority, const char *host, struct error *err)
+{
+    struct arena arena = {0};
+    struct leaf *leaf = blank_leaf();
     gnutls_x509_crt_t chain[] = {
         certificate_of_host(&arena, host, authority->leaf_key, authority->signer, err),
         authority->signer.certificate,

@@ -36,6 +36,8 @@ struct leaf;
 /* `host` is a name or an address, without brackets. The caller releases the leaf. NULL on
  * failure. */
 struct leaf *authority_leaf(struct authority *authority, const char *host, struct error *err);
+/* The same from a certificate chain and a key in PEM, which may share a file. */
+struct leaf *leaf_read(const char *chain_path, const char *key_path, struct error *err);
 gnutls_certificate_credentials_t leaf_credentials(const struct leaf *leaf);
 struct leaf *leaf_hold(struct leaf *leaf);
 /* Takes NULL. */

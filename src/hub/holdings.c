@@ -1,0 +1,244 @@
+#include "hub/holdings.h"
+
+#include "base/clock.h"
+#include "base/log.h"
+#include "hub/optimise.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* One that has expired is out of the trie, and is kept only until its subscriber is told. */
+struct registration {
+    struct holder holder;
+    struct subscriber *subscriber;
+    uint64_t changed; /* the version */
+    struct list news, age;
+    int64_t expires;
+    char id[];
+};
+
+struct holdings {
+    struct hub *hub;
+    struct map subscribers;
+    struct list absent; /* subscribers without a listener, the longest first */
+    struct list ages;   /* registrations, the oldest first */
+    size_t count;       /* of registrations */
+    struct timer expiry, optimiser;
+    size_t next_shape;
+};
+
+/* News */
+
+static void make_news(struct registration *registration)
+{
+    struct subscriber *subscriber = registration->subscriber;
+    if (list_linked(&registration->news))
+        return;
+    list_append(&subscriber->news, &registration->news);
+    task_defer(subscriber->holdings->hub->loop, subscriber->listener);
+}
+
+void holdings_tell(void *hub, struct holder *holder)
+{
+    struct registration *registration = CONTAINER(holder, struct registration, holder);
+    registration->changed = ((struct hub *)hub)->catalog.version;
+    make_news(registration);
+}
+
+json_t *subscriber_take_news(struct subscriber *subscriber)
+{
+    if (list_empty(&subscriber->news))
+        return NULL;
+    uint64_t version = subscriber->holdings->hub->catalog.version;
+    json_t *queries = json_array(), *expired = json_array();
+    LIST_EACH (link, &subscriber->news) {
+        struct registration *registration = CONTAINER(link, struct registration, news);
+        list_remove(link);
+        json_array_append_new(queries, json_string_nocheck(registration->id));
+        if (registration->holder.leaf)
+            continue;
+        json_array_append_new(expired, json_string_nocheck(registration->id));
+        subscriber->last_expiry = version;
+        subscriber_deregister(subscriber, str_of(registration->id));
+    }
+    json_t *news = json_pack("{sI so}", "version", (json_int_t)version, "queries", queries);
+    if (json_array_size(expired))
+        json_object_set(news, "expired", expired);
+    json_decref(expired);
+    return news;
+}
+
+bool subscriber_rewind(struct subscriber *subscriber, uint64_t version)
+{
+    if (version < subscriber->last_expiry || version > subscriber->holdings->hub->catalog.version)
+        return false;
+    MAP_EACH (node, &subscriber->registrations)
+        if (((struct registration *)node->value)->changed > version)
+            make_news(node->value);
+    return true;
+}
+
+/* Registrations */
+
+static void unindex(struct registration *registration)
+{
+    trie_remove(&registration->subscriber->holdings->hub->catalog.trie, &registration->holder);
+    list_remove(&registration->age);
+}
+
+static void free_registration(void *arg)
+{
+    struct registration *registration = arg;
+    unindex(registration);
+    list_remove(&registration->news);
+    registration->subscriber->holdings->count--;
+    free(registration);
+}
+
+static struct registration *add_registration(struct subscriber *subscriber, struct str id)
+{
+    struct holdings *holdings = subscriber->holdings;
+    const struct hub_settings *settings = holdings->hub->settings;
+    if (subscriber->registrations.count >= settings->max_queries ||
+        holdings->count >= settings->max_total_queries)
+        return NULL;
+    struct registration *registration = xalloc(sizeof *registration + id.len + 1);
+    registration->subscriber = subscriber;
+    memcpy(registration->id, id.ptr, id.len);
+    map_put(&subscriber->registrations, id, registration);
+    holdings->count++;
+    return registration;
+}
+
+bool subscriber_register(struct subscriber *subscriber, struct str id, const struct query *query)
+{
+    struct holdings *holdings = subscriber->holdings;
+    struct hub *hub = holdings->hub;
+    struct registration *registration = map_get(&subscriber->registrations, id);
+    if (!registration && !(registration = add_registration(subscriber, id)))
+        return false;
+    unindex(registration);
+    trie_insert(&hub->catalog.trie, query->predicates, query->count, &registration->holder);
+    registration->expires = clock_steady() + hub->settings->query_lifetime;
+    list_append(&holdings->ages, &registration->age);
+    if (!holdings->expiry.slot)
+        timer_start(hub->loop, &holdings->expiry, hub->settings->query_lifetime);
+    if (!holdings->optimiser.slot)
+        timer_start(hub->loop, &holdings->optimiser, hub->settings->optimise_interval);
+    return true;
+}
+
+void subscriber_deregister(struct subscriber *subscriber, struct str id)
+{
+    struct registration *registration = map_remove(&subscriber->registrations, id);
+    if (registration)
+        free_registration(registration);
+}
+
+/* Upkeep */
+
+static void expire(void *arg)
+{
+    struct holdings *holdings = arg;
+    int64_t now = clock_steady();
+    LIST_EACH (link, &holdings->ages) {
+        struct registration *registration = CONTAINER(link, struct registration, age);
+        if (registration->expires > now) {
+            timer_start(holdings->hub->loop, &holdings->expiry, registration->expires - now);
+            break;
+        }
+        unindex(registration);
+        holdings->hub->catalog.version++; /* so that the news outranks its last result */
+        holdings_tell(holdings->hub, &registration->holder);
+    }
+}
+
+/* Takes one shape in each turn of the loop. */
+static void optimise(void *arg)
+{
+    struct holdings *holdings = arg;
+    struct trie *trie = &holdings->hub->catalog.trie;
+    if (trie_optimise(trie, holdings->next_shape++)) {
+        timer_start(holdings->hub->loop, &holdings->optimiser, 1);
+        return;
+    }
+    holdings->next_shape = 0;
+    log_line(LOG_DEBUG, "optimised the index: %zu queries in %zu nodes", holdings->count,
+             trie->node_count);
+}
+
+/* Subscribers */
+
+void subscriber_free(struct subscriber *subscriber)
+{
+    map_remove(&subscriber->holdings->subscribers, str_of(subscriber->id));
+    map_clear(&subscriber->registrations, free_registration);
+    list_remove(&subscriber->absence);
+    timer_cancel(subscriber->holdings->hub->loop, &subscriber->patience);
+    free(subscriber);
+}
+
+static void give_up_on(void *subscriber)
+{
+    subscriber_free(subscriber);
+}
+
+void subscriber_set_listener(struct subscriber *subscriber, struct task *listener)
+{
+    const struct hub *hub = subscriber->holdings->hub;
+    subscriber->listener = listener;
+    list_remove(&subscriber->absence);
+    timer_cancel(hub->loop, &subscriber->patience);
+    if (listener)
+        return;
+    list_append(&subscriber->holdings->absent, &subscriber->absence);
+    timer_start(hub->loop, &subscriber->patience, hub->settings->client_timeout);
+}
+
+struct subscriber *subscriber_new(struct holdings *holdings)
+{
+    if (holdings->subscribers.count >= holdings->hub->settings->max_clients) {
+        if (list_empty(&holdings->absent))
+            return NULL;
+        subscriber_free(CONTAINER(holdings->absent.next, struct subscriber, absence));
+    }
+    struct digest random = digest_random();
+    struct subscriber *subscriber = xalloc(sizeof *subscriber);
+    memcpy(subscriber->id, digest_hex(&random).text, CLIENT_ID_LENGTH);
+    subscriber->holdings = holdings;
+    subscriber->patience = (struct timer){.run = give_up_on, .arg = subscriber};
+    list_init(&subscriber->news);
+    map_put(&holdings->subscribers, str_of(subscriber->id), subscriber);
+    subscriber_set_listener(subscriber, NULL);
+    return subscriber;
+}
+
+struct subscriber *subscriber_find(const struct holdings *holdings, struct str id)
+{
+    return map_get(&holdings->subscribers, id);
+}
+
+/* The whole */
+
+struct holdings *holdings_open(struct hub *hub)
+{
+    struct holdings *holdings = xalloc(sizeof *holdings);
+    holdings->hub = hub;
+    holdings->expiry = (struct timer){.run = expire, .arg = holdings};
+    holdings->optimiser = (struct timer){.run = optimise, .arg = holdings};
+    list_init(&holdings->absent);
+    list_init(&holdings->ages);
+    return holdings;
+}
+
+void holdings_close(struct holdings *holdings)
+{
+    if (!holdings)
+        return;
+    LIST_EACH (link, &holdings->absent)
+        subscriber_free(CONTAINER(link, struct subscriber, absence));
+    map_clear(&holdings->subscribers, NULL);
+    timer_cancel(holdings->hub->loop, &holdings->expiry);
+    timer_cancel(holdings->hub->loop, &holdings->optimiser);
+    free(holdings);
+}
