@@ -34,12 +34,21 @@ static const struct command {
     {"queue list", "", 0, 0, REPORT, command_queue_list, "list the writes not yet delivered"},
     {"queue show", "ID", 1, 1, REPORT, command_queue_show, "show a write and its reply"},
     {"queue flush", "", 0, 0, REPORT, command_queue_flush, "send all that can be sent now"},
-    {"queue retry", "ID", 1, 1, REPORT | OPTIONS_RETRY, command_queue_retry, "send a write again"},
+    {"queue retry", "ID", 1, 1, REPORT | OPTIONS_HEADER | OPTIONS_RETRY, command_queue_retry,
+     "send a write again"},
     {"queue drop", "ID", 1, 1, REPORT, command_queue_drop, "give a write up for good"},
     {"cache list", "", 0, 0, REPORT, command_cache_list, "list the stored replies"},
     {"cache show", "KEY", 1, 1, REPORT, command_cache_show, "show one; the key's start will do"},
     {"cache purge", "[PATTERN]", 0, 1, REPORT, command_cache_purge,
      "remove all, or those whose URL or operation matches"},
+    {"feed list", "", 0, 0, REPORT, command_feed_list, "list the feeds"},
+    {"feed add", "URL", 1, 1, REPORT | OPTIONS_HEADER, command_feed_add,
+     "subscribe to one, and fetch it"},
+    {"feed remove", "URL|ID", 1, 1, REPORT, command_feed_remove, "forget one, with its history"},
+    {"feed refresh", "[URL|ID]", 0, 1, REPORT, command_feed_refresh, "fetch one, or all, now"},
+    {"feed import", "FILE", 1, 1, REPORT, command_feed_import,
+     "subscribe to those in an OPML file"},
+    {"feed export", "[FILE]", 0, 1, OPTIONS_STATE, command_feed_export, "write them as OPML"},
     {"explain", "REQUEST-FILE", 1, 1, REPORT | OPTIONS_POLICY | OPTIONS_EXPLAIN, command_explain,
      "show a request's operation, policy and key"},
     {"annotate", "WSDL", 1, 1, OPTIONS_WSDL | OPTIONS_ANNOTATE, command_annotate,
@@ -64,7 +73,7 @@ static bool in_family(const struct command *command, const char *word)
 static void print_overview(FILE *out, const char *family)
 {
     fputs("usage: soapdish COMMAND [OPTIONS]\n\n"
-          "A caching proxy that keeps SOAP clients working offline.\n\n",
+          "A caching proxy that keeps SOAP clients and feed readers working offline.\n\n",
           out);
     EACH_COMMAND (command) {
         if (family && !in_family(command, family))

@@ -5,6 +5,7 @@
 #include "cli/notifier.h"
 #include "cli/state.h"
 #include "cli/station.h"
+#include "feed/feeds.h"
 #include "offline/handshakes.h"
 #include "offline/ids.h"
 #include "offline/inference.h"
@@ -67,6 +68,8 @@ static bool open_stores(struct server *server, struct error *err)
     if (services->queue)
         services->ids = ids_open(state_path(state, "ids"), err);
     if (services->ids)
+        services->feeds = feeds_open(state_path(state, "feeds"), &options->feeds, err);
+    if (services->feeds)
         services->cache = cache_open(state_path(state, "cache"), options->limits, err);
     if (services->cache && options->unannotated == UNANNOTATED_INFER)
         services->inference = inference_new(services->cache);
@@ -97,6 +100,8 @@ static void set_up_pages(struct server *server)
     struct proxy_settings *settings = &server->station.settings;
     struct admin *admin = &server->admin;
     admin->services = &server->station.services;
+    admin->rules = &settings->rules;
+    admin->feed_settings = &settings->feeds;
     admin->listen = settings->address;
     admin->asks_password = settings->gate.users != NULL;
     admin->authority = settings->authority = authority_new(server->state.dir);
@@ -146,6 +151,7 @@ static void stop(struct server *server)
     handshakes_close(services->handshakes);
     inference_free(services->inference);
     cache_close(services->cache);
+    feeds_close(services->feeds);
     ids_close(services->ids);
     queue_close(services->queue);
     journal_free(server->admin.journal);

@@ -2,6 +2,7 @@
 
 import signal
 import ssl
+import time
 
 import pytest
 
@@ -70,6 +71,19 @@ def test_it_works_with_an_origin_that_has_never_been_reached(client, proxy, secu
     secure_origin.start()
     proxy.wait_for_queue({})
     assert secure_origin.seen("text") == ["early"]
+
+
+def test_a_first_request_waits_for_no_delayed_acknowledgement(client, proxy):
+    shortest_delay = 0.04  # that of Linux
+
+    def is_prompt():
+        with client.connect() as connection:
+            began = time.monotonic()
+            assert client.get(on=connection).source == "proxy"
+            return time.monotonic() - began < shortest_delay / 2
+
+    proxy.run("offline")
+    assert any(is_prompt() for _ in range(30))
 
 
 def test_requests_and_replies_pass_unchanged(client, secure_origin):
@@ -162,6 +176,16 @@ def test_a_client_that_offers_only_http_2_is_tunnelled(proxy, secure_origin, cer
     client = SecureClient(proxy, secure_origin, certificate.file)
     client.context.set_alpn_protocols(["h2"])
     assert client.get().source is None
+
+
+def test_so_is_a_name_with_an_underscore(new_proxy, new_origin, certificate):
+    origin = new_origin(name="car_rental.localhost", tls=certificate.context)
+    proxy = new_proxy()
+    proxy.start("--intercept", ".")
+    client = SecureClient(proxy, origin, certificate.file)
+    client.context.check_hostname = False
+    assert client.get().source is None
+    proxy.wait_for_log("car_rental.localhost cannot be intercepted")
 
 
 def test_one_that_offers_both_gets_http_1(client):
