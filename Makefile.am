@@ -110,6 +110,7 @@ EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 include src/admin/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
+include src/merchant/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc

@@ -10,9 +10,9 @@
 
 enum {
     OWN = 0,
-    HELP = 'h',
-    VERSION = 'V',
-    LOG_LEVEL = 'l'
+    SHOW_HELP = 'h',
+    SHOW_VERSION = 'V',
+    SET_LOG_LEVEL = 'l'
 };
 
 static _Noreturn void refuse(const struct program *program, const char *what, const char *word)
@@ -28,14 +28,14 @@ static void take_common(const struct program *program, int which)
     struct error err;
     int level;
     switch (which) {
-    case HELP:
+    case SHOW_HELP:
         printf("%s  --log-level LEVEL   error, warn, info (the default) or debug\n",
                program->usage);
         exit(EXIT_SUCCESS);
-    case VERSION:
+    case SHOW_VERSION:
         printf("%s %s\n", program->name, PACKAGE_VERSION);
         exit(EXIT_SUCCESS);
-    case LOG_LEVEL:
+    case SET_LOG_LEVEL:
         if (!text_to_choice(optarg, "error|warn|info|debug", &level, &err))
             refuse(program, "--log-level: ", err.text);
         log_configure((enum log_level)level, LOG_TEXT);
@@ -52,9 +52,9 @@ void flags_read(const struct program *program, int argc, char **argv)
     for (flag = program->flags; flag->name; flag++)
         *next++ =
             (struct option){flag->name, flag->value ? required_argument : no_argument, 0, OWN};
-    *next++ = (struct option){"help", no_argument, NULL, HELP};
-    *next++ = (struct option){"version", no_argument, NULL, VERSION};
-    *next = (struct option){"log-level", required_argument, NULL, LOG_LEVEL};
+    *next++ = (struct option){"help", no_argument, NULL, SHOW_HELP};
+    *next++ = (struct option){"version", no_argument, NULL, SHOW_VERSION};
+    *next = (struct option){"log-level", required_argument, NULL, SET_LOG_LEVEL};
 
     for (int which, at = 0; (which = getopt_long(argc, argv, "h", options, &at)) != -1;) {
         if (which != OWN)

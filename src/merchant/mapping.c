@@ -1,0 +1,165 @@
+#include "merchant/mapping.h"
+
+#include "base/text.h"
+#include "merchant/decimal.h"
+
+/* Converting */
+
+static bool convert_value(const struct field *field, enum table table, unsigned column,
+                          const char *text, struct value *value, struct error *err)
+{
+    const struct column *about = &schema[table].columns[column];
+    /* Half a unit cannot be sold. */
+    enum rounding rounding = column == OFFER_STOCK ? ROUND_TO_ZERO : ROUND_TO_NEAREST;
+    *value = text ? TEXT_VALUE(text) : (struct value){VALUE_NULL};
+    if (text_valid_utf8(str_of(text)) < str_of(text).len)
+        return FAIL(err, "%s is not UTF-8 text", about->name);
+    if (text && about->type == VALUE_INTEGER) {
+        *value = INTEGER_VALUE(0);
+        if (!decimal_scale(text, field->scale, rounding, &value->number))
+            return FAIL(err, "%s is '%.40s', which is too large or not a number like 1234.50",
+                        about->name, text);
+    }
+    return value_check(table, column, *value, err);
+}
+
+bool mapping_convert(const struct mapping *mapping, enum table table, const char *const *cells,
+                     struct row *row, struct error *err)
+{
+    *row = (struct row){0};
+    for (unsigned column = schema[table].key; column < schema[table].column_count; column++) {
+        const struct field *field = &mapping->origins[table].fields[column];
+        const char *text = field->column ? cells[column] : field->constant, *renamed = NULL;
+        if (text && table == TABLE_ITEMS && column == ITEM_CATEGORY)
+            renamed = map_get(&mapping->categories, str_of(text));
+        if (!convert_value(field, table, column, renamed ? renamed : text, &row->values[column],
+                           err))
+            return false;
+    }
+    return true;
+}
+
+/* Reading */
+
+/* A section as it is written. */
+struct wording {
+    struct origin origin;
+    const char *watch;
+};
+
+#define AT(member) offsetof(struct wording, member)
+
+static const struct ini_key item_keys[] = {
+    {"table", INI_TEXT, true, AT(origin.table)},
+    {"key", INI_TEXT, true, AT(origin.fields[ITEM_ID].column)},
+    {"name", INI_TEXT, false, AT(origin.fields[ITEM_NAME].column)},
+    {"category", INI_TEXT, false, AT(origin.fields[ITEM_CATEGORY].column)},
+    {"where", INI_TEXT, false, AT(origin.condition)},
+    {"watch", INI_TEXT, false, AT(watch)},
+    {0},
+};
+
+/* The price's scale has no default, since a wrong guess would be wrong a hundredfold. */
+static const struct ini_key offer_keys[] = {
+    {"table", INI_TEXT, true, AT(origin.table)},
+    {"key", INI_TEXT, true, AT(origin.fields[OFFER_ITEM].column)},
+    {"price", INI_TEXT, true, AT(origin.fields[OFFER_PRICE].column)},
+    {"price-scale", INI_COUNT, true, AT(origin.fields[OFFER_PRICE].scale)},
+    {"currency", INI_TEXT, true, AT(origin.fields[OFFER_CURRENCY].column)},
+    {"stock", INI_TEXT, false, AT(origin.fields[OFFER_STOCK].column)},
+    {"stock-scale", INI_COUNT, false, AT(origin.fields[OFFER_STOCK].scale)},
+    {"where", INI_TEXT, false, AT(origin.condition)},
+    {"watch", INI_TEXT, false, AT(watch)},
+    {0},
+};
+
+/* What stands in single quotes is a constant. */
+static bool settle_field(struct arena *arena, enum table table, unsigned column,
+                         struct field *field, struct error *err)
+{
+    struct str text = str_of(field->column);
+    struct value value;
+    field->scale += !field->scale;
+    if (field->scale > LARGEST_SCALE)
+        return FAIL(err, "a scale is at most %d", LARGEST_SCALE);
+    if (text.len < 2 || *text.ptr != '\'' || text.ptr[text.len - 1] != '\'')
+        return true;
+    if (column == schema[table].key)
+        return FAIL(err, "the key must be a column");
+    field->column = NULL;
+    field->constant = arena_text(arena, (struct str){text.ptr + 1, text.len - 2});
+    return convert_value(field, table, column, field->constant, &value, err);
+}
+
+static void add_watched(struct arena *arena, struct mapping *mapping, struct watched watched)
+{
+    mapping->watched =
+        arena_extend(arena, mapping->watched, mapping->watched_count, sizeof watched);
+    mapping->watched[mapping->watched_count++] = watched;
+}
+
+/* "prices(sku), departments" */
+static bool parse_watch(struct arena *arena, struct mapping *mapping, enum table target,
+                        struct str list, struct error *err)
+{
+    while (list.len) {
+        struct str entry = str_trim(str_cut(&list, ",")), rest = entry;
+        struct str table = str_cut(&rest, "("), column = str_trim(str_cut(&rest, ")"));
+        bool has_column = table.len < entry.len;
+        if (!table.len || (has_column && (!column.len || rest.len || !str_ends_nocase(entry, ")"))))
+            return FAIL(err, "watch: expected TABLE or TABLE(COLUMN), not '%.*s'", STR_ARG(entry));
+        add_watched(arena, mapping,
+                    (struct watched){target, arena_text(arena, str_trim(table)),
+                                     has_column ? arena_text(arena, column) : NULL});
+    }
+    return true;
+}
+
+static bool add_origin(struct arena *arena, struct mapping *mapping, enum table table,
+                       const struct wording *wording, struct error *err)
+{
+    struct origin *origin = &mapping->origins[table];
+    if (origin->table)
+        return FAIL(err, "[%s] is given twice; to draw on two tables, map a view",
+                    schema[table].name);
+    *origin = wording->origin;
+    for (unsigned column = 0; column < schema[table].column_count; column++)
+        if (!settle_field(arena, table, column, &origin->fields[column], err))
+            return false;
+    const char *key = origin->fields[schema[table].key].column;
+    if (!wording->watch)
+        add_watched(arena, mapping, (struct watched){table, origin->table, key});
+    return parse_watch(arena, mapping, table, str_of(wording->watch), err);
+}
+
+static void clear_categories(void *categories)
+{
+    map_clear(categories, NULL);
+}
+
+static bool add_categories(struct map *categories, const struct ini_file *file,
+                           const struct ini_section *section, struct error *err)
+{
+    arena_defer(file->arena, clear_categories, categories);
+    for (const struct ini_entry *entry = section->entries;
+         entry && entry < section->entries + section->count; entry++) {
+        if (map_get(categories, str_of(entry->key)))
+            return FAIL(err, "%s:%d: the category '%s' is given twice", file->path, entry->line,
+                        entry->key);
+        map_put(categories, str_of(entry->key), arena_text(file->arena, str_of(entry->value)));
+    }
+    return true;
+}
+
+bool mapping_add(struct mapping *mapping, const struct ini_file *file,
+                 const struct ini_section *section, struct error *err)
+{
+    enum table table = text_equal(section->kind, "items") ? TABLE_ITEMS : TABLE_OFFERS;
+    if (text_equal(section->kind, "categories"))
+        return add_categories(&mapping->categories, file, section, err);
+    struct wording wording = {0};
+    const struct ini_key *keys = table == TABLE_ITEMS ? item_keys : offer_keys;
+    return ini_section_fill(file, section, keys, &wording, err) &&
+           (add_origin(file->arena, mapping, table, &wording, err) ||
+            FAIL_AT(file, section->line, err));
+}
