@@ -3,6 +3,7 @@
 #include "http/client.h"
 #include "hub/server.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 

@@ -7,6 +7,7 @@
 #include "hub/orders.h"
 #include "hub/routes.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #define TURN_MS 10

@@ -4,6 +4,7 @@
 #include "merchant/database.h"
 #include "merchant/wrapper.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 static const char usage[] =
