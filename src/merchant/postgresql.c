@@ -95,7 +95,9 @@ static void close_connection(struct database *database)
 /* It waits a little, since the server may not have noticed yet that a wrapper has died. */
 static bool lock(const struct work *work)
 {
-    return work_run(work, "SELECT pg_advisory_lock(" LOCK_KEY ")") ||
+    struct grid grid;
+    return run_script(work, "SET LOCAL lock_timeout = '1s'; SELECT pg_advisory_lock(" LOCK_KEY ")",
+                      &grid) ||
            (connection_of(work)->met_lock && FAIL(work->err, ANOTHER_WRAPPER));
 }
 

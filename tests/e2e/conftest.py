@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from harness.catalog_fixtures import *  # noqa: F401, F403
 from harness.client import Client
 from harness.news import Site
 from harness.origin import Origin

@@ -1,19 +1,15 @@
 import json
 import os
-import re
-import resource
-import signal
 import subprocess
-import threading
 from pathlib import Path
 
+from .daemon import SANITIZER_REPORT, Daemon
 from .soap import notes_wsdl
 from .waiting import TIME_LIMIT, wait_until
 
 ROOT = Path(__file__).resolve().parents[3]
 SOAPDISH = Path(os.environ.get("SOAPDISH", ROOT / "build/soapdish")).resolve()
 CORPUS = Path(os.environ.get("SOAPDISH_CORPUS", ROOT.parent / "shared/corpus"))
-SANITIZER_REPORT = re.compile(r"Sanitizer|runtime error:")
 
 
 def environment(**extra):
@@ -23,9 +19,9 @@ def environment(**extra):
     return {**kept, **extra}
 
 
-def soapdish(*arguments, expect=0):
+def soapdish(*arguments, expect=0, program=None):
     """Runs a command to its end, and checks its exit status."""
-    done = subprocess.run([SOAPDISH, *map(str, arguments)], env=environment(), text=True,
+    done = subprocess.run([program or SOAPDISH, *map(str, arguments)], env=environment(), text=True,
                           stdin=subprocess.DEVNULL, capture_output=True, timeout=TIME_LIMIT)
     assert not SANITIZER_REPORT.search(done.stderr), done.stderr
     allowed = expect if isinstance(expect, tuple) else (expect,)
@@ -33,7 +29,7 @@ def soapdish(*arguments, expect=0):
     return done
 
 
-class Proxy:
+class Proxy(Daemon):
     """A `soapdish serve`, with its own state and annotations in `directory`."""
 
     def __init__(self, directory, annotations=(), config=None):
@@ -50,8 +46,6 @@ class Proxy:
             self.defaults["--config"] = directory / "soapdish.ini"
             self.defaults["--config"].write_text(config)
         self.options = ()
-        self.process = None
-        self.log = []
 
     def annotate(self, annotations):
         (self.annotations / "notes.wsdl").write_text(notes_wsdl(annotations))
@@ -64,52 +58,8 @@ class Proxy:
     def start(self, *options):
         """Without options, uses those of the last start."""
         self.options = options or self.options
-        self.process = subprocess.Popen(
-            [SOAPDISH, *self.serve_command(*self.options)], env=environment(**self.env),
-            stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, errors="replace")
-        self.log = []
-        self._reader = threading.Thread(target=self._read_log, daemon=True)
-        self._reader.start()
-        self.authority = re.search(r'listening on ([^\s"]+)', self.wait_for_log("listening on "))[1]
-        host, _, port = self.authority.rpartition(":")
-        self.host, self.port, self.url = host.strip("[]"), int(port), f"http://{self.authority}"
-
-    def _read_log(self):
-        with self.process.stderr as stream:
-            for line in stream:
-                self.log.append(line)
-
-    def wait_for_log(self, pattern):
-        """Returns the first line that matches."""
-        def search():
-            running = self._reader.is_alive()
-            found = next((line for line in self.log if re.search(pattern, line)), None)
-            assert found or running, "the proxy exited:\n" + "".join(self.log)
-            return found
-        return wait_until(search, f"the log has {pattern!r}")
-
-    def stop(self, how=signal.SIGTERM, expect=0):
-        """Fails the test unless the proxy ends as expected, or by the SIGKILL that it was sent."""
-        process = self.process
-        if process is None:
-            return
-        process.send_signal(how)
-        try:
-            process.wait(TIME_LIMIT)
-        finally:
-            process.kill()
-            self._reader.join()
-            self.process = None
-            print("".join(self.log[-100:]))  # pytest shows it if the test fails
-        assert not SANITIZER_REPORT.search("".join(self.log)), "".join(self.log)
-        assert process.returncode == (-how if how == signal.SIGKILL else expect), "an unclean exit"
-
-    def limit_file_size(self, size):
-        """Stands in for a full disk."""
-        resource.prlimit(self.process.pid, resource.RLIMIT_FSIZE, (size, size))
-
-    def kill(self):
-        self.stop(signal.SIGKILL)
+        self.launch([SOAPDISH, *self.serve_command(*self.options)], environment(**self.env))
+        self.wait_for_address()
 
     def restart(self, *options):
         self.stop()

@@ -1,0 +1,110 @@
+"""Whatever is killed, and whenever, a client's cache ends up equal to the merchants' databases."""
+
+import contextlib
+import random
+import threading
+
+import pytest
+
+from harness.hub import Listener, rows_of
+from harness.shop import ALL_OFFERS
+
+pytestmark = pytest.mark.hub(heartbeat="10ms", merchant_timeout="1s")
+SKUS = [f"sku{number}" for number in range(8)]
+UNITS = 100  # of each shop, which its transactions only move about
+
+
+class Mirror:
+    """A cache that follows the protocol's rules, so a missed event leaves it wrong for good."""
+
+    def __init__(self, hub):
+        self.listener, self.reply = Listener(hub), None
+
+    def close(self):
+        self.listener.close()
+
+    def lose_stream(self):
+        self.listener.close()
+        self.listener.connection = None
+
+    def catch_up(self):
+        with contextlib.suppress(OSError, EOFError):
+            if self.listener.connection:
+                return self.listener.news()
+        return self.listener.open()
+
+    def ask(self, query):
+        if self.catch_up() or not self.reply:
+            self.reply = self.listener.query("q", query)
+        return self.reply
+
+
+def trade(shop, chance, done):
+    """Commits or rolls back transactions. Only one that is rolled back has a price of 0."""
+    stock = dict.fromkeys(SKUS, 0) | {SKUS[0]: UNITS}
+    with contextlib.closing(shop.connect()) as connection:
+        while not done.wait(0.002):
+            giver, taker = chance.sample(SKUS, 2)
+            shop.sql("BEGIN", on=connection)
+            shop.remove(giver, on=connection)
+            if chance.random() < 0.3:
+                shop.put(taker, 0, on=connection)
+                shop.sql("ROLLBACK", on=connection)
+                continue
+            stock[taker] += stock[giver]
+            stock[giver] = 0
+            shop.put(taker, chance.randrange(1, 10000), stock[taker], on=connection)
+            shop.sql("COMMIT", on=connection)
+
+
+def check_committed(reply):
+    rows = rows_of(reply)
+    assert all(price > 0 for _, _, price, _ in rows), "a rolled-back price"
+    for merchant in {row[0] for row in rows}:
+        assert sum(row[3] for row in rows if row[0] == merchant) == UNITS, "half a transaction"
+
+
+def kill_and_restart(daemon, **options):
+    daemon.kill()
+    daemon.start(**options)
+
+
+@pytest.fixture
+def mirror(hub, closing):
+    return closing(Mirror(hub))
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_killing_anything_at_any_point(market, mirror, background, seed):
+    chance, done = random.Random(seed), threading.Event()
+    for shop in market.shops:
+        shop.put(SKUS[0], 1, UNITS)
+    traders = [background(trade, shop, random.Random(chance.random()), done)
+               for shop in market.shops]
+    blows = [lambda: kill_and_restart(market.hub), mirror.lose_stream,
+             lambda: kill_and_restart(market.acme.wrapper, wait=False),
+             lambda: kill_and_restart(market.globex.wrapper, wait=False)] * 5
+    chance.shuffle(blows)
+    try:
+        for blow in blows:
+            for _ in range(chance.randrange(8)):
+                check_committed(mirror.ask(ALL_OFFERS))
+            blow()
+    finally:
+        done.set()
+    for trader in traders:
+        trader.result()
+    market.wait_until_agreed(mirror.ask)
+    for shop in market.shops:
+        shop.wrapper.wait_for_log("sent a snapshot")
+
+
+def test_restarting_postgresql(market, mirror, postgres):
+    market.globex.put("a", 100)
+    market.wait_until_agreed(mirror.ask)
+    postgres.stop()
+    market.globex.wrapper.wait_for_log("PostgreSQL: .*trying again")
+    postgres.start()
+    market.globex.connection = market.globex.connect()
+    market.globex.put("a", 200)
+    market.wait_until_agreed(mirror.ask)
