@@ -2,7 +2,6 @@
 
 #include "base/clock.h"
 #include "base/json.h"
-#include "base/list.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

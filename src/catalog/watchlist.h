@@ -5,6 +5,7 @@
 #ifndef CATALOG_WATCHLIST_H
 #define CATALOG_WATCHLIST_H
 
+#include "base/list.h"
 #include "base/map.h"
 #include "catalog/sse.h"
 #include "http/message.h"
