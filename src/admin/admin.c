@@ -47,6 +47,7 @@ static const struct route {
     {"DELETE", "api/queue/*", .json = route_queue_drop},
     {"GET", "api/cache", .json = route_cache_list},
     {"POST", "api/cache/purge", .json = route_cache_purge},
+    {"GET", "api/cache/rules", .json = route_cache_rules},
     {"GET", "api/cache/*", .json = route_cache_show},
     {"DELETE", "api/cache/*", .json = route_cache_remove},
     {"GET", "api/feeds", .json = route_feed_list},

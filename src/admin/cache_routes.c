@@ -2,6 +2,7 @@
 
 #include "base/json.h"
 #include "base/pattern.h"
+#include "evict/rulebook.h"
 #include "soap/mask.h"
 
 #include <stdlib.h>
@@ -153,4 +154,11 @@ json_t *route_cache_purge(struct query *query, struct error *err)
         if ((!pattern && !filter) || entry_matches(cache, &keys[i], pattern, filter))
             keys[chosen++] = keys[i];
     return purge(cache, keys, chosen);
+}
+
+json_t *route_cache_rules(struct query *query, struct error *err)
+{
+    (void)err;
+    struct rulebook *rulebook = cache_rulebook(query->admin->services->cache);
+    return rulebook ? rulebook_report(rulebook) : json_array();
 }

@@ -25,6 +25,7 @@ route_fn route_status, route_offline, route_online;
 /* The first two use only the arena, the name and the queue, so they also serve a stopped proxy. */
 route_fn route_queue_list, route_queue_show, route_queue_flush, route_queue_retry, route_queue_drop;
 route_fn route_cache_list, route_cache_show, route_cache_remove, route_cache_purge;
+route_fn route_cache_rules;
 route_fn route_feed_list, route_feed_add, route_feed_remove, route_feed_refresh, route_feed_import,
     route_feed_export;
 route_fn route_traffic_list, route_traffic_show, route_history, route_operations;

@@ -2,7 +2,8 @@
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "cache/lru.h"
+#include "cache/residents.h"
+#include "evict/rulebook.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -17,6 +18,7 @@
 struct cache {
     struct store *store;
     struct cache_limits limits;
+    struct rulebook *rulebook; /* NULL if the policy heeds no rules */
 
     /* Held by whoever changes the store, and taken before `lock`. */
     pthread_mutex_t writing;
@@ -26,9 +28,10 @@ struct cache {
     _Atomic uint64_t ticket;
     bool unsynced, failing;
 
-    /* Never held across a disk wait. Only an entry that is in the LRU exists for readers. */
+    /* Never held across a disk wait. Only an entry that is among the residents exists for readers.
+     */
     pthread_mutex_t lock;
-    struct lru lru;
+    struct residents residents;
 };
 
 /* With `writing` held. Says so once, not for each request, when the disk fills. */
@@ -43,27 +46,29 @@ static bool note_result(struct cache *cache, int code)
 
 static bool too_old(const struct cache *cache, const struct resident *resident)
 {
-    return clock_wall() - resident->usage.stored > cache->limits.retain;
+    return clock_wall() - resident->stored > cache->limits.retain;
 }
 
 static bool over_limit(const struct cache *cache, uint64_t bytes)
 {
-    return cache->lru.bytes > bytes ||
-           (cache->limits.entries && cache->lru.residents.count > cache->limits.entries);
+    return cache->residents.bytes > bytes ||
+           (cache->limits.entries && residents_count(&cache->residents) > cache->limits.entries);
 }
 
-/* With `writing` held. Evicts what is too old, and then enough to fit in `bytes`. */
-static void make_room(struct cache *cache, uint64_t bytes)
+/* With `writing` held. Evicts what is too old, and then enough to fit in `bytes`. `newcomer` is
+ * the key being stored, or NULL. */
+static void make_room(struct cache *cache, uint64_t bytes, const struct digest *newcomer)
 {
     struct arena arena = {0};
     struct digests evicted = {0};
     pthread_mutex_lock(&cache->lock);
-    for (struct resident *next; (next = lru_oldest(&cache->lru));) {
+    for (struct resident *next; (next = residents_oldest(&cache->residents));) {
         if (!too_old(cache, next) && !over_limit(cache, bytes))
             break;
-        digests_add(&arena, &evicted,
-                    too_old(cache, next) ? &next->key : &lru_victim(&cache->lru)->key);
-        lru_remove(&cache->lru, &evicted.items[evicted.count - 1]);
+        if (!too_old(cache, next))
+            next = residents_victim(&cache->residents, newcomer);
+        digests_add(&arena, &evicted, &next->place.key);
+        residents_remove(&cache->residents, &evicted.items[evicted.count - 1]);
     }
     pthread_mutex_unlock(&cache->lock);
     if (evicted.count)
@@ -72,7 +77,7 @@ static void make_room(struct cache *cache, uint64_t bytes)
 }
 
 /* With `writing` held. For entries that would now be wrong answers, and so must not come back with
- * a restart, even one after a power cut. One that the LRU lacks may be on disk still. */
+ * a restart, even one after a power cut. One that is no resident may be on disk still. */
 static size_t discard(struct cache *cache, struct digests keys)
 {
     size_t found = 0;
@@ -80,7 +85,7 @@ static size_t discard(struct cache *cache, struct digests keys)
         return 0;
     pthread_mutex_lock(&cache->lock);
     for (size_t i = 0; i < keys.count; i++)
-        found += lru_remove(&cache->lru, &keys.items[i]);
+        found += residents_remove(&cache->residents, &keys.items[i]);
     pthread_mutex_unlock(&cache->lock);
     int code = store_remove(cache->store, keys);
     if (!note_result(cache, code ? code : store_sync(cache->store)))
@@ -88,9 +93,9 @@ static size_t discard(struct cache *cache, struct digests keys)
     return found;
 }
 
-static void restore(void *lru, const struct digest *key, struct usage usage)
+static void restore(void *residents, const struct digest *key, struct usage usage)
 {
-    lru_restore(lru, key, usage);
+    residents_restore(residents, key, usage);
 }
 
 struct cache *cache_open(const char *dir, struct cache_limits limits, struct error *err)
@@ -103,10 +108,12 @@ struct cache *cache_open(const char *dir, struct cache_limits limits, struct err
     cache->limits = limits;
     pthread_mutex_init(&cache->writing, NULL);
     pthread_mutex_init(&cache->lock, NULL);
-    lru_init(&cache->lru);
-    store_each(store, restore, &cache->lru);
-    lru_sort(&cache->lru);
-    make_room(cache, limits.bytes);
+    residents_init(&cache->residents, limits.eviction);
+    store_each(store, restore, &cache->residents);
+    residents_sort(&cache->residents);
+    make_room(cache, limits.bytes, NULL);
+    if (limits.eviction != EVICTION_LRU)
+        cache->rulebook = rulebook_open(dir, limits.eviction);
     return cache;
 }
 
@@ -115,8 +122,9 @@ void cache_close(struct cache *cache)
     if (!cache)
         return;
     cache_maintain(cache);
+    rulebook_close(cache->rulebook);
     store_close(cache->store);
-    lru_clear(&cache->lru);
+    residents_clear(&cache->residents);
     pthread_mutex_destroy(&cache->writing);
     pthread_mutex_destroy(&cache->lock);
     free(cache);
@@ -126,10 +134,10 @@ static bool look_up(struct cache *cache, struct arena *arena, const struct diges
                     struct cache_entry *entry, bool counts)
 {
     pthread_mutex_lock(&cache->lock);
-    struct resident *resident = lru_find(&cache->lru, key);
+    struct resident *resident = residents_find(&cache->residents, key);
     bool exists = resident && !resident->unwritten && !too_old(cache, resident);
     if (exists && counts)
-        lru_touch(&cache->lru, resident);
+        residents_touch(&cache->residents, resident);
     pthread_mutex_unlock(&cache->lock);
 
     struct str bytes;
@@ -172,9 +180,9 @@ static bool write_entry(struct cache *cache, const struct cache_entry *entry, st
 {
     /* The database can fill before the limit does, when its free pages are too scattered. */
     uint64_t room = cache->limits.bytes;
-    for (int attempt = 1;; attempt++, room = cache->lru.bytes / 4 * 3) {
-        make_room(cache, room);
-        if (!lru_find(&cache->lru, &entry->key))
+    for (int attempt = 1;; attempt++, room = cache->residents.bytes / 4 * 3) {
+        make_room(cache, room, &entry->key);
+        if (!residents_find(&cache->residents, &entry->key))
             return false;
         int code = store_put(cache->store, &entry->key, bytes, usage, entry->tags);
         if (!store_is_full(code) || attempt == ATTEMPTS_WHEN_FULL)
@@ -192,10 +200,10 @@ static bool insert(struct cache *cache, const struct cache_entry *entry, struct 
     if (usage.size > cache->limits.bytes)
         return false;
     pthread_mutex_lock(&cache->lock);
-    bool is_new = !lru_find(&cache->lru, &entry->key);
-    struct resident *resident = lru_add(&cache->lru, &entry->key, usage);
+    bool is_new = !residents_find(&cache->residents, &entry->key);
+    struct resident *resident = residents_add(&cache->residents, &entry->key, usage);
     resident->unwritten = is_new;
-    usage = resident->usage;
+    usage = resident_usage(resident);
     pthread_mutex_unlock(&cache->lock);
 
     if (!write_entry(cache, entry, bytes, usage))
@@ -216,7 +224,7 @@ bool cache_put(struct cache *cache, const struct cache_entry *entry, uint64_t ti
     bool stored = current && insert(cache, entry, bytes);
     if (current && !stored) { /* what was there has been superseded, even so */
         pthread_mutex_lock(&cache->lock);
-        lru_remove(&cache->lru, &key);
+        residents_remove(&cache->residents, &key);
         pthread_mutex_unlock(&cache->lock);
         store_remove(cache->store, (struct digests){&key, 1});
     }
@@ -264,19 +272,20 @@ static size_t save_recency(struct cache *cache)
 {
     struct arena arena = {0};
     struct digests keys = {0};
-    struct hashes used = {0};
+    struct usage *usages = NULL;
     pthread_mutex_lock(&cache->lock);
-    LIST_EACH (link, &cache->lru.unsaved) {
+    LIST_EACH (link, &cache->residents.unsaved) {
         const struct resident *resident = CONTAINER(link, struct resident, unsaved);
-        digests_add(&arena, &keys, &resident->key);
-        hashes_add(&arena, &used, resident->usage.used);
+        usages = arena_extend(&arena, usages, keys.count, sizeof *usages);
+        usages[keys.count] = resident_usage(resident);
+        digests_add(&arena, &keys, &resident->place.key);
         list_remove(link);
         if (keys.count == RECENCY_BATCH)
             break;
     }
     pthread_mutex_unlock(&cache->lock);
     if (keys.count)
-        note_result(cache, store_set_used(cache->store, keys, used.items));
+        note_result(cache, store_set_usage(cache->store, keys, usages));
     arena_free(&arena);
     return keys.count;
 }
@@ -284,8 +293,9 @@ static size_t save_recency(struct cache *cache)
 void cache_maintain(struct cache *cache)
 {
     pthread_mutex_lock(&cache->writing);
-    make_room(cache, cache->limits.bytes);
-    for (size_t saved = RECENCY_BATCH, left = cache->lru.residents.count / RECENCY_BATCH + 1;
+    make_room(cache, cache->limits.bytes, NULL);
+    for (size_t saved = RECENCY_BATCH,
+                left = residents_count(&cache->residents) / RECENCY_BATCH + 1;
          saved == RECENCY_BATCH && left > 0; left--)
         saved = save_recency(cache);
     bool unsynced = cache->unsynced;
@@ -293,17 +303,61 @@ void cache_maintain(struct cache *cache)
     pthread_mutex_unlock(&cache->writing);
     if (unsynced)
         store_sync(cache->store);
+    if (cache->rulebook)
+        rulebook_maintain(cache->rulebook);
+}
+
+bool cache_stored_at(struct cache *cache, const struct digest *key, int64_t *stored)
+{
+    pthread_mutex_lock(&cache->lock);
+    const struct resident *resident = residents_find(&cache->residents, key);
+    if (resident)
+        *stored = resident->stored;
+    pthread_mutex_unlock(&cache->lock);
+    return resident != NULL;
+}
+
+struct rulebook *cache_rulebook(struct cache *cache)
+{
+    return cache->rulebook;
+}
+
+void cache_advise(struct cache *cache, const struct advice *advice, size_t count)
+{
+    for (size_t i = 0; i < count; i++) { /* one at a time, so that no hit waits long */
+        pthread_mutex_lock(&cache->lock);
+        order_advise(&cache->residents.order, &advice[i]);
+        pthread_mutex_unlock(&cache->lock);
+    }
+}
+
+struct listed {
+    struct digest key;
+    uint64_t rank;
+};
+
+static int compare_ranks(const void *a, const void *b)
+{
+    const struct listed *first = a, *second = b;
+    return (first->rank > second->rank) - (first->rank < second->rank);
 }
 
 size_t cache_keys(struct cache *cache, struct arena *arena, struct digest **keys)
 {
     size_t count = 0;
     pthread_mutex_lock(&cache->lock);
-    *keys = arena_alloc(arena, cache->lru.residents.count * sizeof **keys);
-    for (size_t i = 0; i < COUNT(cache->lru.by_use); i++)
-        LIST_EACH (link, &cache->lru.by_use[i])
-            (*keys)[count++] = CONTAINER(link, struct resident, by_use)->key;
+    struct listed *all = xresize(NULL, residents_count(&cache->residents) + 1, sizeof *all);
+    LIST_EACH (link, &cache->residents.by_age) {
+        const struct resident *resident = CONTAINER(link, struct resident, by_age);
+        uint64_t rank = (uint64_t)resident->evict_last << 63 | resident->place.used;
+        all[count++] = (struct listed){resident->place.key, rank};
+    }
     pthread_mutex_unlock(&cache->lock);
+    qsort(all, count, sizeof *all, compare_ranks);
+    *keys = arena_alloc(arena, count * sizeof **keys);
+    for (size_t i = 0; i < count; i++)
+        (*keys)[i] = all[i].key;
+    free(all);
     return count;
 }
 
@@ -311,11 +365,12 @@ size_t cache_newest_keys(struct cache *cache, struct arena *arena, size_t most,
                          struct digest **keys)
 {
     pthread_mutex_lock(&cache->lock);
-    size_t count = most < cache->lru.residents.count ? most : cache->lru.residents.count;
+    size_t count =
+        most < residents_count(&cache->residents) ? most : residents_count(&cache->residents);
     *keys = arena_alloc(arena, count * sizeof **keys);
-    struct list *link = cache->lru.by_age.prev;
+    struct list *link = cache->residents.by_age.prev;
     for (size_t i = 0; i < count; i++, link = link->prev)
-        (*keys)[i] = CONTAINER(link, struct resident, by_age)->key;
+        (*keys)[i] = CONTAINER(link, struct resident, by_age)->place.key;
     pthread_mutex_unlock(&cache->lock);
     return count;
 }
@@ -323,7 +378,7 @@ size_t cache_newest_keys(struct cache *cache, struct arena *arena, size_t most,
 struct cache_totals cache_totals(struct cache *cache)
 {
     pthread_mutex_lock(&cache->lock);
-    struct cache_totals totals = {cache->lru.residents.count, cache->lru.bytes};
+    struct cache_totals totals = {residents_count(&cache->residents), cache->residents.bytes};
     pthread_mutex_unlock(&cache->lock);
     return totals;
 }

@@ -7,11 +7,13 @@
 #define CACHE_CACHE_H
 
 #include "cache/entry.h"
+#include "evict/policy.h"
 
 struct cache_limits {
     uint64_t bytes;
     uint64_t entries; /* 0 for no limit */
     int64_t retain;   /* how long after storing it an entry is kept; 0 keeps nothing */
+    enum eviction eviction;
 };
 
 struct cache;
@@ -28,6 +30,9 @@ bool cache_get(struct cache *cache, struct arena *arena, const struct digest *ke
 bool cache_peek(struct cache *cache, struct arena *arena, const struct digest *key,
                 struct cache_entry *entry);
 
+/* When the entry was stored, by the wall clock. False if there is none. */
+bool cache_stored_at(struct cache *cache, const struct digest *key, int64_t *stored);
+
 /* Take a ticket before asking the origin, and show it to cache_put(). An answer that a write may
  * have outdated on its way here is then not stored. */
 uint64_t cache_ticket(struct cache *cache);
@@ -39,10 +44,15 @@ void cache_invalidate(struct cache *cache, struct hashes tags);
 /* Blocks. Returns how many of them were there. */
 size_t cache_remove(struct cache *cache, const struct digest *keys, size_t count);
 
-/* Blocks. Call every few seconds: it removes what is too old, saves recency, and syncs. */
+/* Blocks. Call every few seconds: it removes what is too old, saves recency and rules, and syncs.
+ */
 void cache_maintain(struct cache *cache);
 
-/* Every key, the next to be evicted first. */
+/* It lives as long as the cache. NULL if the policy heeds no rules. */
+struct rulebook *cache_rulebook(struct cache *cache);
+void cache_advise(struct cache *cache, const struct advice *advice, size_t count);
+
+/* Every key, the least recently used first, and those that are evicted last at the end. */
 size_t cache_keys(struct cache *cache, struct arena *arena, struct digest **keys);
 /* At most `most` keys, the last to be stored first. */
 size_t cache_newest_keys(struct cache *cache, struct arena *arena, size_t most,

@@ -79,7 +79,7 @@ static int put_usage(struct store *store, MDB_txn *txn, const struct digest *key
     pack_u64(&record, (uint64_t)usage.stored);
     pack_u64(&record, usage.used);
     pack_u64(&record, usage.size);
-    pack_u64(&record, usage.evict_last);
+    pack_u64(&record, (uint64_t)usage.uses << 1 | usage.evict_last);
     pack_hashes(&record, tags);
     MDB_val name = key_of(key), value = value_of(buf_str(&record));
     int code = mdb_put(txn, store->usage, &name, &value, 0);
@@ -92,7 +92,9 @@ static struct usage unpack_usage(struct unpacker *in)
     struct usage usage = {.stored = (int64_t)unpack_u64(in)};
     usage.used = unpack_u64(in);
     usage.size = unpack_u64(in);
-    usage.evict_last = unpack_u64(in) != 0;
+    uint64_t standing = unpack_u64(in);
+    usage.uses = (uint8_t)(standing >> 1);
+    usage.evict_last = standing & 1;
     return usage;
 }
 
@@ -244,7 +246,7 @@ int store_remove(struct store *store, struct digests keys)
     return code;
 }
 
-int store_set_used(struct store *store, struct digests keys, const uint64_t *used)
+int store_set_usage(struct store *store, struct digests keys, const struct usage *usages)
 {
     MDB_txn *txn = NULL;
     struct arena arena = {0};
@@ -252,10 +254,8 @@ int store_set_used(struct store *store, struct digests keys, const uint64_t *use
     for (size_t i = 0; code == 0 && i < keys.count; i++) {
         struct usage usage;
         struct hashes tags;
-        if (!get_usage(store, txn, &arena, &keys.items[i], &usage, &tags))
-            continue;
-        usage.used = used[i];
-        code = put_usage(store, txn, &keys.items[i], usage, tags);
+        if (get_usage(store, txn, &arena, &keys.items[i], &usage, &tags))
+            code = put_usage(store, txn, &keys.items[i], usages[i], tags);
     }
     arena_free(&arena);
     return conclude(txn, code);

@@ -13,6 +13,7 @@ struct usage {
     int64_t stored; /* wall clock */
     uint64_t used;  /* rises with each use */
     uint64_t size;
+    uint8_t uses;
     bool evict_last;
 };
 
@@ -44,8 +45,8 @@ int store_each(struct store *store, void (*visit)(void *, const struct digest *,
 int store_put(struct store *store, const struct digest *key, struct str bytes, struct usage usage,
               struct hashes tags);
 int store_remove(struct store *store, struct digests keys);
-/* `used` runs parallel to `keys`. */
-int store_set_used(struct store *store, struct digests keys, const uint64_t *used);
+/* `usages` runs parallel to `keys`. */
+int store_set_usage(struct store *store, struct digests keys, const struct usage *usages);
 
 bool store_is_full(int code);
 const char *store_error(int code);

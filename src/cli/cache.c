@@ -31,6 +31,39 @@ static void show_purge(struct arena *arena, const json_t *result)
     print_line("Purged %" JSON_INTEGER_FORMAT " %s.", count, count == 1 ? "entry" : "entries");
 }
 
+static const char *topic_text(struct arena *arena, const json_t *topic)
+{
+    const char *key = json_get_text(topic, "key"), *label = json_get_text(topic, "label");
+    return *key ? arena_printf(arena, "%.*s %s", SHORT_KEY, key, label)
+                : arena_printf(arena, "any query with %s", label);
+}
+
+static void show_rules(struct arena *arena, const json_t *rules)
+{
+    for (size_t i = 0; i < json_array_size(rules); i++) {
+        const json_t *rule = json_array_get(rules, i);
+        bool negative = text_equal(json_get_text(rule, "kind"), "negative");
+        if (i > 0)
+            putchar('\n');
+        print_line("after  %s", topic_text(arena, json_object_get(rule, "after")));
+        print_line("%s  %s", negative ? "not  " : "comes",
+                   topic_text(arena, json_object_get(rule, "then")));
+        print_line("       support %.4f, confidence %.2f, interest %.2f",
+                   json_real_value(json_object_get(rule, "support")),
+                   json_real_value(json_object_get(rule, "confidence")),
+                   json_real_value(json_object_get(rule, "interest")));
+    }
+    if (!json_array_size(rules))
+        print_line("No rules have been learned. They take reads that recur in the same order, and "
+                   "an --eviction other than lru.");
+}
+
+bool command_cache_rules(const struct options *options, struct error *err)
+{
+    struct remote_call call = {"GET", "cache/rules", NULL};
+    return remote_report(options, remote_ask(options, call, err), show_rules);
+}
+
 bool command_cache_list(const struct options *options, struct error *err)
 {
     struct remote_call call = {"GET", "cache", NULL};

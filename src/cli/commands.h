@@ -12,7 +12,8 @@ command_fn command_record, command_replay, command_har_import, command_har_expor
 command_fn command_status, command_offline, command_online, command_dashboard;
 command_fn command_queue_list, command_queue_show, command_queue_flush, command_queue_retry,
     command_queue_drop;
-command_fn command_cache_list, command_cache_show, command_cache_purge;
+command_fn command_cache_list, command_cache_show, command_cache_purge, command_cache_rules;
+command_fn command_simulate;
 command_fn command_feed_list, command_feed_add, command_feed_remove, command_feed_refresh,
     command_feed_import, command_feed_export;
 command_fn command_explain;

@@ -41,6 +41,7 @@ static const struct command {
     {"cache show", "KEY", 1, 1, REPORT, command_cache_show, "show one; the key's start will do"},
     {"cache purge", "[PATTERN]", 0, 1, REPORT, command_cache_purge,
      "remove all, or those whose URL or operation matches"},
+    {"cache rules", "", 0, 0, REPORT, command_cache_rules, "show which reads follow which"},
     {"feed list", "", 0, 0, REPORT, command_feed_list, "list the feeds"},
     {"feed add", "URL", 1, 1, REPORT | OPTIONS_HEADER, command_feed_add,
      "subscribe to one, and fetch it"},
@@ -56,6 +57,8 @@ static const struct command {
     {"check", "WSDL", 1, 1, OPTIONS_WSDL, command_check, "find the mistakes in its annotations"},
     {"fabricate", "WSDL OPERATION", 2, 2, OPTIONS_WSDL | OPTIONS_FABRICATE, command_fabricate,
      "print the reply that it would get offline"},
+    {"simulate", "TRACE", 1, 1, OPTIONS_EVICTION | OPTIONS_JSON, command_simulate,
+     "try an eviction policy on a list of reads"},
     {"har import", "FILE DIR", 2, 2, HAR, command_har_import, "add an HTTP Archive to a tape"},
     {"har export", "DIR FILE", 2, 2, HAR, command_har_export, "write a tape as one"},
 };

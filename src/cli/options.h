@@ -5,6 +5,7 @@
 
 #include "base/log.h"
 #include "cache/cache.h"
+#include "evict/budget.h"
 #include "feed/settings.h"
 #include "http/gate.h"
 #include "http/rules.h"
@@ -28,9 +29,10 @@ enum option_group {
     OPTIONS_RECORD = 1 << 10,
     OPTIONS_CHILD = 1 << 11, /* no option: what follows "--" is a command */
     OPTIONS_HEADER = 1 << 12,
+    OPTIONS_EVICTION = 1 << 20,
 };
 
-#define OPTIONS_OF_SERVE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE)
+#define OPTIONS_OF_SERVE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE | OPTIONS_EVICTION)
 /* These are also the keys of the INI file. */
 #define OPTIONS_OF_FILE (OPTIONS_OF_SERVE | OPTIONS_REDACT)
 
@@ -54,6 +56,7 @@ struct options {
     struct client_certs certs;
     const char *on_failure; /* or NULL */
     struct cache_limits limits;
+    struct refresh_settings refresh;
     struct feed_settings feeds;
     int64_t connect_timeout, patience, playback_timeout;
     uint64_t threads;

@@ -190,9 +190,20 @@ bool read_log_format(const struct value *value, struct error *err)
     return true;
 }
 
-/* There is one policy, so there is nothing to set. */
 bool read_eviction(const struct value *value, struct error *err)
 {
     int choice;
-    return text_to_choice(value->text, "lru", &choice, err);
+    if (!text_to_choice(value->text, EVICTION_NAMES, &choice, err))
+        return false;
+    *(enum eviction *)value->field = (enum eviction)choice;
+    return true;
+}
+
+bool read_percent(const struct value *value, struct error *err)
+{
+    struct str text = str_of(value->text);
+    uint64_t *percent = value->field;
+    text.len -= str_ends_nocase(text, "%");
+    return (str_to_u64(text, percent) && *percent <= 100) ||
+           FAIL(err, "'%s' is not a whole number from 0 to 100", value->text);
 }

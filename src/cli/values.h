@@ -21,6 +21,6 @@ typedef bool reader_fn(const struct value *value, struct error *err);
 reader_fn read_flag, read_text, read_path, read_address, read_url, read_base_url, read_proxy,
     read_networks, read_user, read_hosts, read_client_cert, read_header, read_swap, read_rule,
     read_duration, read_size, read_count, read_limit, read_threads, read_unannotated,
-    read_log_level, read_log_format, read_eviction;
+    read_log_level, read_log_format, read_eviction, read_percent;
 
 #endif

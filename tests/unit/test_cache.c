@@ -9,7 +9,7 @@
 
 #define HOUR ((int64_t)3600 * 1000)
 #define ROOMY ((struct cache_limits){.bytes = 1 << 20, .retain = HOUR})
-#define AT_MOST(count) ((struct cache_limits){1 << 20, count, HOUR})
+#define AT_MOST(count) ((struct cache_limits){1 << 20, count, HOUR, EVICTION_LRU})
 
 static struct cache *cache;
 static int64_t now;

@@ -1,0 +1,28 @@
+/* What eviction knows of one entry. Its owner embeds it, sets the key, and leaves the rest to
+ * order.h. */
+#ifndef EVICT_PLACE_H
+#define EVICT_PLACE_H
+
+#include "base/hash.h"
+#include "base/list.h"
+
+struct place {
+    struct place *next; /* in its bucket of the table */
+    struct digest key;
+    struct list link; /* in its line's list, unless it has a slot */
+    uint64_t used;    /* the order's clock at its last use */
+    uint32_t slot;    /* in its line's heap, from 1; or 0 */
+    uint8_t uses;     /* stops at the most that fits */
+    uint8_t line;
+};
+
+/* A short name for a key, for tables in which a collision costs only a worse choice. */
+static inline uint64_t key_id(const struct digest *key)
+{
+    uint64_t id = 0;
+    for (size_t i = 0; i < sizeof id; i++)
+        id |= (uint64_t)key->bytes[i] << (8 * i);
+    return id;
+}
+
+#endif
