@@ -20,6 +20,8 @@ struct life_table {
     double reused[ODDS_AGES];
     double lost[ODDS_AGES];    /* forgotten at that age */
     double waiting[ODDS_AGES]; /* of that age now */
+    /* These are worked out: */
+    double reached[ODDS_AGES];
     double worth[ODDS_AGES];
     bool proven; /* its worths rest on more than a guess */
 };

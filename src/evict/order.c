@@ -48,7 +48,8 @@ static void join(struct order *order, struct place *place, uint8_t line)
 
 static void count_use(struct order *order, struct place *place, uint64_t pause, bool evict_last)
 {
-    place->uses += place->uses < UINT8_MAX;
+    if (place->uses < UINT8_MAX)
+        place->uses++;
     join(order, place, line_for(order, place, pause, evict_last));
 }
 
@@ -67,7 +68,8 @@ void order_restore(struct order *order, struct place *place, bool evict_last)
 {
     if (place->used > order->clock)
         order->clock = order->started = place->used;
-    place->uses += place->uses == 0;
+    if (!place->uses)
+        place->uses = 1;
     place->line = line_for(order, place, 0, evict_last);
     table_add(&order->places, place);
     line_append(&order->lines[place->line], place);
