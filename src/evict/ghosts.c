@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* A hash chooses a row of this many slots, in which the latest is first. */
-#define ROW 8
+#define ROW 16
 
 void ghosts_reset(struct ghosts *ghosts, size_t capacity)
 {
