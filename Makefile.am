@@ -49,11 +49,11 @@ libsoapdish_a_SOURCES = \
     src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
     src/http/transfer_channel.c src/http/transfer_options.c src/http/tunnel.c src/http/tunnel.h \
     src/http/url.c src/http/url.h \
-    src/soap/addressing.c src/soap/addressing.h src/soap/canonical.c src/soap/canonical.h \
-    src/soap/envelope.c src/soap/envelope.h src/soap/fault.c src/soap/fault.h src/soap/key.c \
-    src/soap/key.h src/soap/mask.c src/soap/mask.h src/soap/mime.c src/soap/mime.h \
-    src/soap/multiref.c src/soap/multiref.h src/soap/normalise.c src/soap/normalise.h \
-    src/soap/security.c src/soap/security.h \
+    src/soap/addressing.c src/soap/addressing.h src/soap/blanks.c src/soap/blanks.h \
+    src/soap/canonical.c src/soap/canonical.h src/soap/envelope.c src/soap/envelope.h \
+    src/soap/fault.c src/soap/fault.h src/soap/key.c src/soap/key.h src/soap/mask.c \
+    src/soap/mask.h src/soap/mime.c src/soap/mime.h src/soap/multiref.c src/soap/multiref.h \
+    src/soap/normalise.c src/soap/normalise.h src/soap/security.c src/soap/security.h \
     src/wsdl/annotate.c src/wsdl/annotate.h src/wsdl/bindings.c src/wsdl/bindings.h \
     src/wsdl/check.c src/wsdl/check.h src/wsdl/distinct.c src/wsdl/distinct.h src/wsdl/document.c \
     src/wsdl/document.h src/wsdl/documents.c src/wsdl/documents.h src/wsdl/edits.c \
@@ -102,8 +102,9 @@ libsoapdish_a_SOURCES = \
     src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handle_web.c src/proxy/handler.h \
     src/proxy/hub_keeper.c src/proxy/hub_keeper.h src/proxy/judge.c src/proxy/prefetch.c \
     src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h src/proxy/reading.c \
-    src/proxy/reading.h src/proxy/report.c src/proxy/soap_profile.c src/proxy/soap_profile.h \
-    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
+    src/proxy/reading.h src/proxy/recall.c src/proxy/report.c src/proxy/shortcuts.c \
+    src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c \
+    src/proxy/worker.c src/proxy/worker.h
 
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 

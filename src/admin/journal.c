@@ -69,7 +69,7 @@ static void fill_slot(struct slot *slot, const struct journal_entry *entry)
 {
     const char *texts[] = {entry->client, entry->method, entry->url, entry->operation, entry->note};
     slot->numbers = *entry;
-    buf_shift(&slot->rest, slot->rest.len);
+    buf_clear(&slot->rest);
     for (size_t i = 0; i < COUNT(texts); i++)
         pack_str(&slot->rest, str_upto(str_of(texts[i]), LONGEST_TEXT));
     pack_message(&slot->rest, &entry->request);

@@ -23,13 +23,14 @@ struct arena_cleanup {
 
 static char *add_block(struct arena *arena, size_t size)
 {
-    struct arena_block *block = xalloc(sizeof *block + size);
+    struct arena_block *block = must(malloc(sizeof *block + size));
     block->next = arena->blocks;
     arena->blocks = block;
     return (char *)block->bytes;
 }
 
-void *arena_alloc(struct arena *arena, size_t size)
+/* Not zeroed. */
+static char *take(struct arena *arena, size_t size)
 {
     size_t align = _Alignof(max_align_t);
     size_t padded = (size / align + 1) * align;
@@ -44,6 +45,11 @@ void *arena_alloc(struct arena *arena, size_t size)
     return arena->spare - padded;
 }
 
+void *arena_alloc(struct arena *arena, size_t size)
+{
+    return memset(take(arena, size), 0, size);
+}
+
 void *arena_extend(struct arena *arena, void *array, size_t count, size_t size)
 {
     /* Capacity is implied: 8, then each power of two. */
@@ -56,7 +62,8 @@ void *arena_extend(struct arena *arena, void *array, size_t count, size_t size)
 
 char *arena_text(struct arena *arena, struct str s)
 {
-    char *copy = arena_alloc(arena, s.len + 1);
+    char *copy = take(arena, s.len + 1);
+    copy[s.len] = '\0';
     return s.len ? memcpy(copy, s.ptr, s.len) : copy;
 }
 
@@ -75,6 +82,29 @@ char *arena_printf(struct arena *arena, const char *format, ...)
     char *text = arena_text(arena, buf_str(&buf));
     buf_free(&buf);
     return text;
+}
+
+char *arena_join(struct arena *arena, struct str first, struct str second)
+{
+    char *text = take(arena, first.len + second.len + 1);
+    if (first.len)
+        memcpy(text, first.ptr, first.len);
+    if (second.len)
+        memcpy(text + first.len, second.ptr, second.len);
+    text[first.len + second.len] = '\0';
+    return text;
+}
+
+char *arena_number(struct arena *arena, const char *prefix, int64_t number)
+{
+    char digits[24], *end = digits + sizeof digits, *start = end;
+    uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
+    do
+        *--start = (char)('0' + rest % 10);
+    while (rest /= 10);
+    if (number < 0)
+        *--start = '-';
+    return arena_join(arena, str_of(prefix), (struct str){start, (size_t)(end - start)});
 }
 
 struct str arena_adopt(struct arena *arena, struct buf *buf)

@@ -27,6 +27,9 @@ void *arena_extend(struct arena *arena, void *array, size_t count, size_t size)
 char *arena_text(struct arena *arena, struct str s) __attribute__((returns_nonnull));
 struct str arena_copy(struct arena *arena, struct str s);
 char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
+/* For the path of a cache hit, where printf would cost as much as all else. */
+char *arena_join(struct arena *arena, struct str first, struct str second);
+char *arena_number(struct arena *arena, const char *prefix, int64_t number);
 
 /* Takes over the bytes of `buf` and leaves it empty. They end in NUL. */
 struct str arena_adopt(struct arena *arena, struct buf *buf);

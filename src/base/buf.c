@@ -41,13 +41,17 @@ void buf_add_text(struct buf *buf, const char *text)
 
 void buf_vprintf(struct buf *buf, const char *format, va_list args)
 {
+    char small[256];
     va_list copy;
     va_copy(copy, args);
-    int len = vsnprintf(NULL, 0, format, copy);
+    int len = vsnprintf(small, sizeof small, format, copy);
     va_end(copy);
     if (len <= 0 || !reserve(buf, (size_t)len))
         return;
-    vsnprintf(buf->data + buf->len, (size_t)len + 1, format, args);
+    if ((size_t)len < sizeof small)
+        memcpy(buf->data + buf->len, small, (size_t)len + 1);
+    else
+        vsnprintf(buf->data + buf->len, (size_t)len + 1, format, args);
     buf->len += (size_t)len;
 }
 
@@ -87,6 +91,11 @@ void buf_shift(struct buf *buf, size_t len)
         return;
     buf->len -= len;
     memmove(buf->data, buf->data + len, buf->len + 1);
+}
+
+void buf_clear(struct buf *buf)
+{
+    buf_shift(buf, buf->len);
 }
 
 struct str buf_str(const struct buf *buf)

@@ -30,6 +30,8 @@ void buf_add_printable(struct buf *buf, struct str s, const char *allowed);
 /* Discards the first `len` bytes. */
 void buf_shift(struct buf *buf, size_t len);
 
+/* Keeps its memory. */
+void buf_clear(struct buf *buf);
 /* Valid until the buffer next changes. Never NULL. */
 struct str buf_str(const struct buf *buf);
 void buf_free(struct buf *buf);

@@ -6,10 +6,13 @@
 #include <stdio.h>
 
 #define LONGEST_MESSAGE 2000
+#define MOST_HELD 3000
 
 static const char *const level_names[] = {"error", "warn", "info", "debug"};
 static enum log_level threshold = LOG_INFO;
 static enum log_format style = LOG_TEXT;
+static _Thread_local bool holding;
+static _Thread_local struct buf held;
 
 void log_configure(enum log_level level, enum log_format format)
 {
@@ -27,13 +30,19 @@ bool log_takes_fields(void)
     return style == LOG_JSON;
 }
 
-static struct str as_text(struct arena *arena, enum log_level level, struct str message)
+static void add_as_text(struct buf *out, enum log_level level, struct str message)
 {
-    struct buf line = {0};
-    buf_printf(&line, "%s %-5s ", time_as_iso(clock_wall()).text, level_names[level]);
-    buf_add_printable(&line, message, "");
-    buf_add_text(&line, "\n");
-    return arena_adopt(arena, &line);
+    static const char *const padded[] = {" error ", " warn  ", " info  ", " debug "};
+    static _Thread_local struct time_text time;
+    static _Thread_local int64_t second;
+    int64_t now = clock_wall();
+    if (second != now / 1000)
+        time = time_as_iso(now);
+    second = now / 1000;
+    buf_add_text(out, time.text);
+    buf_add_text(out, padded[level]);
+    buf_add_printable(out, message, "");
+    buf_add_text(out, "\n");
 }
 
 static struct str as_json(struct arena *arena, enum log_level level, json_t *fields,
@@ -47,15 +56,31 @@ static struct str as_json(struct arena *arena, enum log_level level, json_t *fie
     return json_to_text(arena, line, JSON_COMPACT | JSON_ENSURE_ASCII);
 }
 
+static void flush(void)
+{
+    if (held.len)
+        fwrite(held.data, 1, held.len, stderr);
+    buf_free(&held);
+}
+
 void log_event(enum log_level level, json_t *fields, struct str message)
 {
     struct arena arena = {0};
     message = str_upto(message, LONGEST_MESSAGE);
-    struct str line = style == LOG_JSON ? as_json(&arena, level, fields, message)
-                                        : as_text(&arena, level, message);
-    fwrite(line.ptr, 1, line.len, stderr);
+    if (style == LOG_JSON)
+        buf_add_str(&held, as_json(&arena, level, fields, message));
+    else
+        add_as_text(&held, level, message);
     json_decref(fields);
     arena_free(&arena);
+    if (!holding || held.len > MOST_HELD)
+        flush();
+}
+
+void log_hold(bool hold)
+{
+    holding = hold;
+    flush();
 }
 
 void log_line(enum log_level level, const char *format, ...)

@@ -23,6 +23,8 @@ enum log_format {
 void log_configure(enum log_level level, enum log_format format);
 bool log_enabled(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
+/* While this is on, the thread's lines are gathered, to be written together. */
+void log_hold(bool hold);
 
 /* Whether lines are JSON objects, so that fields are worth making. */
 bool log_takes_fields(void);

@@ -1,25 +1,6 @@
 #include "base/str.h"
 
 #include <ctype.h>
-#include <string.h>
-#include <strings.h>
-
-struct str str_of(const char *text)
-{
-    return text ? (struct str){text, strlen(text)} : (struct str){"", 0};
-}
-
-struct str str_from(struct str s, size_t offset)
-{
-    if (offset > s.len)
-        offset = s.len;
-    return offset ? (struct str){s.ptr + offset, s.len - offset} : s;
-}
-
-struct str str_upto(struct str s, size_t len)
-{
-    return (struct str){s.ptr, len < s.len ? len : s.len};
-}
 
 struct str str_trim(struct str s)
 {
@@ -37,40 +18,10 @@ struct str str_unquote(struct str s)
     return s;
 }
 
-bool str_equal(struct str a, struct str b)
-{
-    return a.len == b.len && (a.len == 0 || memcmp(a.ptr, b.ptr, a.len) == 0);
-}
-
-bool str_is(struct str s, const char *text)
-{
-    return str_equal(s, str_of(text));
-}
-
-bool str_starts(struct str s, const char *prefix)
-{
-    return str_is(str_upto(s, strlen(prefix)), prefix);
-}
-
 size_t str_find(struct str s, const char *needle)
 {
     const char *found = s.len ? memmem(s.ptr, s.len, needle, strlen(needle)) : NULL;
     return found ? (size_t)(found - s.ptr) : s.len;
-}
-
-bool str_equal_nocase(struct str a, struct str b)
-{
-    return a.len == b.len && (a.len == 0 || strncasecmp(a.ptr, b.ptr, a.len) == 0);
-}
-
-bool str_is_nocase(struct str s, const char *text)
-{
-    return str_equal_nocase(s, str_of(text));
-}
-
-bool str_starts_nocase(struct str s, const char *prefix)
-{
-    return str_is_nocase(str_upto(s, strlen(prefix)), prefix);
 }
 
 bool str_ends_nocase(struct str s, const char *suffix)
@@ -84,7 +35,8 @@ bool str_has_any(struct str s, const char *words)
     for (struct str rest = str_of(words); rest.len;) {
         struct str word = str_cut(&rest, " ");
         for (size_t at = 0; at + word.len <= s.len; at++)
-            if (str_equal_nocase(str_upto(str_from(s, at), word.len), word))
+            if (!word.len || ((s.ptr[at] | 0x20) == (*word.ptr | 0x20) &&
+                              str_equal_nocase((struct str){s.ptr + at, word.len}, word)))
                 return true;
     }
     return false;

@@ -37,6 +37,8 @@ void xml_init(void);
 
 /* NULL if the source is ill-formed. The error gives the line, after the path if there is one. */
 xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err);
+/* For a document from xml_parse(). */
+bool xml_was_utf8(const xmlDoc *doc);
 /* The line on which a parsed element's start tag ends. */
 long xml_line(const xmlNode *element);
 /* Writes a parsed document out again in the encoding that it came in; a new one, in UTF-8. */

@@ -231,6 +231,12 @@ xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct e
     return parse.failed ? NULL : doc;
 }
 
+bool xml_was_utf8(const xmlDoc *doc)
+{
+    const struct encoding *encoding = doc->_private;
+    return !encoding->name;
+}
+
 /* Sniffing */
 
 struct sniff {

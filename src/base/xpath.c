@@ -1,7 +1,9 @@
 #include "base/xpath.h"
 
+#include <ctype.h>
 #include <libxml/xpath.h>
 #include <libxml/xpathInternals.h>
+#include <string.h>
 
 struct binding {
     const char *prefix, *uri;
@@ -162,4 +164,16 @@ const struct xpath *unpack_xpath(struct unpacker *in)
         add_binding(in->arena, xpath, (struct binding){prefix, unpack_text(in)});
     }
     return *xpath->source ? xpath : NULL;
+}
+
+bool xpath_only_descends(const struct xpath *xpath)
+{
+    const char *source = xpath ? xpath->source : "";
+    /* Only a slash that follows a step is not the root. */
+    for (const char *at = source; (at = strchr(at, '/')); at += strspn(at, "/"))
+        if (at == source || !(isalpha((unsigned char)at[-1]) || strchr(".])", at[-1])))
+            return false;
+    bool has_operators = strpbrk(source, "[( \t\r\n");
+    return !str_has_any(str_of(source), ".. ::") &&
+           !(has_operators && str_has_any(str_of(source), "or/ and/ div/ mod/"));
 }

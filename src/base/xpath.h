@@ -18,6 +18,8 @@ struct selection {
 struct xpath *xpath_compile(struct arena *arena, const char *source, const xmlNode *scope,
                             struct error *err);
 const char *xpath_source(const struct xpath *xpath);
+/* Whether it surely looks at nothing above or beside where it starts. So does NULL. */
+bool xpath_only_descends(const struct xpath *xpath);
 
 /* Selects nothing if either argument is NULL or evaluation fails. */
 struct selection xpath_select(struct arena *arena, const struct xpath *xpath, xmlNode *start);

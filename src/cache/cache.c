@@ -32,6 +32,7 @@ struct cache {
      */
     pthread_mutex_t lock;
     struct residents residents;
+    uint32_t edition;
 };
 
 /* With `writing` held. Says so once, not for each request, when the disk fills. */
@@ -138,13 +139,16 @@ static bool look_up(struct cache *cache, struct arena *arena, const struct diges
     bool exists = resident && !resident->unwritten && !too_old(cache, resident);
     if (exists && counts)
         residents_touch(&cache->residents, resident);
+    uint32_t edition = exists ? resident->edition : 0;
     pthread_mutex_unlock(&cache->lock);
 
     struct str bytes;
     if (!exists || !store_get(cache->store, arena, key, &bytes))
         return false;
-    if (cache_entry_decode(arena, bytes, entry) && digest_equal(&entry->key, key))
+    if (cache_entry_decode(arena, bytes, entry) && digest_equal(&entry->key, key)) {
+        entry->edition = edition;
         return true;
+    }
     log_line(LOG_WARN, "cache entry %.12s is damaged, and is not used", digest_hex(key).text);
     return false;
 }
@@ -159,6 +163,18 @@ bool cache_peek(struct cache *cache, struct arena *arena, const struct digest *k
                 struct cache_entry *entry)
 {
     return look_up(cache, arena, key, entry, false);
+}
+
+bool cache_use(struct cache *cache, const struct cache_entry *entry)
+{
+    pthread_mutex_lock(&cache->lock);
+    struct resident *resident = residents_find(&cache->residents, &entry->key);
+    bool same = resident && resident->edition == entry->edition &&
+                resident->stored == entry->stored && !too_old(cache, resident);
+    if (same)
+        residents_touch(&cache->residents, resident);
+    pthread_mutex_unlock(&cache->lock);
+    return same;
 }
 
 uint64_t cache_ticket(struct cache *cache)
@@ -203,6 +219,7 @@ static bool insert(struct cache *cache, const struct cache_entry *entry, struct 
     bool is_new = !residents_find(&cache->residents, &entry->key);
     struct resident *resident = residents_add(&cache->residents, &entry->key, usage);
     resident->unwritten = is_new;
+    resident->edition = ++cache->edition;
     usage = resident_usage(resident);
     pthread_mutex_unlock(&cache->lock);
 
@@ -210,6 +227,7 @@ static bool insert(struct cache *cache, const struct cache_entry *entry, struct 
         return false;
     pthread_mutex_lock(&cache->lock);
     resident->unwritten = false;
+    resident->edition = ++cache->edition;
     pthread_mutex_unlock(&cache->lock);
     return true;
 }

@@ -30,6 +30,9 @@ bool cache_get(struct cache *cache, struct arena *arena, const struct digest *ke
 bool cache_peek(struct cache *cache, struct arena *arena, const struct digest *key,
                 struct cache_entry *entry);
 
+/* Whether an entry that was got earlier is still the one with its key. If so, counts as a use. */
+bool cache_use(struct cache *cache, const struct cache_entry *entry);
+
 /* When the entry was stored, by the wall clock. False if there is none. */
 bool cache_stored_at(struct cache *cache, const struct digest *key, int64_t *stored);
 

@@ -4,8 +4,6 @@
 #include "cache/vary.h"
 #include "http/coding.h"
 
-#include <inttypes.h>
-
 /* The key has seen to these, less what rules or their spelling make irrelevant. */
 #define IN_KEY "Accept-Encoding Authorization Cookie SOAPAction Content-Type"
 
@@ -83,13 +81,18 @@ static void decompress(struct arena *arena, struct response *response)
         headers_set(arena, headers, "ETag", arena_printf(arena, "W/%s", tag));
 }
 
-void cache_entry_present(struct arena *arena, const struct cache_entry *entry,
-                         const struct headers *request, struct response *response)
+void cache_entry_set_age(struct arena *arena, const struct cache_entry *entry,
+                         struct response *response)
 {
     int64_t age = (entry->initial_age + cache_entry_age(entry)) / 1000;
     response->headers = headers_copy(arena, &response->headers);
-    headers_set(arena, &response->headers, "Age",
-                arena_printf(arena, "%" PRId64, age > 0 ? age : 0));
+    headers_set(arena, &response->headers, "Age", arena_number(arena, "", age > 0 ? age : 0));
+}
+
+void cache_entry_present(struct arena *arena, const struct cache_entry *entry,
+                         const struct headers *request, struct response *response)
+{
+    cache_entry_set_age(arena, entry, response);
     if (!accepts_coding(request, &response->headers))
         decompress(arena, response);
     if (coding_of(&response->headers) == CODING_IDENTITY && !coding_accepted(request, "identity") &&

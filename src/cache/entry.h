@@ -22,6 +22,7 @@ struct cache_entry {
     enum entry_kind kind;
     int64_t initial_age; /* on arrival */
     bool local;          /* it came from a loopback or link-local address */
+    uint32_t edition;    /* set by the cache, for cache_use() */
     /* Set by cache_entry_fill(): */
     int64_t stored;           /* wall clock */
     struct digest variant;    /* of the request headers that the response's Vary names */
@@ -38,7 +39,10 @@ struct digest cache_entry_other_key(const struct cache_entry *entry, const struc
 /* The time since it was stored; negative if the clock has been set back. */
 int64_t cache_entry_age(const struct cache_entry *entry);
 
-/* Gives a response from an entry its Age, and a Content-Encoding that the request accepts. */
+/* Gives a response from an entry its Age. */
+void cache_entry_set_age(struct arena *arena, const struct cache_entry *entry,
+                         struct response *response);
+/* The same, and a Content-Encoding that the request accepts. */
 void cache_entry_present(struct arena *arena, const struct cache_entry *entry,
                          const struct headers *request, struct response *response);
 

@@ -11,6 +11,7 @@ struct resident {
     int64_t stored;
     bool evict_last;
     bool unwritten;      /* what the store has under its key, if anything, is a removed entry */
+    uint32_t edition;    /* changes before and after its entry does */
     struct list unsaved; /* linked while its last use is newer than on disk */
     struct list by_age;
     uint64_t size;

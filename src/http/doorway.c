@@ -73,7 +73,8 @@ static void on_first_bytes(void *arg, unsigned events)
     arrival.fd = release(guest);
     struct str start = {bytes, (size_t)len};
     size_t head_end = str_find(start, "\r\n\r\n");
-    if (str_starts(start, "CONNECT ") && head_end < start.len)
+    arrival.is_brief = head_end < start.len;
+    if (str_starts(start, "CONNECT ") && arrival.is_brief)
         divert_head(&arrival, head_end + 4);
     doorway->enter(doorway->arg, &arrival);
 }

@@ -14,9 +14,10 @@
 
 struct arrival {
     struct address address;
-    int fd;      /* for libmicrohttpd */
-    int real_fd; /* the client's socket, if `fd` is only one of a pair; else -1 */
-    int pair_fd; /* with a CONNECT, where libmicrohttpd's output appears; else -1 */
+    int fd;        /* for libmicrohttpd */
+    int real_fd;   /* the client's socket, if `fd` is only one of a pair; else -1 */
+    int pair_fd;   /* with a CONNECT, where libmicrohttpd's output appears; else -1 */
+    bool is_brief; /* its first request has a short head */
 };
 
 struct doorway {

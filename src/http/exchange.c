@@ -50,7 +50,7 @@ static void resume(void *arg)
     in->suspended = false;
     in->half_closed_ms = 0;
     MHD_resume_connection(in->mhd);
-    task_defer(in->exchange.loop, &in->listener->run);
+    task_defer(in->exchange.loop, &in->connection->daemon->run);
 }
 
 /* Python's clients send the body apart from the head, and to a proxy only once that has been

@@ -4,21 +4,21 @@
 
 #include <curl/curl.h>
 #include <string.h>
-#include <strings.h>
 
 #define LONGEST_RETRY_AFTER_S 86400
 
-bool header_is(const struct header *field, const char *name)
+static bool is_token_character(char c)
 {
-    return strcasecmp(field->name, name) == 0;
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '-' ||
+           (c && strchr("0123456789!#$%&'*+.^_`|~", c));
 }
 
 bool header_is_valid(const struct header *field)
 {
-    static const char token[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-                                "0123456789!#$%&'*+-.^_`|~";
-    size_t len = strspn(field->name, token);
-    return len > 0 && !field->name[len] && !strpbrk(field->value, "\r\n");
+    const char *end = field->name;
+    while (is_token_character(*end))
+        end++;
+    return end > field->name && !*end && !strpbrk(field->value, "\r\n");
 }
 
 bool header_parse(struct arena *arena, struct str line, struct header *field)
@@ -104,19 +104,35 @@ struct headers headers_copy(struct arena *arena, const struct headers *headers)
     return copy;
 }
 
+struct headers headers_clone(struct arena *arena, const struct headers *headers)
+{
+    struct headers copy = {0};
+    HEADERS_EACH (field, headers)
+        headers_add(arena, &copy, arena_text(arena, str_of(field->name)),
+                    arena_text(arena, str_of(field->value)));
+    return copy;
+}
+
+static bool is_hop_by_hop(const struct header *field)
+{
+    static const char *const names[] = {"Connection",          "Keep-Alive", "Proxy-Connection",
+                                        "Proxy-Authorization", "TE",         "Trailer",
+                                        "Transfer-Encoding",   "Upgrade"};
+    for (size_t i = 0; i < COUNT(names); i++)
+        if (header_is(field, names[i]))
+            return true;
+    return false;
+}
+
 struct headers headers_end_to_end(struct arena *arena, const struct headers *headers)
 {
-    static const char hop_by_hop[] = "Connection Keep-Alive Proxy-Connection Proxy-Authorization "
-                                     "TE Trailer Transfer-Encoding Upgrade";
     struct headers named = {0}, copy = {0};
     HEADERS_EACH (field, headers)
         if (header_is(field, "Connection"))
             headers_add(arena, &named, field->name, field->value);
-    HEADERS_EACH (field, headers) {
-        struct str name = str_of(field->name);
-        if (!str_among(name, hop_by_hop) && !headers_list(&named, "Connection", name))
+    HEADERS_EACH (field, headers)
+        if (!is_hop_by_hop(field) && !headers_list(&named, "Connection", str_of(field->name)))
             headers_add(arena, &copy, field->name, field->value);
-    }
     return copy;
 }
 

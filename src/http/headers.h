@@ -8,6 +8,8 @@
 #include "base/arena.h"
 #include "base/pack.h"
 
+#include <strings.h>
+
 #define HEADERS_LIMIT ((size_t)64 << 10)
 
 /* These are wrong once a body is changed in any way. */
@@ -28,7 +30,12 @@ struct headers {
          field && field < (headers)->items + (headers)->count; field++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
-bool header_is(const struct header *field, const char *name);
+/* Most names differ in their first letter, and seeing that takes no call. */
+static inline bool header_is(const struct header *field, const char *name)
+{
+    return (*field->name | 0x20) == (*name | 0x20) && strcasecmp(field->name, name) == 0;
+}
+
 /* Whether the name is a token, and the value free of line breaks. */
 bool header_is_valid(const struct header *field);
 /* Splits "Name: value" into copies. False if that is no valid field. */
@@ -48,6 +55,8 @@ void headers_set(struct arena *arena, struct headers *headers, const char *name,
 void headers_remove(struct headers *headers, const char *names);
 
 struct headers headers_copy(struct arena *arena, const struct headers *headers);
+/* With its own copy of the strings too. */
+struct headers headers_clone(struct arena *arena, const struct headers *headers);
 /* A copy without the fields that concern only one connection (RFC 9110, 7.6.1). */
 struct headers headers_end_to_end(struct arena *arena, const struct headers *headers);
 

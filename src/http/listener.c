@@ -1,4 +1,4 @@
-/* Runs a libmicrohttpd daemon on a loop, and keeps track of its connections. */
+/* Runs libmicrohttpd on a loop, and keeps track of its connections. */
 #include "http/listener_internal.h"
 
 #include "base/log.h"
@@ -13,23 +13,34 @@
 
 #define IDLE_LIMIT_S 300U
 #define MOST_CONNECTIONS 65536U
-/* This must hold a request's head, a second copy of its cookies, and the response's head. */
-#define CONNECTION_MEMORY (3 * HEADERS_LIMIT + ((size_t)16 << 10))
+/* A connection's memory holds a request's head, a second copy of its cookies, and the response's
+ * head. libmicrohttpd clears all of it after each request, which keeps it resident and can take as
+ * long as the request. So only a connection that opens with a long head has room for all three to
+ * be at their limit, and the rest for one. */
+#define ROOMY_MEMORY (3 * HEADERS_LIMIT + ((size_t)16 << 10))
+#define LEAN_MEMORY (HEADERS_LIMIT + ((size_t)10 << 10))
 
 static void run_daemon(void *arg)
 {
-    struct listener *listener = arg;
+    struct daemon *daemon = arg;
     MHD_UNSIGNED_LONG_LONG delay;
-    MHD_run(listener->daemon);
-    if (MHD_get_timeout(listener->daemon, &delay) == MHD_YES)
-        timer_start(listener->loop, &listener->timeout, (int64_t)delay);
+    log_hold(true);
+    MHD_run(daemon->mhd);
+    log_hold(false);
+    if (MHD_get_timeout(daemon->mhd, &delay) == MHD_YES)
+        timer_start(daemon->loop, &daemon->timeout, (int64_t)delay);
 }
 
 static void on_ready(void *arg, unsigned events)
 {
     (void)events;
-    struct listener *listener = arg;
-    task_defer(listener->loop, &listener->run);
+    struct daemon *daemon = arg;
+    task_defer(daemon->loop, &daemon->run);
+}
+
+static struct daemon *daemon_for(struct listener *listener, const struct arrival *arrival)
+{
+    return arrival->is_brief ? &listener->lean : &listener->roomy;
 }
 
 static void sweep(void *arg)
@@ -101,7 +112,8 @@ static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
     struct listener *listener = arg;
     struct connection *connection = *context;
     if (code == MHD_CONNECTION_NOTIFY_STARTED) {
-        *context = connection_new(listener->arriving, listener->passage);
+        *context = connection = connection_new(listener->arriving, listener->passage);
+        connection->daemon = daemon_for(listener, listener->arriving);
         listener->arriving = NULL;
     } else if (connection) {
         see_off(listener, connection);
@@ -113,19 +125,20 @@ static void on_connection(void *arg, struct MHD_Connection *mhd, void **context,
 static void enter(void *arg, const struct arrival *arrival)
 {
     struct listener *listener = arg;
+    struct daemon *daemon = daemon_for(listener, arrival);
     listener->arriving = arrival;
-    MHD_add_connection(listener->daemon, arrival->fd,
-                       (const struct sockaddr *)&arrival->address.storage, arrival->address.len);
+    MHD_add_connection(daemon->mhd, arrival->fd, (const struct sockaddr *)&arrival->address.storage,
+                       arrival->address.len);
     bool refused = listener->arriving != NULL; /* and `fd` closed */
     if (refused && arrival->pair_fd >= 0)
         close(arrival->pair_fd);
     if (refused && arrival->real_fd >= 0)
         close(arrival->real_fd);
     listener->arriving = NULL;
-    task_defer(listener->loop, &listener->run);
+    task_defer(listener->loop, &daemon->run);
 }
 
-static struct MHD_Daemon *start_daemon(struct listener *listener)
+static struct MHD_Daemon *start_mhd(struct listener *listener, size_t memory)
 {
     /* TURBO makes it close a socket without shutdown(), so a duplicate can live on as a tunnel. */
     unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
@@ -135,11 +148,38 @@ static struct MHD_Daemon *start_daemon(struct listener *listener)
                             MHD_OPTION_URI_LOG_CALLBACK, exchange_on_target, listener,
                             MHD_OPTION_NOTIFY_COMPLETED, exchange_on_end, listener,
                             MHD_OPTION_NOTIFY_CONNECTION, on_connection, listener,
-                            MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY,
+                            MHD_OPTION_CONNECTION_MEMORY_LIMIT, memory,
                             MHD_OPTION_CONNECTION_LIMIT, MOST_CONNECTIONS,
                             MHD_OPTION_CONNECTION_TIMEOUT, IDLE_LIMIT_S,
                             MHD_OPTION_END);
     /* clang-format on */
+}
+
+static bool start_daemon(struct listener *listener, struct daemon *daemon, size_t memory)
+{
+    *daemon = (struct daemon){
+        .loop = listener->loop,
+        .mhd = start_mhd(listener, memory),
+        .watch = {.ready = on_ready, .arg = daemon},
+        .run = {.run = run_daemon, .arg = daemon},
+        .timeout = {.run = run_daemon, .arg = daemon},
+    };
+    if (!daemon->mhd)
+        return false;
+    daemon->watch.fd = MHD_get_daemon_info(daemon->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
+    loop_watch(daemon->loop, &daemon->watch, LOOP_READ);
+    return true;
+}
+
+static void stop_daemon(struct daemon *daemon)
+{
+    if (!daemon->mhd)
+        return;
+    loop_watch(daemon->loop, &daemon->watch, 0);
+    MHD_stop_daemon(daemon->mhd);
+    daemon->mhd = NULL;
+    task_cancel(&daemon->run);
+    timer_cancel(daemon->loop, &daemon->timeout);
 }
 
 struct listener *listener_new(struct loop *loop, void (*on_request)(void *, struct exchange *),
@@ -151,23 +191,17 @@ struct listener *listener_new(struct loop *loop, void (*on_request)(void *, stru
         .on_request = on_request,
         .arg = arg,
         .doorway = {.loop = loop, .enter = enter, .arg = listener},
-        .watch = {.ready = on_ready, .arg = listener},
-        .run = {.run = run_daemon, .arg = listener},
-        .timeout = {.run = run_daemon, .arg = listener},
         .sweep = {.run = sweep, .arg = listener},
     };
     list_init(&listener->doorway.guests);
     list_init(&listener->exchanges);
     list_init(&listener->bridges);
-    listener->daemon = start_daemon(listener);
-    if (!listener->daemon) {
-        error_set_errno(err, "cannot start libmicrohttpd");
-        free(listener);
-        return NULL;
-    }
-    listener->watch.fd = MHD_get_daemon_info(listener->daemon, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
-    loop_watch(loop, &listener->watch, LOOP_READ);
-    return listener;
+    if (start_daemon(listener, &listener->lean, LEAN_MEMORY) &&
+        start_daemon(listener, &listener->roomy, ROOMY_MEMORY))
+        return listener;
+    error_set_errno(err, "cannot start libmicrohttpd");
+    listener_free(listener);
+    return NULL;
 }
 
 void listener_adopt(struct listener *listener, int fd, const struct address *address)
@@ -196,8 +230,8 @@ static bool build_bridge(struct listener *listener, const struct passage *passag
 
 void listener_adopt_passage(struct listener *listener, const struct passage *passage)
 {
-    struct arrival arrival = {passage->peer->address, passage->channel.fd, -1, -1};
-    if (!listener->daemon) {
+    struct arrival arrival = {passage->peer->address, passage->channel.fd, -1, -1, false};
+    if (!listener->lean.mhd) {
         passage->channel.kind->close(&passage->channel);
     } else if (!passage->decrypted || build_bridge(listener, passage, &arrival)) {
         listener->passage = passage;
@@ -216,17 +250,14 @@ bool listener_busy(const struct listener *listener)
 
 void listener_close(struct listener *listener)
 {
-    if (!listener->daemon)
+    if (!listener->lean.mhd)
         return;
     LIST_EACH (link, &listener->exchanges)
         exchange_drop(link);
-    loop_watch(listener->loop, &listener->watch, 0);
-    MHD_stop_daemon(listener->daemon);
-    listener->daemon = NULL;
+    stop_daemon(&listener->lean);
+    stop_daemon(&listener->roomy);
     doorway_clear(&listener->doorway);
     tunnels_close(&listener->bridges);
-    task_cancel(&listener->run);
-    timer_cancel(listener->loop, &listener->timeout);
     timer_cancel(listener->loop, &listener->sweep);
 }
 

@@ -7,24 +7,31 @@
 
 #include <microhttpd.h>
 
+struct daemon {
+    struct loop *loop;
+    struct MHD_Daemon *mhd; /* NULL once closed */
+    struct watch watch;
+    struct task run;
+    struct timer timeout;
+};
+
 struct listener {
     struct loop *loop;
-    struct MHD_Daemon *daemon; /* NULL once closed */
+    struct daemon lean, roomy; /* by the memory that each of their connections has */
     void (*on_request)(void *, struct exchange *);
     void *arg;
     struct doorway doorway;
     const struct arrival *arriving; /* during MHD_add_connection() */
     const struct passage *passage;  /* likewise; or NULL */
     struct list bridges; /* tunnels from TLS to the plain sockets that libmicrohttpd has */
-    struct watch watch;
-    struct task run;
-    struct timer timeout, sweep;
+    struct timer sweep;
     struct list exchanges;
 };
 
 struct connection {
     struct peer peer;
     struct arrival arrival;
+    struct daemon *daemon;
     struct inbound *unannounced; /* a request whose head is being read */
     unsigned references;         /* libmicrohttpd's, and one for each exchange */
     bool cut_short;              /* it will close while the client may still be sending */

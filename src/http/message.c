@@ -46,9 +46,7 @@ struct request request_copy(struct arena *arena, const struct request *request)
 {
     struct request copy = {.method = arena_text(arena, str_of(request->method))};
     url_parse(arena, arena_text(arena, str_of(request->url.text)), &copy.url, NULL);
-    HEADERS_EACH (field, &request->headers)
-        headers_add(arena, &copy.headers, arena_text(arena, str_of(field->name)),
-                    arena_text(arena, str_of(field->value)));
+    copy.headers = headers_clone(arena, &request->headers);
     return copy;
 }
 
@@ -83,6 +81,12 @@ struct response response_text(struct arena *arena, unsigned status, const char *
                                              str_of(arena_printf(arena, "%s\n", text)));
     headers_add(arena, &response.headers, "X-Content-Type-Options", "nosniff");
     return response;
+}
+
+struct response response_copy(struct arena *arena, const struct response *response)
+{
+    return (struct response){response->status, headers_clone(arena, &response->headers),
+                             arena_copy(arena, response->body)};
 }
 
 bool response_is_redirect(const struct response *response)

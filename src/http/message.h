@@ -44,6 +44,8 @@ struct response response_make(struct arena *arena, unsigned status, const char *
                               struct str body);
 /* The same for one line of plain text. */
 struct response response_text(struct arena *arena, unsigned status, const char *text);
+/* With its own copy of everything. */
+struct response response_copy(struct arena *arena, const struct response *response);
 bool response_is_redirect(const struct response *response);
 
 /* Unpacked bodies point into the input. */

@@ -37,6 +37,34 @@ static bool parse_origin(struct arena *arena, struct str origin, struct url *url
     return true;
 }
 
+/* libcurl takes microseconds over an origin, and most URLs have that of the one before. */
+static bool recall_origin(struct arena *arena, struct str origin, struct url *url,
+                          struct error *err)
+{
+    static _Thread_local struct {
+        char origin[128];
+        size_t authority_at, host_len;
+        unsigned port;
+    } last;
+    if (str_is(origin, last.origin)) {
+        url->origin = arena_text(arena, origin);
+        url->authority = url->origin + last.authority_at;
+        url->host = arena_text(arena, (struct str){url->authority, last.host_len});
+        url->port = last.port;
+        return true;
+    }
+    if (!parse_origin(arena, origin, url, err))
+        return false;
+    size_t len = strlen(url->origin);
+    if (len < sizeof last.origin) {
+        memcpy(last.origin, url->origin, len + 1);
+        last.authority_at = len - strlen(url->authority);
+        last.host_len = strlen(url->host);
+        last.port = url->port;
+    }
+    return true;
+}
+
 bool url_parse(struct arena *arena, const char *text, struct url *url, struct error *err)
 {
     struct str whole = str_of(text);
@@ -50,9 +78,11 @@ bool url_parse(struct arena *arena, const char *text, struct url *url, struct er
 
     size_t start = strlen(url->secure ? "https://" : "http://");
     const char *target = text + start + strcspn(text + start, "/?#");
-    if (!parse_origin(arena, str_upto(whole, (size_t)(target - text)), url, err))
+    if (!recall_origin(arena, str_upto(whole, (size_t)(target - text)), url, err))
         return false;
-    url->text = arena_printf(arena, "%s%s%s", url->origin, *target == '/' ? "" : "/", target);
+    if (*target != '/')
+        target = arena_join(arena, str_of("/"), str_of(target));
+    url->text = arena_join(arena, str_of(url->origin), str_of(target));
     url->target = url->text + strlen(url->origin);
     return true;
 }
@@ -119,7 +149,7 @@ const char *url_endpoint(struct arena *arena, const struct url *url)
 {
     struct str rest = str_of(url->target);
     struct str path = str_cut(&rest, "?;#");
-    return arena_printf(arena, "%s%.*s", url->origin, STR_ARG(path));
+    return arena_join(arena, str_of(url->origin), path);
 }
 
 /* Copies the scheme and host, and returns what follows them. */

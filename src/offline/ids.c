@@ -32,6 +32,7 @@ struct ids {
     struct arena arena;
     struct map origins;
     uint64_t last_number;
+    _Atomic uint64_t edition;
 };
 
 /* In memory, with the lock held */
@@ -189,6 +190,7 @@ static void publish(struct ids *ids, const struct issued_id *id)
 {
     pthread_mutex_lock(&ids->lock);
     remember(ids, id);
+    ids->edition++;
     pthread_mutex_unlock(&ids->lock);
 }
 
@@ -223,6 +225,11 @@ bool ids_resolve(struct ids *ids, const char *origin, const char *temporary, con
 }
 
 /* Questions */
+
+uint64_t ids_edition(struct ids *ids)
+{
+    return ids->edition;
+}
 
 bool ids_any(struct ids *ids, const char *origin)
 {

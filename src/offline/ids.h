@@ -31,6 +31,8 @@ bool ids_issue(struct ids *ids, const struct issued_id *id, struct error *err);
 bool ids_resolve(struct ids *ids, const char *origin, const char *temporary, const char *real,
                  struct error *err);
 
+/* It changes whenever an ID is issued or resolved. */
+uint64_t ids_edition(struct ids *ids);
 bool ids_any(struct ids *ids, const char *origin);
 bool ids_find(struct ids *ids, struct arena *arena, const char *origin, struct str temporary,
               struct issued_id *id);

@@ -90,7 +90,7 @@ static enum step begin_body(struct flow *flow, size_t limit)
     /* Of a body that is known to be too long, the start is enough to tell what it is. */
     if (limit && upload->length <= (int64_t)limit)
         stream_set_window(upload, limit);
-    return limit ? STEP_COLLECT : STEP_CLASSIFY;
+    return limit ? STEP_COLLECT : STEP_RECALL;
 }
 
 static enum step admit_to_origin(struct flow *flow)
@@ -118,13 +118,12 @@ static enum step admit_to_upstream(struct flow *flow, const char *target)
     struct str base = str_of(upstream->text);
     if (str_ends_nocase(base, "/"))
         base.len--;
-    if (!url_parse(flow->arena, arena_printf(flow->arena, "%.*s%s", STR_ARG(base), target),
-                   &request->url, &err))
+    if (!url_parse(flow->arena, arena_join(flow->arena, base, str_of(target)), &request->url, &err))
         return flow_refuse(flow, 400, "%s", err.text);
     const char *host = headers_get(&request->headers, "Host");
     flow->own_origin =
-        arena_printf(flow->arena, "http://%s",
-                     host ? host : address_host_port(&flow->exchange->peer->reached).text);
+        arena_join(flow->arena, str_of("http://"),
+                   str_of(host ? host : address_host_port(&flow->exchange->peer->reached).text));
     flow->remote = false; /* whoever named the upstream means it to be reached */
     headers_set(flow->arena, &request->headers, "Host", upstream->authority);
     headers_add(flow->arena, &request->headers, "Via", flow->settings->client.via);
@@ -220,7 +219,7 @@ enum step step_collect(struct flow *flow)
     struct inference *inference = flow->services->inference;
     if (flow->page)
         return STEP_PAGE;
-    return inference && inference_is_outdated(inference) ? STEP_LEARN : STEP_CLASSIFY;
+    return inference && inference_is_outdated(inference) ? STEP_LEARN : STEP_RECALL;
 }
 
 enum step step_page(struct flow *flow)

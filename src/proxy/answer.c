@@ -64,7 +64,7 @@ static const char *cache_status(struct flow *flow)
     if (errand->reply.status)
         return arena_printf(flow->arena, "soapdish; fwd=stale; fwd-status=%u; ttl=%" PRId64,
                             errand->reply.status, ttl);
-    return arena_printf(flow->arena, "soapdish; hit; ttl=%" PRId64, ttl);
+    return arena_number(flow->arena, "soapdish; hit; ttl=", ttl);
 }
 
 static void label(struct flow *flow)
@@ -97,6 +97,7 @@ enum step step_answer(struct flow *flow)
     if (!flow->errand.follow)
         flow_conclude(flow);
     if (!answer->given && !flow_is_over(flow)) {
+        flow_remember(flow);
         label(flow);
         answer->given = true;
         flow_report(flow);

@@ -24,6 +24,7 @@ static const struct {
     [STEP_ADMIT] = {.run = step_admit},
     [STEP_COLLECT] = {.run = step_collect},
     [STEP_PAGE] = {step_page, BLOCKS, POOL_PAGES},
+    [STEP_RECALL] = {.run = step_recall},
     [STEP_LEARN] = {step_learn, BLOCKS, POOL_PARSING},
     [STEP_CLASSIFY] = {step_classify, PARSES, POOL_PARSING},
     [STEP_LOOK_UP] = {.run = step_look_up},

@@ -22,6 +22,8 @@ enum step {
     STEP_ADMIT,
     STEP_COLLECT,
     STEP_PAGE,
+    /* recall.c */
+    STEP_RECALL,
     /* consult.c */
     STEP_LEARN,
     STEP_CLASSIFY,
@@ -138,6 +140,9 @@ struct flow {
     bool found;            /* an entry, even if it is of no use as it is */
     struct cache_entry entry;
 
+    uint64_t ids_edition; /* before it was classified */
+    bool recalled;        /* it has its answer by a shortcut, and so has no detail */
+
     struct sharing sharing;
     struct errand errand;
     struct answer answer;
@@ -187,12 +192,15 @@ enum step flow_end_transfer(struct flow *flow);
 void flow_land(struct flow *flow);
 /* Lands, and tells the handler. Does nothing the second time. */
 void flow_conclude(struct flow *flow);
+/* Makes a shortcut to its answer, if there can be one. */
+void flow_remember(struct flow *flow);
 /* Tells the log and the journal how it has ended. */
 void flow_report(struct flow *flow);
 
 typedef enum step step_fn(struct flow *flow);
 
 step_fn step_admit, step_collect, step_page;
+step_fn step_recall;
 step_fn step_learn, step_classify, step_look_up, step_decide, step_hold;
 step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueue;
 step_fn step_board, step_ride;

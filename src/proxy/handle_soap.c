@@ -88,18 +88,48 @@ static bool fit(struct flow *flow, struct response *stored)
     const struct call *call = call_of(flow);
     if (is_opaque(stored))
         return !addressing_header(&call->envelope, "MessageID");
+    struct soap_detail *detail = flow->detail;
+    detail->changed_otherwise = stored->body.ptr != flow->entry.response.body.ptr;
     if (!envelope_may_have_header(stored->body))
         return true;
     struct envelope reply;
     if (!envelope_open(flow->arena, &stored->headers, stored->body, &reply, NULL))
         return false;
-    bool related = addressing_relate(&reply, &call->envelope);
-    bool renewed = security_renew(&reply, clock_wall());
-    if (related || renewed) {
+    int64_t now = clock_wall();
+    detail->related = addressing_relate(&reply, &call->envelope);
+    detail->renewed = security_renew(&reply, now) ? now : 0;
+    detail->changed_otherwise |= detail->related && !xml_was_utf8(reply.root->doc);
+    if (detail->related || detail->renewed) {
         stored->body = envelope_rewrite(&reply);
         headers_remove(&stored->headers, "ETag " HEADERS_OF_EXACT_BYTES);
     }
     return true;
+}
+
+static bool keeps_to_body(const struct flow *flow, const struct policy *policy)
+{
+    for (size_t i = 0; i < flow->rules.count; i++)
+        if (!xpath_only_descends(flow->rules.items[i].ignore_xpath))
+            return false;
+    return xpath_only_descends(policy->identifier) && xpath_only_descends(policy->record) &&
+           xpath_only_descends(policy->ignore);
+}
+
+static bool repeats(struct flow *flow, struct recipe *recipe)
+{
+    const struct soap_detail *detail = flow->detail;
+    const struct call *call = &detail->call;
+    struct blanks *blanks = &recipe->blanks;
+    if (detail->swapped || detail->changed_otherwise)
+        return false;
+    recipe->second = detail->renewed / 1000;
+    if (keeps_to_body(flow, &call->policy))
+        *blanks = blanks_of(&call->envelope);
+    if (!detail->related || !blanks->message_id)
+        return true;
+    const struct blank *id = &blanks->items[blanks->message_id - 1];
+    return blank_find(flow->answer.response.body,
+                      (struct str){flow->request.body.ptr + id->at, id->len}, &recipe->echo);
 }
 
 static struct fabrication fabricate_with(struct flow *flow, uint64_t unique,
@@ -162,6 +192,7 @@ const struct handler soap_handler = {
     .wants = wants,
     .judge = judge,
     .fit = fit,
+    .repeats = repeats,
     .fabricate = make_up,
     .acknowledge = acknowledge,
     .overlay = overlay,

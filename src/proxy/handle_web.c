@@ -72,6 +72,14 @@ static enum stored rate(struct flow *flow)
     return reuse == REUSE_NONE ? STORED_NONE : rate_stale(flow, &freshness, age);
 }
 
+static bool repeats(struct flow *flow, struct recipe *recipe)
+{
+    (void)recipe;
+    return reading_of(flow)->kind == ENTRY_WEB &&
+           !headers_get(&flow->request.headers, "Cache-Control") &&
+           !reading_of(flow)->asked.no_cache;
+}
+
 static struct response error(struct flow *flow, unsigned status, const char *message)
 {
     return plain_error(flow, status == 502 && flow->found ? 504 : status, message);
@@ -216,6 +224,7 @@ const struct handler web_handler = {
     .rate = rate,
     .wants = wants,
     .judge = judge,
+    .repeats = repeats,
     .shape = reading_shape,
     .concluded = concluded,
 };

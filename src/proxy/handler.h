@@ -7,6 +7,7 @@
 #include "http/message.h"
 #include "offline/overlay.h"
 #include "proxy/decide.h"
+#include "soap/blanks.h"
 
 struct cache_entry;
 struct flow;
@@ -43,6 +44,13 @@ struct profile {
     bool plain;    /* as for a write */
     bool sweeping; /* it may change any record */
     struct digest identity;
+};
+
+/* How an answer from the cache carries over to a later request with the same bytes. */
+struct recipe {
+    struct blanks blanks; /* where the request may differ even so */
+    struct blank echo;    /* where the answer repeats its MessageID; or empty */
+    int64_t second;       /* of the wall clock, if the answer holds only in that one; or 0 */
 };
 
 enum verdict {
@@ -82,6 +90,9 @@ struct handler {
     enum verdict (*judge)(struct flow *flow, const struct response *reply);
     /* Adapts a stored reply to this request. False if it cannot answer it. May be NULL. */
     bool (*fit)(struct flow *flow, struct response *stored);
+    /* Whether the answer that the entry has just given depends on nothing but those two, and on
+     * whether the profile's lifetime is over. If NULL, it never counts as that. */
+    bool (*repeats)(struct flow *flow, struct recipe *recipe);
     /* Blocks. If set, keeps a good reply in the place of the cache. */
     void (*keep)(struct flow *flow);
     /* Blocks. Has the last word on the entry for a good reply, before that is filled. May be NULL.

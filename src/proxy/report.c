@@ -75,18 +75,24 @@ static json_t *as_fields(const struct journal_entry *entry, const char *url)
     return fields;
 }
 
+static void add_word(struct buf *line, struct str word)
+{
+    if (line->len && word.len)
+        buf_add(line, " ", 1);
+    buf_add_str(line, word);
+}
+
 static void add_to_log(struct arena *arena, enum log_level level, const struct journal_entry *entry)
 {
     const char *url = url_masked(arena, entry->url, URL_MASK_ALL);
     struct buf line = {0};
-    buf_printf(&line, "%s %.300s", entry->method, url);
-    if (*entry->operation)
-        buf_printf(&line, " %.100s", entry->operation);
-    if (entry->status)
-        buf_printf(&line, " %u %s", entry->status, source_name(entry->source));
-    else
-        buf_add_text(&line, " abandoned by the client");
-    buf_printf(&line, " %" PRId64 "ms", entry->duration);
+    add_word(&line, str_of(entry->method));
+    add_word(&line, str_upto(str_of(url), 300));
+    add_word(&line, str_upto(str_of(entry->operation), 100));
+    add_word(&line, str_of(entry->status ? arena_number(arena, "", entry->status) : "abandoned"));
+    add_word(&line, str_of(entry->status ? source_name(entry->source) : "by the client"));
+    add_word(&line, str_of(arena_number(arena, "", entry->duration)));
+    buf_add_text(&line, "ms");
     if (entry->queued)
         buf_printf(&line, ", queued as write %" PRIu64, entry->queued);
     if (*entry->note)

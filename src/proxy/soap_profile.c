@@ -154,10 +154,12 @@ bool soap_classify(struct flow *flow)
     if (!request_is(&flow->request, "POST") || !soap_possible(&flow->request.headers))
         return false;
     struct words unknown_ids = {0};
+    const char *as_it_came = flow->request.body.ptr;
     if (!flow->streams)
         unknown_ids = swap_ids(flow->services->ids, flow->arena, &flow->request);
     struct soap_detail *detail = ARENA_NEW(flow->arena, struct soap_detail);
     struct call *call = &detail->call;
+    detail->swapped = flow->request.body.ptr != as_it_came;
     detail->source = (struct call_source){
         .request = &flow->request,
         .oversized = flow->streams,

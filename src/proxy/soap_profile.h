@@ -8,6 +8,11 @@
 struct soap_detail {
     struct call_source source;
     struct call call;
+    bool swapped; /* the request is no longer as it came */
+
+    /* What has been done to fit a stored reply to it: */
+    bool related, changed_otherwise;
+    int64_t renewed; /* the time that it was given, or 0 */
 };
 
 bool soap_classify(struct flow *flow);

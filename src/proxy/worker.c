@@ -7,6 +7,7 @@
 #include "proxy/grabber.h"
 #include "proxy/hub_keeper.h"
 #include "proxy/prefetch.h"
+#include "proxy/shortcuts.h"
 
 #include <stdlib.h>
 
@@ -46,6 +47,7 @@ static void receive_library(void *arg)
     struct parcel *parcel = arg;
     library_release(parcel->worker->library);
     parcel->worker->library = parcel->library;
+    shortcuts_clear(parcel->worker->shortcuts);
     free(parcel);
 }
 
@@ -104,6 +106,7 @@ struct worker *worker_start(struct workshop *workshop, struct library *library, 
     list_init(&worker->receptions);
     worker->client = client_new(loop, &workshop->settings->client);
     worker->library = library_hold(library);
+    worker->shortcuts = shortcuts_new();
     worker->wind_down = (struct timer){.run = wind_down, .arg = worker};
     if (workshop->services->feeds && !workshop->prefetch) {
         worker->grabber = grabber_new(worker);
@@ -130,6 +133,7 @@ void worker_free(struct worker *worker)
     prefetch_free(worker->prefetch);
     tunnels_close(&worker->tunnels);
     listener_free(worker->listener);
+    shortcuts_free(worker->shortcuts);
     client_free(worker->client);
     loop_free(worker->loop);
     library_release(worker->library);

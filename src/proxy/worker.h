@@ -35,6 +35,7 @@ struct worker {
     struct client *client;
     struct listener *listener;
     struct library *library;
+    struct shortcuts *shortcuts;
     struct list tunnels, receptions;
     size_t chores; /* under way */
     pthread_t thread;

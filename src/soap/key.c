@@ -12,13 +12,12 @@ static void add_username_token(struct identity *identity, const xmlNode *token)
     identity->unproven |= !plain;
     identity_name_source(identity, plain ? "WS-Security user and password" : "WS-Security user");
     XML_EACH (part, token) {
-        if (xml_is(part, NULL, "Password")) {
-            if (!security_is_digest(identity->arena, part))
-                hasher_add_text(&identity->hasher, plain ? 'P' : 'p',
-                                xml_text(identity->arena, part));
-        } else if (!xml_is(part, NULL, "Nonce") && !xml_is(part, NULL, "Created")) {
+        if (security_varies(identity->arena, part))
+            continue;
+        if (xml_is(part, NULL, "Password"))
+            hasher_add_text(&identity->hasher, plain ? 'P' : 'p', xml_text(identity->arena, part));
+        else
             canonical_add(&identity->hasher, identity->arena, part);
-        }
     }
 }
 

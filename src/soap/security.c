@@ -48,6 +48,12 @@ bool security_is_digest(struct arena *arena, const xmlNode *password)
     return str_ends_nocase(password_type(arena, password), "PasswordDigest");
 }
 
+bool security_varies(struct arena *arena, const xmlNode *part)
+{
+    return xml_is(part, NULL, "Nonce") || xml_is(part, NULL, "Created") ||
+           (xml_is(part, NULL, "Password") && security_is_digest(arena, part));
+}
+
 static bool signs_message(const xmlNode *node)
 {
     /* A SAML assertion's own signature covers only the assertion. */

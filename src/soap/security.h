@@ -15,6 +15,8 @@ bool utility_namespace(const char *ns);
 bool security_has_plain_password(struct arena *arena, const xmlNode *token);
 /* Whether a Password element holds a digest, which differs with each message. */
 bool security_is_digest(struct arena *arena, const xmlNode *password);
+/* Whether this part of a UsernameToken differs with each message. */
+bool security_varies(struct arena *arena, const xmlNode *part);
 
 /* Whether it holds a signature, in the Header or the Body, and so must not be changed. */
 bool security_is_signed(const struct envelope *envelope);
