@@ -3,6 +3,7 @@
 
 #include "admin/respond.h"
 #include "base/clock.h"
+#include "feed/address.h"
 #include "feed/feeds.h"
 #include "feed/render.h"
 
@@ -51,27 +52,36 @@ static bool find_history(struct query *query, struct digest key, struct history 
     return history->frame.len || FAIL(err, UNKNOWN);
 }
 
-static bool read_url(struct query *query, struct url *url, struct error *err)
+/* Some readers leave a URL unescaped, so it is first tried as it is given. */
+static bool read_key(struct query *query, struct digest *key, struct error *err)
 {
     const char *text = query_parameter(query, "url");
+    struct url given, escaped;
     query->failure = 400;
-    return text ? url_parse(query->arena, text, url, err)
-                : FAIL(err, "name the feed with ?url=URL");
+    if (!text)
+        return FAIL(err, "name the feed with ?url=URL");
+    if (!url_parse(query->arena, text, &given, err) ||
+        !feed_address(query->arena, text, &escaped, err))
+        return false;
+    *key = anonymous_key(query, &given);
+    if (!feeds_standing(query->admin->services->feeds, key).known)
+        *key = anonymous_key(query, &escaped);
+    return true;
 }
 
 struct response page_feed(struct query *query)
 {
     uint64_t count = SIZE_MAX, max_age = UINT64_MAX;
     struct history history = {0};
-    struct url url;
+    struct digest key;
     struct error err;
     if (query->page->remote && !query->page->may_proxy && !query->has_token)
         return respond_error(
             query->arena, 403,
             "feeds are for clients that may use the proxy; ask through it, or add the token");
-    if (!read_url(query, &url, &err) || !query_number(query, "count", &count, &err) ||
+    if (!read_key(query, &key, &err) || !query_number(query, "count", &count, &err) ||
         !query_number(query, "max-age", &max_age, &err) ||
-        !find_history(query, anonymous_key(query, &url), &history, &err))
+        !find_history(query, key, &history, &err))
         return respond_error(query->arena, query->failure, err.text);
 
     struct rendered_feed feed =

@@ -3,6 +3,7 @@
 
 #include "base/clock.h"
 #include "base/json.h"
+#include "feed/address.h"
 #include "feed/feeds.h"
 #include "soap/mask.h"
 
@@ -114,7 +115,7 @@ static bool read_feed(struct query *query, const json_t *given, const struct hea
     struct arena *arena = query->arena;
     struct request request = {.method = "GET"};
     query->failure = 400;
-    if (!url_parse(arena, json_get_text(given, "url"), &request.url, err))
+    if (!feed_address(arena, json_get_text(given, "url"), &request.url, err))
         return false;
     request_add_own_headers(arena, &request);
     HEADERS_EACH (field, extra)
@@ -191,11 +192,11 @@ static bool choose(struct query *query, struct subscription **feeds, size_t *cou
     size_t total = feeds_list(feeds_of(query), query->arena, feeds);
     bool all = !json_object_get(query->body, "feed");
     struct url url;
-    const char *text = url_parse(query->arena, name, &url, NULL) ? url.text : "";
+    const char *text = feed_address(query->arena, name, &url, NULL) ? url.text : "";
     *count = 0;
     for (const struct subscription *feed = *feeds; feed < *feeds + total; feed++)
         if (all || text_equal(feed->request.url.text, text) ||
-            text_equal(id_of(query->arena, feed), name))
+            text_equal(feed->request.url.text, name) || text_equal(id_of(query->arena, feed), name))
             (*feeds)[(*count)++] = *feed;
     query->failure = 404;
     return all || *count ||

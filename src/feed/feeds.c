@@ -150,6 +150,8 @@ struct standing feeds_standing(struct feeds *feeds, const struct digest *key)
         standing = (struct standing){
             .known = true,
             .vouched_for = record->subscription.proven && !record->subscription.disowned,
+            .expected = (record->subscription.proven || record->subscription.pinned) &&
+                        !record->subscription.disowned,
             .barred = schedule_is_barred(&record->subscription.schedule, clock_wall()),
             .ttl = record->subscription.ttl,
         };

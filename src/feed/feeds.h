@@ -35,6 +35,7 @@ size_t feeds_list(struct feeds *feeds, struct arena *arena, struct subscription 
 struct standing {
     bool known;
     bool vouched_for; /* it was a feed when its server last answered clearly */
+    bool expected;    /* that, or a person has added it and its server has yet to answer clearly */
     bool barred;      /* its server has asked for a pause */
     int64_t ttl;
 };

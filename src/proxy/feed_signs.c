@@ -13,12 +13,23 @@ static bool path_says_feed(struct str path)
     return false;
 }
 
+/* Browsers and the clients of JSON APIs visit paths such as /feed too. */
+static bool seeks_something_else(const struct headers *headers)
+{
+    return headers_get(headers, "Upgrade-Insecure-Requests") ||
+           str_starts_nocase(str_of(headers_get(headers, "Accept")), "application/json");
+}
+
+bool request_accepts_feed(const struct headers *request)
+{
+    return str_has_any(str_of(headers_get(request, "Accept")), FEED_TYPES);
+}
+
 bool request_seeks_feed(const struct request *request)
 {
     const struct headers *headers = &request->headers;
-    return str_has_any(str_of(headers_get(headers, "Accept")), FEED_TYPES) ||
-           headers_list(headers, "A-IM", str_of("feed")) ||
-           path_says_feed(url_path(&request->url)) ||
+    return request_accepts_feed(headers) || headers_list(headers, "A-IM", str_of("feed")) ||
+           (path_says_feed(url_path(&request->url)) && !seeks_something_else(headers)) ||
            str_has_any(str_of(headers_get(headers, "User-Agent")),
                        "rss feed newsboat newsbeuter liferea akregator netnewswire miniflux");
 }

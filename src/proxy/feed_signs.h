@@ -5,8 +5,9 @@
 #include "base/xml.h"
 #include "http/message.h"
 
-/* These two are only hints. */
+/* These three are only hints. */
 bool request_seeks_feed(const struct request *request);
+bool request_accepts_feed(const struct headers *request);
 bool response_claims_feed(const struct response *response);
 /* By content, of which the start will do. */
 enum xml_sniff sniff_feed(struct arena *arena, const struct response *start);

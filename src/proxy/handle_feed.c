@@ -13,6 +13,8 @@
 /* How long a channel counts as fresh: if it says nothing, and if it says less than that. */
 #define USUAL_QUIET_MS 5000
 #define LEAST_QUIET_MS 1000
+/* Room for the last tag, and the comments that servers add after it. */
+#define TAIL_SIZE 1024
 
 static bool is_permanent(const struct response *response)
 {
@@ -46,7 +48,7 @@ static enum stored rate(struct flow *flow)
     profile->covers_errors = true;
     profile->renews = !standing.barred;
 
-    if (freshness_is_declined(&reading->asked, age) || reading->asked.no_store)
+    if (freshness_is_declined(&reading->asked, age) || reading->asked.no_store || reading->borrowed)
         return STORED_LAST_RESORT;
     if (age < 0 || !(is_related || standing.vouched_for) ||
         !(stored->status == 200 || is_permanent(stored)))
@@ -107,6 +109,17 @@ static bool parse(struct flow *flow, const struct response *reply, struct error 
     return reading_of(flow)->feed != NULL;
 }
 
+/* Where a reply ends by closing, only its last tag shows that it has not been cut short. */
+static bool may_be_cut(struct flow *flow, const struct response *reply)
+{
+    struct str plain;
+    if (!flow->errand.transfer->ends_by_closing || flow->errand.confirmed)
+        return false;
+    return !coding_decode(flow->arena, coding_of(&reply->headers), reply->body, &plain, NULL) ||
+           !str_has_any(str_from(plain, plain.len > TAIL_SIZE ? plain.len - TAIL_SIZE : 0),
+                        "</rss> </feed> :feed> :rdf>");
+}
+
 static enum verdict judge_channel(struct flow *flow, const struct response *reply, bool is_feed)
 {
     struct error err;
@@ -120,11 +133,17 @@ static enum verdict judge_channel(struct flow *flow, const struct response *repl
         return VERDICT_OTHER;
     if ((!is_feed && reading_of(flow)->kind == ENTRY_RELATED) || parse(flow, reply, &err))
         return conclude(flow, CHECK_GOOD, NULL);
-    /* Nothing else shows that such a reply has been cut short. */
-    bool may_be_cut =
-        flow->errand.transfer->ends_by_closing && !flow->errand.confirmed && flow->found;
-    return conclude(flow, may_be_cut ? CHECK_FAILED : CHECK_GOOD,
+    return conclude(flow, may_be_cut(flow, reply) ? CHECK_FAILED : CHECK_GOOD,
                     arena_printf(flow->arena, "it cannot be parsed: %s", err.text));
+}
+
+/* Its label is not enough to replace a real feed: a script that fails has often sent that already.
+ */
+static bool passes_for_channel(struct flow *flow, const struct response *reply)
+{
+    return reading_of(flow)->kind == ENTRY_RELATED ||
+           (response_claims_feed(reply) &&
+            !(flow->found && sniff_feed(flow->arena, &flow->entry.response) == XML_SNIFF_FOUND));
 }
 
 static enum verdict judge_body(struct flow *flow, const struct response *reply)
@@ -135,7 +154,7 @@ static enum verdict judge_body(struct flow *flow, const struct response *reply)
         return flow->request.url.secure
                    ? disown(flow, "it is a web page")
                    : unmask(flow, "a web page came instead, perhaps a captive portal's");
-    if (reply->body.len && (response_claims_feed(reply) || reading_of(flow)->kind == ENTRY_RELATED))
+    if (reply->body.len && passes_for_channel(flow, reply))
         return judge_channel(flow, reply, false);
     return disown(flow, "it is neither RSS nor Atom");
 }
@@ -196,7 +215,8 @@ static enum verdict judge_redirect(struct flow *flow, const struct response *rep
         return disown(flow, "it redirects to something that is not a feed");
     unsigned end = flow->errand.chase ? chase_end(flow->errand.chase)->status : 0;
     make_temporary(flow);
-    if (end == 401 || end == 403)
+    /* The chase has no credentials, and many servers hide a private feed from such a request. */
+    if (end == 401 || end == 403 || (end == 404 && !flow->profile.anonymous))
         return disown(flow, "it redirects to something that needs credentials");
     return unmask(flow, "it redirects to something that is not a feed, perhaps a captive portal");
 }

@@ -1,5 +1,5 @@
 /* POSTs that a rule marks as feedback, such as what has been read: offline they are queued like any
- * write, and answered 202. */
+ * write, and answered 202. Other writes to such a URL are never queued, but wait their turn. */
 #include "proxy/flow.h"
 
 #include "cache/get_key.h"
@@ -14,14 +14,16 @@ static bool is_order(const struct request *request)
 static bool classify(struct flow *flow)
 {
     const struct request *request = &flow->request;
-    if (!request_is(request, "POST") || !rules_feedback(&flow->rules) || is_order(request))
+    if (request_is_safe(request) || request_is(request, "CONNECT") ||
+        !rules_feedback(&flow->rules) || is_order(request))
         return false;
     struct get_keys keys = get_keys_of(flow->arena, request, &flow->rules, flow->client);
     const char *endpoint = url_endpoint(flow->arena, &request->url);
     flow->profile = (struct profile){
         .name = "feedback",
         .endpoint = endpoint,
-        .conduct = {.effect = EFFECT_WRITES, .queueable = !flow->streams},
+        .conduct = {.effect = EFFECT_WRITES,
+                    .queueable = request_is(request, "POST") && !flow->streams},
         .anonymous = !*keys.sources,
         .plain = true,
         .lane = scope_lane(endpoint),
@@ -33,6 +35,8 @@ static bool classify(struct flow *flow)
 
 static const char *excuse(struct flow *flow)
 {
+    if (!request_is(&flow->request, "POST"))
+        return plain_excuse(flow);
     const char *reason =
         flow->streams ? "it is over the limit of 16 MiB" : flow->profile.unplayable;
     return arena_printf(

@@ -153,6 +153,15 @@ static bool would_displace(struct flow *flow, const struct response *reply,
            entry->response.status != reply->status || !may_be_portal(flow, &entry->response);
 }
 
+/* A portal's page is often a file, with a Last-Modified that would keep it in the feed's place for
+ * a day, and that the real server might then confirm. */
+static bool would_pose_as_feed(struct flow *flow, const struct response *reply,
+                               const struct freshness *freshness)
+{
+    return reading_of(flow)->kind == ENTRY_WEB && !freshness->is_explicit &&
+           request_seeks_feed(&flow->request) && may_be_portal(flow, reply);
+}
+
 /* Whether a reply that is not stored shows that the stored one is no longer true. */
 static bool supersedes(struct flow *flow, const struct response *reply)
 {
@@ -195,7 +204,8 @@ static enum interest wants(struct flow *flow, const struct response *start)
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
     struct freshness freshness;
-    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness)
+    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness) &&
+                   !would_pose_as_feed(flow, reply, &freshness)
                ? VERDICT_KEEP
                : VERDICT_OTHER;
 }

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/log.h"
+#include "feed/address.h"
 #include "proxy/flow.h"
 
 #include <stdlib.h>
@@ -171,7 +172,7 @@ static void add_link(struct prefetch *prefetch, struct flow *flow, const char *t
                      enum entry_kind kind)
 {
     struct url url;
-    if (!url_parse(flow->arena, text, &url, NULL) || !flow_could_serve(flow, &url))
+    if (!feed_address(flow->arena, text, &url, NULL) || !flow_could_serve(flow, &url))
         return;
     struct link *link = xalloc(sizeof *link);
     *link = (struct link){

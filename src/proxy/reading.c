@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "http/conditional.h"
 #include "offline/inference.h"
+#include "proxy/feed_signs.h"
 
 void reading_become(struct flow *flow, enum entry_kind kind)
 {
@@ -59,15 +60,19 @@ bool reading_classify(struct flow *flow)
 /* Finding */
 
 /* The first variant has the key itself, and shows which headers choose among the others. */
-static bool find_variant(struct flow *flow, struct digest key)
+static bool find_variant_for(struct flow *flow, struct digest key, const struct headers *request)
 {
-    const struct headers *request = &flow->request.headers;
     if (!flow_get_entry(flow, &key))
         return false;
     if (cache_entry_suits(&flow->entry, request))
         return true;
     key = cache_entry_other_key(&flow->entry, request);
     return flow_get_entry(flow, &key) && cache_entry_suits(&flow->entry, request);
+}
+
+static bool find_variant(struct flow *flow, struct digest key)
+{
+    return find_variant_for(flow, key, &flow->request.headers);
 }
 
 static bool is_for_anyone(const struct cache_entry *entry)
@@ -92,6 +97,28 @@ static bool find_entry(struct flow *flow)
            (anonymous || is_for_anyone(&flow->entry));
 }
 
+static bool is_of_the_sort_asked_for(const struct cache_entry *entry, const struct headers *request)
+{
+    struct str accepted = str_of(headers_get(request, "Accept"));
+    if (entry->kind == ENTRY_FEED || entry->kind == ENTRY_RELATED)
+        return !accepted.len || request_accepts_feed(request);
+    return entry->kind == ENTRY_ARTICLE &&
+           str_equal_nocase(str_cut(&accepted, ",;"), headers_media_type(&entry->response.headers));
+}
+
+/* The proxy fetches feeds and articles ahead of their readers, and cannot know what Accept those
+ * will send. With `Vary: Accept`, what it has got is still their last resort. */
+static bool find_substitute(struct flow *flow)
+{
+    if (flow->chore || flow->sharing.seat.stored)
+        return false;
+    struct headers own = headers_copy(flow->arena, &flow->request.headers);
+    headers_set(flow->arena, &own, "Accept", "*/*");
+    reading_of(flow)->borrowed = true;
+    return find_variant_for(flow, flow->profile.key, &own) &&
+           is_of_the_sort_asked_for(&flow->entry, &flow->request.headers);
+}
+
 static enum entry_kind expected_kind(const struct flow *flow, bool found)
 {
     if (rules_related(&flow->rules))
@@ -102,7 +129,7 @@ static enum entry_kind expected_kind(const struct flow *flow, bool found)
         return flow->chore->expects;
     if (found)
         return ENTRY_WEB;
-    if (feeds_standing(flow->services->feeds, &flow->profile.key).vouched_for)
+    if (feeds_standing(flow->services->feeds, &flow->profile.key).expected)
         return ENTRY_FEED;
     return url_says_document(&flow->request.url) ? ENTRY_SERVICE : ENTRY_WEB;
 }
@@ -110,10 +137,10 @@ static enum entry_kind expected_kind(const struct flow *flow, bool found)
 bool reading_find(struct flow *flow)
 {
     struct reading *reading = reading_of(flow);
-    bool found = find_entry(flow);
+    bool found = find_entry(flow) || find_substitute(flow);
     reading_become(flow, expected_kind(flow, found));
-    bool lent_article = reading->borrowed && reading->kind == ENTRY_ARTICLE;
-    flow->profile.validates = found && reading->kind != ENTRY_SERVICE && !lent_article &&
+    bool is_substitute = reading->borrowed && reading->kind != ENTRY_WEB;
+    flow->profile.validates = found && reading->kind != ENTRY_SERVICE && !is_substitute &&
                               request_is(&flow->request, "GET") &&
                               conditional_has_validator(&flow->entry.response.headers);
     return found;

@@ -16,7 +16,7 @@ struct reading {
     struct get_keys keys;
     struct directives asked;
     enum entry_kind kind;
-    bool borrowed; /* the entry was stored for anyone, and this request has credentials */
+    bool borrowed; /* the entry was stored without this request's credentials, or its Accept */
     bool sniffed;  /* the reply is neither WSDL nor feed */
 
     /* For a channel, once its reply has been judged: */

@@ -102,3 +102,25 @@ def test_import_keeps_the_good_and_names_the_bad(origin, proxy, tmp_path):
     done = proxy.run("feed", "import", tmp_path / "feeds.opml", expect=1)
     assert "skipped gopher://" in done.stderr and "1 added" in done.stdout
     assert list(listed(proxy)) == [f"{origin.url}/news"]
+
+
+def test_an_address_is_asked_for_as_a_reader_would(client, origin, site, proxy):
+    site.publish("/caf%C3%A9%20news", rss("a"))
+    typed = f"{origin.url}/café news#latest"
+    assert proxy.report("feed", "add", typed)["items"] == 1
+    assert titles(history(proxy, typed).body) == ["a"]
+    origin.stop()
+    assert client.get("/caf%C3%A9%20news").status == 200
+    assert proxy.report("feed", "remove", typed) == {"removed": 1}
+
+
+def test_an_added_feed_that_varies_by_accept_is_its_readers_last_resort(client, origin, site):
+    site.publish("/news", rss("a"), {"Vary": "Accept"})
+    client.proxy.run("feed", "add", f"{origin.url}/news")
+    atom = {"Accept": "application/atom+xml, */*"}
+    origin.stop()
+    reply = client.get("/news", atom)
+    assert (reply.source, titles(reply.body)) == ("stale", ["a"])
+    assert client.get("/news", {"Accept": "text/html, */*"}).status == 502
+    origin.start()
+    assert client.get("/news", atom).source == "origin"

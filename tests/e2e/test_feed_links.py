@@ -47,6 +47,23 @@ def test_new_articles_and_their_comments_read_offline(client, origin, site, prox
     assert list(listed(proxy)) == [f"{origin.url}/news"]
 
 
+def test_a_link_is_prefetched_as_a_browser_would_ask_for_it(client, origin, site, proxy):
+    site.pages["/caf%C3%A9?q=%C3%A9"] = response(200, "text")
+    site.publish("/news", rss(item("a", f"{origin.url}/café?q=é#top")))
+    client.get("/news")
+    wait_until_stored(proxy, f"{origin.url}/caf%C3%A9?q=%C3%A9")
+
+
+def test_an_article_that_varies_by_accept_reads_offline_in_a_browser(client, origin, site, proxy):
+    site.pages["/a"] = response(200, "text", {"Content-Type": "text/html", "Vary": "Accept"})
+    site.publish("/news", rss(item("a", "/a")))
+    client.get("/news")
+    wait_until_stored(proxy, f"{origin.url}/a")
+    origin.stop()
+    assert client.get("/a", {"Accept": "text/html,*/*;q=0.8"}).body == b"text"
+    assert client.get("/a", {"Accept": "application/json"}).status == 502
+
+
 def test_only_new_items_are_prefetched_and_only_by_rule(client, origin, site, proxy):
     publish_articles(site, ["x"], feed="/other")
     client.get("/other")
@@ -136,3 +153,17 @@ def test_feedback_that_does_not_arrive_stays_in_sight(client, origin, proxy, act
     origin.always(action)
     origin.start()
     assert proxy.flush() == {queued: state}
+
+
+@pytest.mark.serve("--patience", "200ms", config=RULES)
+def test_no_other_write_overtakes_feedback_or_is_queued(client, origin, proxy):
+    origin.stop()
+    rate(client, 1)
+    assert client.request("DELETE", "/rate").status == 502
+    origin.always(response(503))
+    origin.start()
+    assert client.request("DELETE", "/rate").source == "proxy"
+    origin.always(response(204))
+    proxy.wait_for_queue({})
+    assert client.request("DELETE", "/rate").source == "origin"
+    assert [request.method for request in origin.requests].count("DELETE") == 1

@@ -126,6 +126,35 @@ def test_a_feed_that_cannot_be_parsed_is_cached_as_bytes(client, origin, site):
     assert client.get("/news", RELOAD).body == broken
 
 
+def ended_by_closing(body):
+    return then_hang_up(head("HTTP/1.0 200 OK", {**RSS_TYPE, "ETag": '"1"'}) + body)
+
+
+def test_a_feed_that_ends_early_is_not_stored_even_the_first_time(client, site):
+    site.pages["/news"] = ended_by_closing(rss("a")[:-20])
+    assert client.get("/news").body == rss("a")[:-20]
+    site.publish("/news", rss("a"))
+    assert read(client) == ("origin", ["a"])
+
+
+def test_a_whole_feed_that_cannot_be_parsed_is_kept_up_to_date(client, origin, site):
+    for name in "ab":
+        broken = rss(name).replace(b"</item>", b"")
+        site.pages["/news"] = ended_by_closing(broken)
+        client.get("/news", RELOAD)
+    origin.stop()
+    assert client.get("/news").body == broken
+
+
+def test_an_error_with_a_feeds_label_is_relayed_and_replaces_nothing(client, origin, site):
+    site.publish("/news", rss("a"))
+    read(client)
+    site.publish("/news", b"Fatal error: out of memory")
+    assert client.get("/news", RELOAD).body == b"Fatal error: out of memory"
+    origin.stop()
+    assert read(client) == ("stale", ["a"])
+
+
 # Polling
 
 @polls_fast
@@ -293,6 +322,35 @@ def test_a_hotspots_redirect_is_never_permanent_even_for_a_new_feed(client, site
     assert (reply.status, reply.header("Cache-Control")) == (302, "no-store")
     site.publish("/news", rss("a"))
     assert read(client) == ("origin", ["a"])
+
+
+def test_nor_for_a_feed_that_was_added_behind_the_hotspot(client, origin, site, proxy):
+    site.pages.update({"/news": response(301, "", {"Location": "/login"}), "/login": HOTSPOT_PAGE})
+    proxy.run("feed", "add", f"{origin.url}/news")
+    assert client.get("/news").status == 302
+
+
+def test_a_hotspots_page_is_not_kept_in_the_place_of_a_new_feed(client, site):
+    site.pages["/rss"] = response(200, "<html><body>Log in</body></html>",
+                                  {"Last-Modified": "Mon, 01 Jan 2024 00:00:00 GMT"})
+    client.get("/rss")
+    site.publish("/rss", rss("a"))
+    assert read(client, "/rss") == ("origin", ["a"])
+
+
+@pytest.mark.parametrize("headers", [{"Accept": "application/json"},
+                                     {"Accept": "text/html", "Upgrade-Insecure-Requests": "1"}])
+def test_a_redirect_is_left_alone_if_its_client_is_no_feed_reader(client, origin, site, headers):
+    site.pages["/feed"] = response(301, "", {"Location": "/timeline"})
+    assert client.get("/feed", headers).status == 301
+    assert len(origin.requests) == 1
+
+
+def test_a_private_feed_can_move_to_where_strangers_get_a_404(client, site):
+    site.publish("/news", rss("a"))
+    read(client, headers=ALICE)
+    site.pages["/news"] = response(301, "", {"Location": "/new"})
+    assert client.get("/news", {**ALICE, **RELOAD}).header("Location") == "/new"
 
 
 def test_a_real_move_reaches_the_reader_and_works_offline(client, origin, site, proxy):
