@@ -91,9 +91,10 @@ static bool recognise(struct flow *flow, const struct response *start)
 {
     struct reading *reading = reading_of(flow);
     struct str type = headers_media_type(&start->headers);
-    if (reading->sniffed || reading->kind == ENTRY_ARTICLE || !flow->profile.conduct.cacheable)
+    bool is_article = reading->kind == ENTRY_ARTICLE;
+    if (reading->sniffed || !flow->profile.conduct.cacheable)
         return true;
-    if (response_is_redirect(start) && request_seeks_feed(&flow->request))
+    if (!is_article && response_is_redirect(start) && request_seeks_feed(&flow->request))
         reading_become(flow, ENTRY_FEED);
     if (start->status != 200 || !request_is(&flow->request, "GET"))
         return true;
@@ -101,8 +102,9 @@ static bool recognise(struct flow *flow, const struct response *start)
         reading_become(flow, ENTRY_CATALOG);
         return true;
     }
-    enum xml_sniff feed = sniff_feed(flow->arena, start),
-                   document = sniff_document(flow->arena, start);
+    enum xml_sniff feed = sniff_feed(flow->arena, start);
+    /* A WSDL is evicted last, which no feed's link should be able to ask for. */
+    enum xml_sniff document = is_article ? XML_SNIFF_NOT_XML : sniff_document(flow->arena, start);
     if (feed == XML_SNIFF_FOUND || document == XML_SNIFF_FOUND)
         reading_become(flow, feed == XML_SNIFF_FOUND ? ENTRY_FEED : ENTRY_SERVICE);
     reading->sniffed = feed != XML_SNIFF_MORE && document != XML_SNIFF_MORE;

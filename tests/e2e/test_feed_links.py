@@ -64,6 +64,19 @@ def test_an_article_that_varies_by_accept_reads_offline_in_a_browser(client, ori
     assert client.get("/a", {"Accept": "application/json"}).status == 502
 
 
+def test_a_link_to_a_feed_or_a_hubs_query_does_not_make_it_an_article(client, origin, site, proxy):
+    def price(amount):
+        return response(200, amount, {"Soapdish-Events": "/events", "Cache-Control": "max-age=0"})
+    site.pages["/price"] = price("100")
+    site.publish("/other", rss("x"))
+    site.publish("/news", rss(item("a", "/price"), item("b", "/other")))
+    client.get("/news")
+    wait_until_stored(proxy, f"{origin.url}/other")
+    site.pages["/price"] = price("90")
+    assert client.get("/price").body == b"90"
+    assert titles(client.get("/other").body) == ["x"] and f"{origin.url}/other" in listed(proxy)
+
+
 def test_only_new_items_are_prefetched_and_only_by_rule(client, origin, site, proxy):
     publish_articles(site, ["x"], feed="/other")
     client.get("/other")
