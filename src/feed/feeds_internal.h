@@ -38,7 +38,7 @@ struct record *record_add(struct feeds *feeds, const struct subscription *subscr
 /* `changed` may point into the record. */
 void record_set(struct record *record, const struct subscription *changed);
 void record_remove(struct feeds *feeds, struct record *record);
-void record_free(void *record);
+void record_free(void *arg);
 void record_urge(struct feeds *feeds, struct record *record, const struct fence *fence);
 void feeds_wake(struct feeds *feeds);
 

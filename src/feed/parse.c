@@ -143,6 +143,12 @@ static bool take_items(struct reader *reader, xmlNode *parent, const struct scop
 
 /* The frame */
 
+static xmlNode *find_or_add_channel(xmlNode *root)
+{
+    xmlNode *channel = find_channel(root);
+    return channel ? channel : must(xmlNewChild(root, NULL, BAD_CAST "channel", NULL));
+}
+
 /* Leaves the end tag of the items' parent last, or in RSS 2.0 last but one, for render.c. */
 static struct str write_frame(struct arena *arena, xmlNode *root, xmlNode *channel,
                               enum feed_format format)
@@ -176,9 +182,7 @@ bool feed_parse(struct arena *arena, struct str bytes, const char *charset, cons
     if (!take_items(&reader, root, &scope))
         return false;
 
-    xmlNode *channel = feed_is_atom(feed->format) ? root : find_channel(root);
-    if (!channel)
-        channel = must(xmlNewChild(root, NULL, BAD_CAST "channel", NULL));
+    xmlNode *channel = feed_is_atom(feed->format) ? root : find_or_add_channel(root);
     struct url channel_base =
         channel == root ? scope.base : field_base(arena, channel, &scope.base);
     feed->title = field_title(arena, channel);

@@ -41,8 +41,7 @@ static void link_free(struct link *link)
     free(link);
 }
 
-/* These two need the lock. */
-
+/* Needs the lock. */
 static struct link *take_first(struct prefetch *prefetch, struct list *list)
 {
     if (list_empty(list))
@@ -53,19 +52,13 @@ static struct link *take_first(struct prefetch *prefetch, struct list *list)
     return link;
 }
 
-static void append(struct prefetch *prefetch, struct list *list, struct link *link)
-{
-    if (prefetch->count == MOST_LINKS)
-        link_free(take_first(prefetch, list_empty(&prefetch->put_off) ? &prefetch->waiting
-                                                                      : &prefetch->put_off));
-    list_append(list, &link->node);
-    prefetch->count++;
-}
-
 static void enqueue(struct prefetch *prefetch, struct list *list, struct link *link)
 {
     pthread_mutex_lock(&prefetch->lock);
-    append(prefetch, list, link);
+    list_append(list, &link->node);
+    if (++prefetch->count > MOST_LINKS)
+        link_free(take_first(prefetch, list_empty(&prefetch->put_off) ? &prefetch->waiting
+                                                                      : &prefetch->put_off));
     pthread_mutex_unlock(&prefetch->lock);
 }
 
@@ -202,8 +195,10 @@ void prefetch_items(struct prefetch *prefetch, struct flow *flow, struct feed_it
 void prefetch_resume(struct prefetch *prefetch)
 {
     pthread_mutex_lock(&prefetch->lock);
-    for (struct link *link; (link = take_first(prefetch, &prefetch->put_off));)
-        append(prefetch, &prefetch->waiting, link);
+    LIST_EACH (node, &prefetch->put_off) {
+        list_remove(node);
+        list_append(&prefetch->waiting, node);
+    }
     if (prefetch->count)
         loop_post(prefetch->worker->loop, go_on, prefetch);
     pthread_mutex_unlock(&prefetch->lock);
@@ -229,9 +224,10 @@ void prefetch_free(struct prefetch *prefetch)
 {
     if (!prefetch)
         return;
-    while (prefetch->count)
-        link_free(take_first(prefetch, list_empty(&prefetch->waiting) ? &prefetch->put_off
-                                                                      : &prefetch->waiting));
+    LIST_EACH (node, &prefetch->waiting)
+        link_free(CONTAINER(node, struct link, node));
+    LIST_EACH (node, &prefetch->put_off)
+        link_free(CONTAINER(node, struct link, node));
     pthread_mutex_destroy(&prefetch->lock);
     free(prefetch);
 }
