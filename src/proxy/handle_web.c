@@ -99,9 +99,10 @@ static bool recognise(struct flow *flow, const struct response *start)
 {
     struct reading *reading = reading_of(flow);
     struct str type = headers_media_type(&start->headers);
-    if (reading->sniffed || reading->kind == ENTRY_ARTICLE || !flow->profile.conduct.cacheable)
+    bool is_article = reading->kind == ENTRY_ARTICLE;
+    if (reading->sniffed || !flow->profile.conduct.cacheable)
         return true;
-    if (response_is_redirect(start) && request_seeks_feed(&flow->request))
+    if (!is_article && response_is_redirect(start) && request_seeks_feed(&flow->request))
         reading_become(flow, ENTRY_FEED);
     if (start->status != 200 || !request_is(&flow->request, "GET"))
         return true;
@@ -109,8 +110,9 @@ static bool recognise(struct flow *flow, const struct response *start)
         reading_become(flow, ENTRY_CATALOG);
         return true;
     }
-    enum xml_sniff feed = sniff_feed(flow->arena, start),
-                   document = sniff_document(flow->arena, start);
+    enum xml_sniff feed = sniff_feed(flow->arena, start);
+    /* A WSDL is evicted last, which no feed's link should be able to ask for. */
+    enum xml_sniff document = is_article ? XML_SNIFF_NOT_XML : sniff_document(flow->arena, start);
     if (feed == XML_SNIFF_FOUND || document == XML_SNIFF_FOUND)
         reading_become(flow, feed == XML_SNIFF_FOUND ? ENTRY_FEED : ENTRY_SERVICE);
     reading->sniffed = feed != XML_SNIFF_MORE && document != XML_SNIFF_MORE;
@@ -161,6 +163,15 @@ static bool would_displace(struct flow *flow, const struct response *reply,
            entry->response.status != reply->status || !may_be_portal(flow, &entry->response);
 }
 
+/* A portal's page is often a file, with a Last-Modified that would keep it in the feed's place for
+ * a day, and that the real server might then confirm. */
+static bool would_pose_as_feed(struct flow *flow, const struct response *reply,
+                               const struct freshness *freshness)
+{
+    return reading_of(flow)->kind == ENTRY_WEB && !freshness->is_explicit &&
+           request_seeks_feed(&flow->request) && may_be_portal(flow, reply);
+}
+
 /* Whether a reply that is not stored shows that the stored one is no longer true. */
 static bool supersedes(struct flow *flow, const struct response *reply)
 {
@@ -203,7 +214,8 @@ static enum interest wants(struct flow *flow, const struct response *start)
 static enum verdict judge(struct flow *flow, const struct response *reply)
 {
     struct freshness freshness;
-    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness)
+    return weigh(flow, reply, &freshness) && !would_displace(flow, reply, &freshness) &&
+                   !would_pose_as_feed(flow, reply, &freshness)
                ? VERDICT_KEEP
                : VERDICT_OTHER;
 }
