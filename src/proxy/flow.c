@@ -141,7 +141,8 @@ void flow_conclude(struct flow *flow)
 static enum step step_finish(struct flow *flow)
 {
     flow_conclude(flow);
-    if (!flow_is_over(flow) || flow->hurrying)
+    /* A recalled answer needs nothing but the arena, which the exchange keeps. */
+    if (!(flow_is_over(flow) || flow->recalled) || flow->hurrying)
         return STEP_WAIT;
     if (flow->chore)
         chore_report(flow);

@@ -113,16 +113,17 @@ struct flow {
     struct task wake;
     struct timer alarm;
     bool on_pool;
+    bool recalled; /* it has its answer by a shortcut, and so has no detail */
     bool hurrying; /* playback has yet to call back */
 
     struct request request; /* as it is to be sent */
-    bool streams;           /* its body is still to come; request.body is at most the start */
     const char *page;       /* the path, if it is for one of the proxy's own pages */
     const char *own_origin; /* how the client knows the proxy, if it takes that for the server */
     const char *shown_url;  /* for the log, if not the request's */
     struct rules rules;
     const char *client; /* who sent it: a user of the proxy, or else an address */
     bool remote;        /* it comes from another machine, and chooses its own origin */
+    bool streams;       /* its body is still to come; request.body is at most the start */
     /* Set if the client has authenticated its connection, so that its requests show no identity. */
     struct private_pool *pool;
 
@@ -141,7 +142,6 @@ struct flow {
     struct cache_entry entry;
 
     uint64_t ids_edition; /* before it was classified */
-    bool recalled;        /* it has its answer by a shortcut, and so has no detail */
 
     struct sharing sharing;
     struct errand errand;
