@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 
+#include <ctype.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
 #include <libxml/xmlsave.h>
@@ -239,6 +240,8 @@ bool xml_was_utf8(const xmlDoc *doc)
 
 /* Sniffing */
 
+#define SNIFF_STEP 1024
+
 struct sniff {
     struct arena *arena;
     struct qname *root;
@@ -267,14 +270,22 @@ static void on_sniff_error(void *arg, reported_error *error)
         sniff->result = XML_SNIFF_NOT_XML;
 }
 
+/* The names sought are ASCII, so dropping every other byte serves for all encodings. */
+static struct str ascii_of(struct arena *arena, struct str bytes)
+{
+    char *ascii = arena_text(arena, bytes);
+    size_t len = 0;
+    for (size_t i = 0; i < bytes.len; i++)
+        if (bytes.ptr[i] && (uint8_t)bytes.ptr[i] < 0x80)
+            ascii[len++] = bytes.ptr[i];
+    return (struct str){ascii, len};
+}
+
 enum xml_sniff xml_sniff_root(struct arena *arena, struct str start, struct qname *root)
 {
-    /* The names sought are ASCII, so dropping every other byte serves for all encodings. */
-    struct buf ascii = {0};
-    for (size_t i = 0; i < start.len; i++)
-        if (start.ptr[i] && (uint8_t)start.ptr[i] < 0x80)
-            buf_add(&ascii, &start.ptr[i], 1);
-    struct str text = str_trim(arena_adopt(arena, &ascii));
+    if (start.len && isalnum((unsigned char)*start.ptr))
+        return XML_SNIFF_NOT_XML;
+    struct str text = str_trim(ascii_of(arena, start));
     if (text.len == 0)
         return XML_SNIFF_MORE;
     if (text.ptr[0] != '<')
@@ -286,7 +297,8 @@ enum xml_sniff xml_sniff_root(struct arena *arena, struct str start, struct qnam
     xmlParserCtxt *context = must(xmlCreatePushParserCtxt(&handler, &sniff, NULL, 0, NULL));
     xmlCtxtUseOptions(context, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
     text = str_from(text, declaration_of(text).len);
-    xmlParseChunk(context, text.ptr, (int)text.len, 0);
+    for (; text.len && sniff.result == XML_SNIFF_MORE; text = str_from(text, SNIFF_STEP))
+        xmlParseChunk(context, text.ptr, (int)str_upto(text, SNIFF_STEP).len, 0);
     xmlFreeDoc(context->myDoc); /* made to hold entity declarations */
     xmlFreeParserCtxt(context);
     return sniff.result;

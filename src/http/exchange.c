@@ -198,8 +198,11 @@ static ssize_t read_stream(void *arg, uint64_t position, char *out, size_t room)
 
 static struct MHD_Response *create_response(struct inbound *in)
 {
-    struct str body = in->response.body;
-    if (!in->stream)
+    struct str body = in->stream ? stream_peek(in->stream) : in->response.body;
+    /* From a buffer, the body goes out in one call with the head. */
+    bool is_whole = !in->stream || (in->stream->state == STREAM_COMPLETE && body.len &&
+                                    in->stream->length == (int64_t)body.len);
+    if (is_whole)
         return must(
             MHD_create_response_from_buffer(body.len, (void *)body.ptr, MHD_RESPMEM_PERSISTENT));
     int64_t length = in->stream->length;

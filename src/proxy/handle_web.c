@@ -206,7 +206,7 @@ static enum interest wants(struct flow *flow, const struct response *start)
     struct freshness freshness;
     if (weigh(flow, start, &freshness))
         return INTEREST_COPY;
-    if (supersedes(flow, start))
+    if (flow->found && supersedes(flow, start))
         reading_discard(flow);
     return INTEREST_NONE;
 }

@@ -17,7 +17,7 @@ SCRIPT = """
 local template, keys, serial, made = [==[%s]==], %d, %d, {}
 template = template:gsub("\\n", "\\r\\n")
 local function make(key) return (template:gsub("@KEY@", string.format("%%05d", key))) end
-local count = 0
+local count = %d
 function request()
   count = count + 1
   local key = count %% keys
@@ -61,13 +61,14 @@ class Load:
     serial = 0
 
     def __init__(self, request: str, keys: int = 200) -> None:
-        self.request, self.keys = request, keys
+        self.request, self.keys, self.sent = request, keys, 0
 
     def run(self, server: Server, seconds: int, connections: int = 32) -> Result:
         Load.serial += 10 ** 8
         before = server.cpu_seconds()
         with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
-            script.write(SCRIPT % (self.request.replace("\r", ""), self.keys, Load.serial))
+            script.write(SCRIPT % (self.request.replace("\r", ""), self.keys, Load.serial,
+                                   self.sent))
             script.flush()
             report = subprocess.check_output(
                 ["taskset", "-c", str(LOAD_CORE), "wrk", "-t1", f"-c{connections}", f"-d{seconds}",
@@ -76,5 +77,6 @@ class Load:
                           report, re.S)
         if not found or "Non-2xx" in report or "Socket errors" in report:
             sys.exit(f"{server.name} failed under load:\n{report}")
+        self.sent += int(found[3])
         return Result(float(found[4]), 1e6 * (server.cpu_seconds() - before) / int(found[3]),
                       float(found[1]) * {"us": 1, "ms": 1e3, "s": 1e6}[found[2]])

@@ -1,6 +1,7 @@
 """The servers that the benchmarks run, each on loopback and pinned to a core."""
 
 import contextlib
+import json
 import os
 import shutil
 import socket
@@ -10,6 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness.proxy import SOAPDISH  # noqa: E402
@@ -35,6 +37,11 @@ class Server:
             for children in found[-1].glob("task/*/children"):
                 unseen += children.read_text().split()
         return found
+
+    def command(self, *words: str) -> Any:
+        """For soapdish."""
+        return json.loads(subprocess.check_output(
+            [SOAPDISH, *words, "--json", "--state", self.directory / "state"]))
 
     def cpu_seconds(self) -> float:
         ticks = sum(int(field) for process in self.family()
@@ -103,6 +110,7 @@ def origin() -> contextlib.AbstractContextManager[Server]:
         location /addressed {{ return 200 '{addressed}'; }}
         location /large {{ default_type application/octet-stream; sendfile on; }}
         location /page {{ default_type text/plain; expires 1h; return 200 '{PAGE}'; }}
+        location /small {{ default_type text/plain; expires 1h; return 200 '{PAGE[:200]}'; }}
         location /uncached {{ default_type text/plain; add_header Cache-Control no-store;
                               return 200 '{PAGE}'; }} }}""", LOAD_CORE)
 

@@ -64,6 +64,16 @@ def test_headers_may_fill_64_kib_and_no_more(client, origin):
     assert len(origin.requests) == 1
 
 
+def test_either_head_may_fill_64_kib_on_a_connection_that_began_with_less(client, origin):
+    big = "x" * (63 << 10)
+    origin.will(response(), response(200, "", {"X-Big": big}))
+    with client.connect() as connection:
+        assert client.get(on=connection).status == 200
+        assert client.get(on=connection).header("X-Big") == big
+        assert client.get("/", {"X-Big": big}, on=connection).source == "origin"
+        assert client.get("/", {"Cookie": "a=" + big[:32 << 10]}, on=connection).source == "origin"
+
+
 def test_only_http_urls_are_proxied(client, origin):
     for scheme in ["ftp", "gopher"]:
         request = head(f"GET {scheme}://{origin.authority}/ HTTP/1.1", {"Host": origin.authority})

@@ -11,11 +11,12 @@ check_PROGRAMS = \
     tests/unit/test_fitting tests/unit/test_http tests/unit/test_key tests/unit/test_key_random \
     tests/unit/test_loop tests/unit/test_mask tests/unit/test_queue tests/unit/test_queue_disk \
     tests/unit/test_queue_random tests/unit/test_xml tests/unit/test_decide tests/unit/test_offline \
-    tests/unit/test_recording tests/unit/test_access
+    tests/unit/test_recording tests/unit/test_access tests/unit/test_blanks
 TESTS = $(check_PROGRAMS)
 
 tests_unit_test_access_LDADD = $(UNIT_LDADD)
 tests_unit_test_base_LDADD = $(UNIT_LDADD)
+tests_unit_test_blanks_LDADD = $(UNIT_LDADD)
 tests_unit_test_cache_LDADD = $(UNIT_LDADD)
 tests_unit_test_decide_LDADD = $(UNIT_LDADD)
 tests_unit_test_entry_LDADD = $(UNIT_LDADD)
