@@ -32,7 +32,7 @@ libsoapdish_a_SOURCES = \
     src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h \
     src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
-    queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
+    queue/item_file.h queue/queue.c queue/queue.h queue/recover.c queue/sync.c queue/sync.h \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
     src/tls/certificate.c src/tls/certificate.h src/tls/client_certs.c src/tls/client_certs.h \
     src/tls/trust.c src/tls/trust.h \

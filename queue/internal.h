@@ -4,12 +4,14 @@
 
 #include "queue/index.h"
 #include "queue/item_file.h"
+#include "queue/sync.h"
 
 #include <pthread.h>
 
 struct queue {
     char *path;
     int dir;
+    struct shared_sync new_names;
     struct queue_options options;
 
     /* Held, disk waits included, by whoever reads or changes a stored item's file. Its holder may

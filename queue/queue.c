@@ -27,6 +27,7 @@ struct queue *queue_open(const char *path, struct queue_options options, struct 
     queue->options.most_bytes = options.most_bytes ? options.most_bytes : QUEUE_MOST_BYTES;
     pthread_mutex_init(&queue->files, NULL);
     pthread_mutex_init(&queue->lock, NULL);
+    shared_sync_init(&queue->new_names);
     index_init(&queue->index);
     if (!queue_recover(queue, err)) {
         queue_close(queue);
@@ -42,6 +43,7 @@ void queue_close(struct queue *queue)
     index_clear(&queue->index);
     pthread_mutex_destroy(&queue->files);
     pthread_mutex_destroy(&queue->lock);
+    shared_sync_destroy(&queue->new_names);
     close(queue->dir);
     free(queue->path);
     free(queue);
@@ -77,7 +79,7 @@ static bool store(struct queue *queue, const struct queue_item *item, struct err
     arena_free(&arena);
     if (!written)
         return FAIL_WITHIN(err, "in %s", queue->path);
-    if (fsync(queue->dir) == 0)
+    if (shared_sync_run(&queue->new_names, queue->dir))
         return true;
     /* The caller will report failure, so the item must not turn up later and be sent. */
     error_set_errno(err, "cannot sync %s", queue->path);

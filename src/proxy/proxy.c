@@ -87,8 +87,8 @@ static struct workshop equip(const struct proxy_settings *settings, const struct
         .flights = flights_new(),
         .pools =
             {
-                [POOL_CACHE] = pool_new(1), /* LMDB has one writer at a time */
-                [POOL_QUEUE] = pool_new(8),
+                [POOL_CACHE] = pool_new(1),  /* LMDB has one writer at a time */
+                [POOL_QUEUE] = pool_new(32), /* which share syncs */
                 [POOL_PARSING] = pool_new(settings->threads),
                 [POOL_FEEDS] = pool_new(1),
                 [POOL_PAGES] = pool_new(16),
