@@ -112,6 +112,7 @@ include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
 include tests/unit/Makefile.inc
+include tests/unit/catalog.inc
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 

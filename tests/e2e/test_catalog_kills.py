@@ -8,8 +8,9 @@ import pytest
 
 from harness.hub import Listener, rows_of
 from harness.shop import ALL_OFFERS
+from harness.waiting import wait_until
 
-pytestmark = pytest.mark.hub(heartbeat="10ms", merchant_timeout="1s")
+pytestmark = pytest.mark.hub(heartbeat="10ms", merchant_timeout="400ms")
 SKUS = [f"sku{number}" for number in range(8)]
 UNITS = 100  # of each shop, which its transactions only move about
 
@@ -57,11 +58,14 @@ def trade(shop, chance, done):
             shop.sql("COMMIT", on=connection)
 
 
-def check_committed(reply):
+def merchants_in(reply):
+    """Checks on the way that each one's offers are a state that it has committed."""
     rows = rows_of(reply)
     assert all(price > 0 for _, _, price, _ in rows), "a rolled-back price"
-    for merchant in {row[0] for row in rows}:
+    merchants = {row[0] for row in rows}
+    for merchant in merchants:
         assert sum(row[3] for row in rows if row[0] == merchant) == UNITS, "half a transaction"
+    return merchants
 
 
 def kill_and_restart(daemon, **options):
@@ -87,15 +91,17 @@ def test_killing_anything_at_any_point(market, mirror, background, seed):
     chance.shuffle(blows)
     try:
         for blow in blows:
+            if chance.random() < 0.25:
+                wait_until(lambda: len(merchants_in(mirror.ask(ALL_OFFERS))) == 2, "both are back")
             for _ in range(chance.randrange(8)):
-                check_committed(mirror.ask(ALL_OFFERS))
+                merchants_in(mirror.ask(ALL_OFFERS))
             blow()
     finally:
         done.set()
     for trader in traders:
         trader.result()
     market.wait_until_agreed(mirror.ask)
-    for shop in market.shops:
+    for shop in market.shops:  # one that has only just started would not stop cleanly
         shop.wrapper.wait_for_log("sent a snapshot")
 
 

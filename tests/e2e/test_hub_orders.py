@@ -8,11 +8,12 @@ import threading
 import pytest
 
 from harness.hub import json_of, secret_of, signature
-from harness.namespaces import Machine, in_namespaces
+from harness.namespaces import in_namespaces, run
 from harness.origin import HANG_UP
 from harness.wire import Connection, response
 
 CARD = "4111111111111111"
+ELSEWHERE = "192.0.2.1"
 
 
 @pytest.fixture
@@ -134,13 +135,12 @@ def test_a_bad_order_is_not_relayed(hub, origin):
 
 @in_namespaces
 def test_an_order_from_another_machine_needs_tls(new_hub, origin, certificate, tmp_path):
-    phone = Machine("phone", "192.0.2")
+    run(f"ip address add {ELSEWHERE} dev lo")
     hub = new_hub(order_url=origin.url, tls_cert=certificate.both)
-    hub.start("--listen", f"{phone.gateway}:0")
-    with phone.entered():
-        assert hub.rows("from=offers") == []
-        assert "TLS" in json_of(hub.order("plain"), 403)["error"]
-        plain = hub.connect()
+    hub.start("--listen", f"{ELSEWHERE}:0")
+    assert hub.rows("from=offers") == []
+    assert "TLS" in json_of(hub.order("plain"), 403)["error"]
+    plain = hub.connect()
     plain.reader.close()
     tls = ssl.create_default_context(cafile=certificate.file).wrap_socket(
         plain.socket, server_hostname="localhost")

@@ -35,8 +35,8 @@ def json_of(reply, expect=200):
     return json.loads(reply.body)
 
 
-def offer(item, **columns):
-    return {"table": "offers", "key": item, "set": columns}
+def offer(key, **columns):
+    return {"table": "offers", "key": key, "set": columns}
 
 
 def item(key, **columns):
