@@ -14,26 +14,32 @@ struct outlet {
     struct timer heartbeat;
 };
 
-/* Takes over `data`. */
-static void send_event(struct outlet *outlet, const char *name, json_t *data)
+static void send_text(struct outlet *outlet, const char *name, const char *text)
 {
     struct buf event = {0};
-    char *text = must(json_dumps(data, JSON_COMPACT));
     if (outlet->subscriber)
         buf_printf(&event, "id: %s.%llu\n", outlet->subscriber->id,
                    (unsigned long long)outlet->call->hub->catalog.version);
     buf_printf(&event, "event: %s\ndata: %s\n\n", name, text);
     stream_write(&outlet->stream, buf_str(&event));
     buf_free(&event);
+}
+
+/* Takes over `data`. */
+static void send_event(struct outlet *outlet, const char *name, json_t *data)
+{
+    char *text = must(json_dumps(data, JSON_COMPACT));
+    send_text(outlet, name, text);
     free(text);
     json_decref(data);
 }
 
 static void send_news(struct outlet *outlet)
 {
-    json_t *news = subscriber_take_news(outlet->subscriber);
-    if (news)
-        send_event(outlet, "change", news);
+    struct buf news = {0};
+    if (subscriber_take_news(outlet->subscriber, &news))
+        send_text(outlet, "change", news.data);
+    buf_free(&news);
 }
 
 static void send_hello(struct outlet *outlet)

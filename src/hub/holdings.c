@@ -45,27 +45,38 @@ void holdings_tell(void *hub, struct holder *holder)
     make_news(registration);
 }
 
-json_t *subscriber_take_news(struct subscriber *subscriber)
+/* An ID has nothing to escape, and a busy hub tells too many to make a JSON value of each. */
+static void add_id(struct buf *list, const char *id)
+{
+    buf_add_text(list, list->len ? ",\"" : "\"");
+    buf_add_text(list, id);
+    buf_add_text(list, "\"");
+}
+
+bool subscriber_take_news(struct subscriber *subscriber, struct buf *data)
 {
     if (list_empty(&subscriber->news))
-        return NULL;
+        return false;
     uint64_t version = subscriber->holdings->hub->catalog.version;
-    json_t *queries = json_array(), *expired = json_array();
+    struct buf queries = {0}, expired = {0};
     LIST_EACH (link, &subscriber->news) {
         struct registration *registration = CONTAINER(link, struct registration, news);
         list_remove(link);
-        json_array_append_new(queries, json_string_nocheck(registration->id));
+        add_id(&queries, registration->id);
         if (registration->holder.leaf)
             continue;
-        json_array_append_new(expired, json_string_nocheck(registration->id));
+        add_id(&expired, registration->id);
         subscriber->last_expiry = version;
         subscriber_deregister(subscriber, str_of(registration->id));
     }
-    json_t *news = json_pack("{sI so}", "version", (json_int_t)version, "queries", queries);
-    if (json_array_size(expired))
-        json_object_set(news, "expired", expired);
-    json_decref(expired);
-    return news;
+    buf_printf(data, "{\"version\":%llu,\"queries\":[%s]", (unsigned long long)version,
+               queries.data);
+    if (expired.len)
+        buf_printf(data, ",\"expired\":[%s]", expired.data);
+    buf_add_text(data, "}");
+    buf_free(&queries);
+    buf_free(&expired);
+    return true;
 }
 
 bool subscriber_rewind(struct subscriber *subscriber, uint64_t version)

@@ -2,7 +2,6 @@
 #ifndef HUB_HOLDINGS_H
 #define HUB_HOLDINGS_H
 
-#include "base/json.h"
 #include "hub/hub.h"
 #include "hub/query.h"
 
@@ -40,8 +39,8 @@ void subscriber_set_listener(struct subscriber *subscriber, struct task *listene
 bool subscriber_register(struct subscriber *subscriber, struct str id, const struct query *query);
 void subscriber_deregister(struct subscriber *subscriber, struct str id);
 
-/* The data of a `change`, which the caller releases; or NULL if there is no news. */
-json_t *subscriber_take_news(struct subscriber *subscriber);
+/* Writes the JSON of a `change`. False if there is no news. */
+bool subscriber_take_news(struct subscriber *subscriber, struct buf *data);
 /* Makes news again of all that has changed since `version`. False if that is no longer known. */
 bool subscriber_rewind(struct subscriber *subscriber, uint64_t version);
 

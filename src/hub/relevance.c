@@ -12,6 +12,10 @@
 /* For one slot of one shape. Beyond this, telling needlessly is the cheaper mistake. */
 #define MOST_TUPLES 256
 
+#define PREFETCH_AHEAD 2
+#define PREFETCH_BYTES 512
+#define CACHE_LINE 64
+
 struct walk {
     const struct relevance *relevance;
     const struct row_change *change;
@@ -63,6 +67,18 @@ static bool try_selection(struct walk *walk, struct node *node, bool parted)
     return true;
 }
 
+static struct node *nth_child(const struct branch *branch, uint32_t n, bool downwards)
+{
+    return n < branch->count ? branch->edges[downwards ? branch->count - 1 - n : n].node : NULL;
+}
+
+/* A walk mostly waits for memory. What is below a node was often allocated just after it. */
+static void prefetch(const struct node *node)
+{
+    for (uintptr_t offset = 0; node && offset < PREFETCH_BYTES; offset += CACHE_LINE)
+        __builtin_prefetch((const char *)node + offset);
+}
+
 /* The children that a value satisfies lie together, so the others are not even looked at. */
 static void follow_selections(struct walk *walk, const struct branch *branch, bool parted)
 {
@@ -79,8 +95,8 @@ static void follow_selections(struct walk *walk, const struct branch *branch, bo
     bool downwards = comparison == IS_LESS || comparison == IS_AT_MOST;
     bool ordered = comparison != IS_UNEQUAL && comparison != CONTAINS;
     for (uint32_t i = 0; i < branch->count; i++) {
-        struct node *child = branch->edges[downwards ? branch->count - 1 - i : i].node;
-        if (!try_selection(walk, child, parted) && ordered)
+        prefetch(nth_child(branch, i + PREFETCH_AHEAD, downwards));
+        if (!try_selection(walk, nth_child(branch, i, downwards), parted) && ordered)
             break;
     }
 }

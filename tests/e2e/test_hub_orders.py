@@ -98,6 +98,18 @@ def test_an_order_whose_outcome_is_unknown_is_never_sent_again(hub, origin, clos
     assert keys(origin) == ["dropped", "in flight"]
 
 
+def test_a_shopper_who_hangs_up_can_ask_for_the_answer(hub, origin):
+    gate = origin.gate()
+    origin.will(gate)
+    for key in ["sent", "waiting"]:
+        with contextlib.closing(hub.connect()) as shopper:
+            shopper.send(hub.order_message(key))
+            hub.query("from=merchants")
+    gate.open()
+    assert [hub.order(key).body for key in ["sent", "waiting"]] == [b"answer 1", b"answer 2"]
+    assert [request.body for request in origin.requests] == [b'{"merchant": "acme"}'] * 2
+
+
 def test_an_order_that_was_not_sent_may_be_tried_again(hub, origin):
     origin.stop()
     assert "was not sent" in json_of(hub.order("key"), 503)["error"]

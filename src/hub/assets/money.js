@@ -6,7 +6,7 @@ export function money(price, currency) {
     const format = new Intl.NumberFormat(undefined, { style: "currency", currency });
     return format.format(price / 10 ** format.resolvedOptions().maximumFractionDigits);
   } catch { // it is no ISO 4217 code
-    return `${(price / 100).toFixed(2)} ${currency ?? ""}`.trim();
+    return `${(price / 100).toFixed(2)} ${(currency ?? "").slice(0, 8)}`.trim();
   }
 }
 
