@@ -23,15 +23,14 @@ noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
     src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/buf.c \
     src/base/buf.h src/base/clock.c src/base/clock.h src/base/error.c src/base/error.h \
-    src/base/flags.c src/base/flags.h src/base/ini_file.c src/base/ini_file.h src/base/signals.c \
-    src/base/signals.h \
-    src/base/file.c src/base/file.h src/base/hash.c src/base/hash.h src/base/json.c \
-    src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h \
-    src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
+    src/base/file.c src/base/file.h src/base/flags.c src/base/flags.h src/base/hash.c \
+    src/base/hash.h src/base/ini_file.c src/base/ini_file.h src/base/json.c src/base/json.h \
+    src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c \
+    src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
     src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/seal.c \
-    src/base/seal.h src/base/secret.c src/base/secret.h src/base/str.c src/base/str.h \
-    src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h src/base/xml_io.c \
-    src/base/xpath.c src/base/xpath.h \
+    src/base/seal.h src/base/secret.c src/base/secret.h src/base/signals.c src/base/signals.h \
+    src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h \
+    src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
@@ -72,8 +71,8 @@ libsoapdish_a_SOURCES = \
     src/wsdl/values.h src/wsdl/wildcard.c src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h \
     src/wsdl/wsdl.c src/wsdl/wsdl.h src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
     src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/freshness.c \
-    src/cache/freshness.h src/cache/get_key.c src/cache/get_key.h src/cache/lru.c src/cache/lru.h \
-    src/cache/store.c src/cache/store.h src/cache/vary.c src/cache/vary.h \
+    src/cache/freshness.h src/cache/get_key.c src/cache/get_key.h src/cache/residents.c \
+    src/cache/residents.h src/cache/store.c src/cache/store.h src/cache/vary.c src/cache/vary.h \
     src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
     src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
     src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
@@ -98,16 +97,19 @@ libsoapdish_a_SOURCES = \
     src/proxy/consult.c src/proxy/decide.c src/proxy/decide.h src/proxy/feed_notes.c \
     src/proxy/feed_notes.h src/proxy/feed_signs.c src/proxy/feed_signs.h src/proxy/flights.c \
     src/proxy/flights.h src/proxy/flow.c src/proxy/flow.h src/proxy/forward.c src/proxy/grabber.c \
-    src/proxy/grabber.h src/proxy/handle_document.c src/proxy/handle_feed.c \
-    src/proxy/handle_feedback.c src/proxy/handle_plain.c src/proxy/handle_soap.c \
-    src/proxy/handle_tape.c src/proxy/handle_web.c src/proxy/handler.h src/proxy/judge.c \
-    src/proxy/prefetch.c src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h \
-    src/proxy/reading.c src/proxy/reading.h src/proxy/report.c src/proxy/soap_profile.c \
-    src/proxy/soap_profile.h src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
+    src/proxy/grabber.h src/proxy/handle_catalog.c src/proxy/handle_document.c \
+    src/proxy/handle_feed.c src/proxy/handle_feedback.c src/proxy/handle_plain.c \
+    src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handle_web.c src/proxy/handler.h \
+    src/proxy/hub_keeper.c src/proxy/hub_keeper.h src/proxy/judge.c src/proxy/prefetch.c \
+    src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h src/proxy/reading.c \
+    src/proxy/reading.h src/proxy/report.c src/proxy/soap_profile.c src/proxy/soap_profile.h \
+    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
 
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 
 include src/admin/Makefile.inc
+include src/catalog/Makefile.inc
+include src/evict/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
