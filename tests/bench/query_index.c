@@ -97,7 +97,8 @@ static bool slot_matters(const struct entry *entry, unsigned slot, const struct 
                          unsigned changed)
 {
     bool before = true, after = true;
-    uint32_t reads = entry->path[entry->count - 1].kind == PREDICATE_PROJECTION ? 0 : ALL_ATTRIBUTES;
+    uint32_t reads =
+        entry->path[entry->count - 1].kind == PREDICATE_PROJECTION ? 0 : ALL_ATTRIBUTES;
     for (const struct predicate *p = entry->path; p < entry->path + entry->count; p++) {
         unsigned column = COLUMN_OF(p->attribute);
         if (p->kind != PREDICATE_SELECTION) {
@@ -120,7 +121,8 @@ static void scan(const struct row_change *change)
     for (const struct entry *entry = entries; entry < entries + entry_count; entry++) {
         bool matters = false;
         for (unsigned slot = 0;
-             !matters && slot < entry->count && entry->path[slot].kind == PREDICATE_RELATION; slot++)
+             !matters && slot < entry->count && entry->path[slot].kind == PREDICATE_RELATION;
+             slot++)
             matters = entry->path[slot].operand.number == change->table &&
                       slot_matters(entry, slot, change, changed);
         told += matters;
@@ -161,7 +163,8 @@ static void fill(unsigned items, unsigned categories)
     static const char *const merchants[] = {"acme", "globex"};
     catalog_begin(&catalog);
     for (size_t i = 0; i < COUNT(merchants); i++)
-        add_row(TABLE_MERCHANTS, (struct row){{TEXT_VALUE(merchants[i]), TEXT_VALUE(merchants[i])}});
+        add_row(TABLE_MERCHANTS,
+                (struct row){{TEXT_VALUE(merchants[i]), TEXT_VALUE(merchants[i])}});
     for (unsigned i = 0; i < items; i++) {
         struct value id = TEXT_VALUE(arena_printf(&arena, "i%u", i));
         add_row(TABLE_ITEMS,
