@@ -26,7 +26,7 @@ from local_postgres import LocalPostgres
 SAMPLES = CONTRIB / "catalog"
 KETTLES = {"from": "offers", "where": "item=kettle", "select": "price,merchant,stock"}
 
-Offers = list[tuple[int, str, int]]
+Offers = list[tuple[Any, ...]]  # price, merchant, stock
 
 
 class Till(BaseHTTPRequestHandler):
@@ -102,7 +102,8 @@ class Demo:
 
     def program(self, name: str, suffix: str, ready: str,
                 *options: str) -> AbstractContextManager[str]:
-        return running([f"{self.soapdish}{suffix}", *options], self.directory / f"{name}.log", ready)
+        command = [f"{self.soapdish}{suffix}", *options]
+        return running(command, self.directory / f"{name}.log", ready)
 
     def config(self, name: str) -> str:
         text = (SAMPLES / f"{name}.ini").read_text()

@@ -21,7 +21,7 @@ def find_programs() -> Path | None:
     """Debian keeps the server's programs off PATH, in a directory for each version."""
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"),
                    key=lambda path: float(path.parts[-3]))
-    initdb = found[-1] if found else shutil.which("initdb")
+    initdb = str(found[-1]) if found else shutil.which("initdb")
     return Path(initdb).resolve().parent if initdb else None
 
 

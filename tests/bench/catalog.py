@@ -45,9 +45,9 @@ class Stage(contextlib.ExitStack):
     def keep(self, thing: Any) -> Any:
         return self.enter_context(contextlib.closing(thing))
 
-    def __exit__(self, *details: Any) -> None:
+    def __exit__(self, *details: Any) -> bool:
         with contextlib.redirect_stdout(io.StringIO()):
-            super().__exit__(*details)
+            return super().__exit__(*details)
 
 
 # Latency. An observer returns a function that waits until it knows of a new price.
@@ -93,7 +93,8 @@ def latency() -> None:
                 shop.put("k", 0)
                 shop.wrapper.start()
                 cuts = statistics.quantiles(time_commits(shop, observer(stage)), n=100)
-            print(f"commit in {database} to {name}: median {cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms")
+            print(f"commit in {database} to {name}: "
+                  f"median {cuts[49]:.1f} ms, p99 {cuts[98]:.1f} ms")
 
 
 # Throughput
@@ -164,7 +165,7 @@ def index() -> None:
     took = run_index(shoppers_queries(QUERIES), "speed", ITEMS, CATEGORIES)
     print(f"registration: {took['register_us']:.1f} us\n"
           f"relevance check: {took['check_us']:.1f} us, telling {took['told']:.0f} of {QUERIES:,}; "
-          f"scan: {took['scan_us']:,.0f} us, or {took['scan_us'] / took['check_us']:.0f} times that\n"
+          f"scan: {took['scan_us']:,.0f} us, {took['scan_us'] / took['check_us']:.0f} times that\n"
           f"once optimised: {took['optimised_check_us']:.1f} us; "
           f"the optimiser's longest pause: {took['pause_us'] / 1000:.0f} ms")
 

@@ -31,6 +31,7 @@ LENGTHS = [(1, 3), (3, 5), (5, 7), (1, 13)]
 CANDIDATES, SET_SIZE = 60_000, 10_000
 VALUES = {"items": {"id": 60, "name": 60, "category": 10}, "merchants": {"id": 10, "name": 10},
           "offers": {"merchant": 10, "item": 60, "price": 100, "currency": 3, "stock": 20}}
+OPERATORS = ["=", "!=", "<", "<=", ">", ">="]
 JOINS = {("items", "offers"): ["items.id=offers.item"],
          ("merchants", "offers"): ["merchants.id=offers.merchant"],
          ("offers", "offers:b"): ["offers.item=b.item"],
@@ -49,7 +50,7 @@ def candidate(chance: random.Random) -> tuple[str, ...]:
         shown = chance.sample(list(columns), chance.randint(1, min(4, len(columns))))
         predicates.add("select=" + ",".join(sorted(shown)))
     while len(predicates) < length:
-        column, sign = chance.choice(list(columns)), chance.choice(["=", "!=", "<", "<=", ">", ">="])
+        column, sign = chance.choice(list(columns)), chance.choice(OPERATORS)
         predicates.add(f"where={column}{sign}{chance.randrange(columns[column])}")
     return f"from={','.join(tables)}", *sorted(predicates)
 

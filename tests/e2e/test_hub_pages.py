@@ -22,7 +22,8 @@ def hub(new_hub, origin):
 def acme(hub):
     acme = Sender(hub)
     acme.send(item("k", name="Steel kettle", category="Kitchen"), item("l", name="Desk lamp"),
-              offer("k", price=1999, currency="USD", stock=3), offer("l", price=900, currency="JPY"))
+              offer("k", price=1999, currency="USD", stock=3),
+              offer("l", price=900, currency="JPY"))
     Sender(hub, "globex").send(offer("k", price=1849, currency="USD", stock=1))
     return acme
 
