@@ -67,6 +67,6 @@ void flags_read(const struct program *program, int argc, char **argv)
     if (optind < argc)
         refuse(program, "unexpected argument: ", argv[optind]);
     for (flag = program->flags; flag->name; flag++)
-        if (flag->required && !*flag->value)
+        if (flag->required && flag->value && !*flag->value)
             refuse(program, "it needs --", flag->name);
 }

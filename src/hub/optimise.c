@@ -43,7 +43,9 @@ static void add_route(struct arena *arena, struct routes *routes, struct route *
 /* Counts `skip` down. */
 static struct node *find_shape(struct node *node, size_t *skip)
 {
-    struct node *found = (*skip)-- == 0 ? node : NULL;
+    struct node *found = NULL;
+    if ((*skip)-- == 0)
+        return node;
     for (uint32_t i = 0; !found && i < node->branch_count; i++) {
         const struct branch *branch = &node->branches[i];
         for (uint32_t j = 0; !found && branch->form.kind < PREDICATE_SELECTION && j < branch->count;

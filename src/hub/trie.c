@@ -43,13 +43,20 @@ struct node *branch_find(const struct branch *branch, struct value operand)
     return search(branch, operand, &at) ? branch->edges[at].node : NULL;
 }
 
-/* Adds one if there is none. The schema allows few forms, however many children there are. */
-static struct branch *branch_for(struct node *node, const struct predicate *predicate)
+/* Where its branch is or belongs. The schema allows few forms, however many children there are. */
+static uint32_t place_of_form(const struct node *node, const struct predicate *predicate)
 {
     uint32_t at = 0;
     while (at < node->branch_count &&
            predicate_compare_form(&node->branches[at].form, predicate) < 0)
         at++;
+    return at;
+}
+
+/* Adds one if there is none. */
+static struct branch *branch_for(struct node *node, const struct predicate *predicate)
+{
+    uint32_t at = place_of_form(node, predicate);
     if (at < node->branch_count && !predicate_compare_form(&node->branches[at].form, predicate))
         return &node->branches[at];
     node->branches = xresize(node->branches, node->branch_count + 1, sizeof *node->branches);
@@ -114,7 +121,7 @@ void trie_insert(struct trie *trie, const struct predicate *path, size_t count,
 static void detach(const struct node *node)
 {
     struct node *parent = node->parent;
-    struct branch *branch = branch_for(parent, &node->predicate);
+    struct branch *branch = &parent->branches[place_of_form(parent, &node->predicate)];
     uint32_t at;
     search(branch, node->predicate.operand, &at);
     memmove(&branch->edges[at], &branch->edges[at + 1],
