@@ -1,5 +1,6 @@
 #include "hub/server.h"
 
+#include "base/log.h"
 #include "base/signals.h"
 #include "hub/entrance.h"
 #include "hub/holdings.h"
@@ -97,6 +98,9 @@ bool hub_serve(const struct hub_settings *settings, struct address address, cons
     bool started = start(&server, &address, state, err);
     if (started) {
         fprintf(stderr, "listening on %s\n", address_host_port(&address).text);
+        if (!settings->merchant_count)
+            log_line(LOG_WARN,
+                     "the configuration has no [merchant ID], so the catalog stays empty");
         loop_run(server.hub.loop);
         wind_down(&server);
     }

@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "merchant/decimal.h"
 
+#include <string.h>
+
 /* Converting */
 
 static bool convert_value(const struct field *field, enum table table, unsigned column,
@@ -23,17 +25,24 @@ static bool convert_value(const struct field *field, enum table table, unsigned 
     return value_check(table, column, *value, err);
 }
 
+static const char *catalogs_category(const struct mapping *mapping, const char *own)
+{
+    struct arena arena = {0};
+    const char *renamed = map_get(&mapping->categories, str_of(text_lower(&arena, str_of(own))));
+    arena_free(&arena);
+    return renamed ? renamed : own;
+}
+
 bool mapping_convert(const struct mapping *mapping, enum table table, const char *const *cells,
                      struct row *row, struct error *err)
 {
     *row = (struct row){0};
     for (unsigned column = schema[table].key; column < schema[table].column_count; column++) {
         const struct field *field = &mapping->origins[table].fields[column];
-        const char *text = field->column ? cells[column] : field->constant, *renamed = NULL;
+        const char *text = field->column ? cells[column] : field->constant;
         if (text && table == TABLE_ITEMS && column == ITEM_CATEGORY)
-            renamed = map_get(&mapping->categories, str_of(text));
-        if (!convert_value(field, table, column, renamed ? renamed : text, &row->values[column],
-                           err))
+            text = catalogs_category(mapping, text);
+        if (!convert_value(field, table, column, text, &row->values[column], err))
             return false;
     }
     return true;
@@ -143,10 +152,14 @@ static bool add_categories(struct map *categories, const struct ini_file *file,
     arena_defer(file->arena, clear_categories, categories);
     for (const struct ini_entry *entry = section->entries;
          entry && entry < section->entries + section->count; entry++) {
-        if (map_get(categories, str_of(entry->key)))
+        struct str own = str_of(text_lower(file->arena, str_of(entry->key)));
+        if (strchr(entry->value, '='))
+            return FAIL(err, "%s:%d: a category with ':' or '=' can only be renamed in a view",
+                        file->path, entry->line);
+        if (map_get(categories, own))
             return FAIL(err, "%s:%d: the category '%s' is given twice", file->path, entry->line,
                         entry->key);
-        map_put(categories, str_of(entry->key), arena_text(file->arena, str_of(entry->value)));
+        map_put(categories, own, arena_text(file->arena, str_of(entry->value)));
     }
     return true;
 }

@@ -30,7 +30,7 @@ struct mapping {
     struct origin origins[TABLE_COUNT];
     struct watched *watched;
     size_t watched_count;
-    struct map categories; /* from the merchant's to the catalog's */
+    struct map categories; /* from the merchant's, in lower case, to the catalog's */
 };
 
 /* Takes an [items], [offers] or [categories] section. Start with a zeroed mapping. */

@@ -11,6 +11,7 @@ from harness.shop import ALL_OFFERS
 from harness.waiting import wait_until
 from harness.wire import response
 
+pytestmark = pytest.mark.xdist_group("postgres")  # so that they share one server
 PRICES = "from=offers&select=item,price"
 
 

@@ -8,6 +8,8 @@ from harness.hub import Hub
 from harness.proxy import soapdish
 from harness.shop import MERCHANT
 
+pytestmark = pytest.mark.xdist_group("postgres")
+
 
 def printed(shop):
     done = shop.wrapper.run("--print")
@@ -16,6 +18,7 @@ def printed(shop):
 
 def test_print_shows_the_converted_rows_and_changes_nothing(shop):
     shop.put("k", 1999, name="Kettle")
+    shop.wrapper.mapping = shop.MAPPING.replace("Pots", "POTS")
     shop.wrapper.settings["name"] = "Acme & Sons"
     assert printed(shop)[0] == [
         {"table": "merchants", "key": "acme", "set": {"name": "Acme & Sons"}},
@@ -76,6 +79,7 @@ def test_a_bad_configuration_is_refused_with_its_cause(new_shop):
         ("hub = http://", "hub = ", "hub: "),
         ("[merchant acme]", "[merchant]", "not a merchant ID"),
         ("[categories]", "[categories]\nPots & pans = x", "'Pots & pans' is given twice"),
+        ("Pots & pans", "Home: pots", "can only be renamed in a view"),
         ("[items]", "[things]", "expected one [merchant ID]"),
     ]:
         config.write_text(good.replace(old, new))
