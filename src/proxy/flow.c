@@ -24,6 +24,7 @@ static const struct {
     [STEP_ADMIT] = {.run = step_admit},
     [STEP_COLLECT] = {.run = step_collect},
     [STEP_PAGE] = {step_page, BLOCKS, POOL_PAGES},
+    [STEP_RECALL] = {.run = step_recall},
     [STEP_LEARN] = {step_learn, BLOCKS, POOL_PARSING},
     [STEP_CLASSIFY] = {step_classify, PARSES, POOL_PARSING},
     [STEP_LOOK_UP] = {.run = step_look_up},
@@ -140,7 +141,8 @@ void flow_conclude(struct flow *flow)
 static enum step step_finish(struct flow *flow)
 {
     flow_conclude(flow);
-    if (!flow_is_over(flow) || flow->hurrying)
+    /* A recalled answer needs nothing but the arena, which the exchange keeps. */
+    if (!(flow_is_over(flow) || flow->recalled) || flow->hurrying)
         return STEP_WAIT;
     if (flow->chore)
         chore_report(flow);

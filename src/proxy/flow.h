@@ -22,6 +22,8 @@ enum step {
     STEP_ADMIT,
     STEP_COLLECT,
     STEP_PAGE,
+    /* recall.c */
+    STEP_RECALL,
     /* consult.c */
     STEP_LEARN,
     STEP_CLASSIFY,
@@ -111,16 +113,17 @@ struct flow {
     struct task wake;
     struct timer alarm;
     bool on_pool;
+    bool recalled; /* it has its answer by a shortcut, and so has no detail */
     bool hurrying; /* playback has yet to call back */
 
     struct request request; /* as it is to be sent */
-    bool streams;           /* its body is still to come; request.body is at most the start */
     const char *page;       /* the path, if it is for one of the proxy's own pages */
     const char *own_origin; /* how the client knows the proxy, if it takes that for the server */
     const char *shown_url;  /* for the log, if not the request's */
     struct rules rules;
     const char *client; /* who sent it: a user of the proxy, or else an address */
     bool remote;        /* it comes from another machine, and chooses its own origin */
+    bool streams;       /* its body is still to come; request.body is at most the start */
     /* Set if the client has authenticated its connection, so that its requests show no identity. */
     struct private_pool *pool;
 
@@ -137,6 +140,8 @@ struct flow {
     struct hashes waiting; /* the ids of the writes that a read must reflect */
     bool found;            /* an entry, even if it is of no use as it is */
     struct cache_entry entry;
+
+    uint64_t ids_edition; /* before it was classified */
 
     struct sharing sharing;
     struct errand errand;
@@ -187,12 +192,15 @@ enum step flow_end_transfer(struct flow *flow);
 void flow_land(struct flow *flow);
 /* Lands, and tells the handler. Does nothing the second time. */
 void flow_conclude(struct flow *flow);
+/* Makes a shortcut to its answer, if there can be one. */
+void flow_remember(struct flow *flow);
 /* Tells the log and the journal how it has ended. */
 void flow_report(struct flow *flow);
 
 typedef enum step step_fn(struct flow *flow);
 
 step_fn step_admit, step_collect, step_page;
+step_fn step_recall;
 step_fn step_learn, step_classify, step_look_up, step_decide, step_hold;
 step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueue;
 step_fn step_board, step_ride;
