@@ -114,6 +114,7 @@ include src/evict/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
+include tests/fuzz/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/catalog.inc
 include tests/unit/feed.inc

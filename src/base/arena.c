@@ -4,7 +4,10 @@
 #include <string.h>
 
 /* AddressSanitizer sees an overrun only if each allocation is a block of its own. */
-#ifdef __SANITIZE_ADDRESS__
+#ifndef __has_feature
+#define __has_feature(name) 0 /* NOLINT: older GCC lacks it, as older clang lacks the other */
+#endif
+#if defined __SANITIZE_ADDRESS__ || __has_feature(address_sanitizer)
 #define BLOCK_SIZE 0
 #else
 #define BLOCK_SIZE 4000
