@@ -71,6 +71,8 @@ const char *xml_text(struct arena *arena, const xmlNode *node);
 /* NULL if absent. The first is for attributes in no namespace. */
 const char *xml_attr(struct arena *arena, const xmlNode *node, const char *name);
 const char *xml_attr_ns(struct arena *arena, const xmlNode *node, const char *ns, const char *name);
+/* For one whose value is a namespace: that as xml_ns() would give it; NULL if it cannot be one. */
+const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const char *name);
 bool xml_attr_is(const xmlNode *node, const char *name, const char *value);
 /* NULL if the prefix is not in scope. The empty prefix gives the default namespace. */
 const char *xml_namespace_of(const xmlNode *node, struct str prefix);

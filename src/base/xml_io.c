@@ -145,6 +145,15 @@ static bool has_long_name(const xmlChar *name, int ns_count, const xmlChar **nam
     return xmlStrlen(name) > XML_MAX_NAME;
 }
 
+/* libxml2 writes a namespace out without escapes, so these would not come back. No URI has them. */
+static bool has_unwritable_namespace(int ns_count, const xmlChar **namespaces)
+{
+    for (int i = 0; i < ns_count; i++)
+        if (strpbrk(str_of((const char *)namespaces[2 * i + 1]).ptr, "<\t\r\n"))
+            return true;
+    return false;
+}
+
 static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
                      const xmlChar **attributes)
@@ -157,6 +166,10 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
     }
     if (has_long_name(name, ns_count, namespaces)) {
         stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
+        return;
+    }
+    if (has_unwritable_namespace(ns_count, namespaces)) {
+        stop(context, "a namespace may not have a '<', a tab or a line break");
         return;
     }
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
@@ -236,6 +249,19 @@ bool xml_was_utf8(const xmlDoc *doc)
 {
     const struct encoding *encoding = doc->_private;
     return !encoding->name;
+}
+
+const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const char *name)
+{
+    const char *text = xml_attr(arena, node, name);
+    if (!text || !strpbrk(text, "&<"))
+        return text;
+    /* Some versions of libxml2 keep an ampersand escaped in a declaration, so let it read one. */
+    xmlChar *escaped = must(xmlEncodeSpecialChars(NULL, BAD_CAST text));
+    struct xml_source source = {.bytes = str_of(arena_printf(arena, "<a xmlns=\"%s\"/>", escaped))};
+    xmlFree(escaped);
+    xmlDoc *doc = xml_parse(arena, &source, NULL);
+    return doc ? xml_ns(xmlDocGetRootElement(doc)) : NULL;
 }
 
 /* Sniffing */

@@ -48,11 +48,29 @@ static size_t place_for_items(struct str frame, enum feed_format format)
     return at;
 }
 
-static void add_entry(struct buf *out, const struct history_entry *entry, enum feed_format format)
+static const char *namespace_of(struct arena *arena, struct str xml)
+{
+    struct qname root = {"", ""};
+    xml_sniff_root(arena, xml, &root);
+    return root.ns;
+}
+
+/* A feed may keep its format but correct its namespace, and readers would skip the old items. */
+static bool suits(struct arena *arena, const struct history_entry *entry,
+                  const struct history *history, const char *frame_ns)
+{
+    if (entry->item.format != history->format)
+        return false;
+    const char *ns = entry->left ? namespace_of(arena, entry->item.xml) : "";
+    return !*ns || text_equal(ns, frame_ns) || str_among(str_of(ns), NS_RSS_1 " " NS_RSS_090);
+}
+
+static void add_entry(struct buf *out, const struct history_entry *entry,
+                      const struct history *history, const char *frame_ns)
 {
     struct arena scratch = {0};
-    bool native = entry->item.format == format;
-    buf_add_str(out, native ? entry->item.xml : convert_entry(&scratch, entry, format));
+    bool native = suits(&scratch, entry, history, frame_ns);
+    buf_add_str(out, native ? entry->item.xml : convert_entry(&scratch, entry, history->format));
     buf_add_text(out, "\n");
     arena_free(&scratch);
 }
@@ -72,12 +90,13 @@ struct rendered_feed history_render(struct arena *arena, const struct history *h
                        : history->format == FEED_RSS_1 ? with_contents(arena, history, chosen)
                                                        : history->frame;
     size_t place = place_for_items(frame, history->format);
+    const char *frame_ns = namespace_of(arena, frame);
     struct buf out = {.limit = SIZE_MAX / 4}; /* the history's own limits bound it */
     buf_add_text(&out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
     buf_add_str(&out, str_upto(frame, place));
     for (size_t i = 0; i < history->count; i++)
         if (chosen[i])
-            add_entry(&out, &history->entries[i], history->format);
+            add_entry(&out, &history->entries[i], history, frame_ns);
     buf_add_str(&out, str_from(frame, place));
     buf_add_text(&out, "\n");
     return (struct rendered_feed){content_type_of(history->format), arena_adopt(arena, &out)};

@@ -37,7 +37,7 @@ static void read_root(struct loader *loader, const xmlNode *root, const char *ad
 
 static const char *target_of(struct arena *arena, const xmlNode *root, const char *otherwise)
 {
-    const char *ns = xml_attr(arena, root, "targetNamespace");
+    const char *ns = xml_attr_namespace(arena, root, "targetNamespace");
     return ns ? ns : otherwise;
 }
 
@@ -107,7 +107,8 @@ static const xmlNode *open_import(struct loader *loader, const xmlNode *import,
 static void read_import(struct loader *loader, const xmlNode *node, const char *own_ns)
 {
     struct arena *arena = loader->arena;
-    const char *ns = includes(node) ? own_ns : str_of(xml_attr(arena, node, "namespace")).ptr;
+    const char *ns =
+        includes(node) ? own_ns : str_of(xml_attr_namespace(arena, node, "namespace")).ptr;
     const char *written = xml_attr(arena, node, "schemaLocation");
     struct str reference = str_trim(str_of(written ? written : xml_attr(arena, node, "location")));
     if (namespace_is_built_in(ns) || str_among(str_of(ns), NS_WSDL) ||

@@ -51,7 +51,7 @@ static struct qname placeholder(struct arena *arena, struct definition wildcard,
 bool wildcard_candidate(struct schema schema, struct definition wildcard, size_t attempt,
                         struct declaration *candidate)
 {
-    const char *allowed = xml_attr(schema.arena, wildcard.node, "namespace");
+    const char *allowed = xml_attr_namespace(schema.arena, wildcard.node, "namespace");
     bool strict = !word_among(xml_attr(schema.arena, wildcard.node, "processContents"), "lax skip");
     if (strict && find_declared(schema, wildcard, allowed, &attempt, candidate))
         return true;

@@ -67,7 +67,8 @@ static void read_message(const struct binding *binding, const struct wsdl_operat
     const xmlNode *abstract = xml_child(operation->abstract, NS_WSDL, direction);
     const xmlNode *concrete = xml_child(operation->concrete, NS_WSDL, direction);
     const xmlNode *body = find_extension(concrete, "body");
-    const char *ns = xml_attr(arena, body, "namespace"), *listed = xml_attr(arena, body, "parts");
+    const char *ns = xml_attr_namespace(arena, body, "namespace");
+    const char *listed = xml_attr(arena, body, "parts");
     out->encoded = body && xml_attr_is(body, "use", "encoded");
     out->action = binding_addressing_action(binding, abstract);
     out->wrapped = wrapper != NULL;

@@ -172,6 +172,24 @@ TEST(the_fault_for_a_missing_record_is_known_by_its_name)
     assert_null(fault_for_missing_record(shop_load(shop)));
 }
 
+/* The reply from a WSDL that has had `old` replaced. */
+static struct str reply_if(const char *old, const char *new_text)
+{
+    struct wsdl wsdl;
+    struct envelope request = message("<m:get/>");
+    write_file(temporary("odd.wsdl"), str_of(replaced(shop_text(get_order), old, new_text)));
+    assert_true(wsdl_load(scratch, &source_files, temporary("odd.wsdl"), &wsdl, &problem));
+    return fabricate(&(struct fabrication_input){.operation = wsdl.operations, .request = &request})
+        .response.body;
+}
+
+TEST(a_namespace_may_have_an_ampersand)
+{
+    struct envelope reply = open_bytes(NULL, reply_if("urn:shop", "urn:shop?a&amp;b"));
+    assert_string_equal(xml_name(reply.payload), "getOrderResponse");
+    assert_string_equal(xml_ns(reply.payload), xml_ns(parse_xml("<a xmlns='urn:shop?a&amp;b'/>")));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -188,6 +206,7 @@ int main(void)
         CASE(an_encoded_one_keeps_its_types),
         CASE(a_fault_lends_nothing),
         CASE(the_fault_for_a_missing_record_is_known_by_its_name),
+        CASE(a_namespace_may_have_an_ampersand),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -277,6 +277,15 @@ TEST(random_merges_lose_and_repeat_nothing)
     }
 }
 
+TEST(a_feed_may_correct_its_namespace)
+{
+    start();
+    merge_document(
+        "<feed xmlns='https://www.w3.org/2005/Atom'><entry><title>a</title></entry></feed>");
+    merge_document("<feed xmlns='" NS_ATOM_1 "'><entry><title>b</title></entry></feed>");
+    assert_string_equal(all(), "ba");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -291,6 +300,7 @@ int main(void)
         CASE(rss_1_lists_the_items_that_it_shows),
         CASE(damage_is_told_from_a_newer_format),
         CASE(random_merges_lose_and_repeat_nothing),
+        CASE(a_feed_may_correct_its_namespace),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

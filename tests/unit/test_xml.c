@@ -120,6 +120,13 @@ TEST(faulty_xpaths_are_explained)
     assert_refused(compiled("count()"), "number of arguments");
 }
 
+TEST(a_namespace_that_could_not_be_written_back_is_refused)
+{
+    assert_refused(parse_as(NULL, "<a xmlns='urn:&lt;'/>"), "a namespace may not have");
+    assert_refused(parse_as(NULL, "<a xmlns:p='urn:a&#13;b'/>"), "a namespace may not have");
+    assert_non_null(parse_as(NULL, "<a xmlns='' xmlns:p='urn:a\nb'/>"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -132,6 +139,7 @@ int main(void)
         CASE(trees_are_built_with_their_namespaces_and_text_escaped),
         CASE(xpaths_select_nodes_or_compute),
         CASE(faulty_xpaths_are_explained),
+        CASE(a_namespace_that_could_not_be_written_back_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
