@@ -114,6 +114,7 @@ include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
 include tests/unit/Makefile.inc
+include tests/unit/evict.inc
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 

@@ -69,6 +69,7 @@ static bool configure(struct station *station, const char *listen, struct error 
         .intercept = options->intercept,
         .unannotated = options->unannotated,
         .feeds = options->feeds,
+        .refresh = options->refresh,
         .patience = options->patience,
         .threads = options->threads,
     };

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/map.h"
 #include "base/text.h"
+#include "cli/print.h"
 #include "soap/canonical.h"
 #include "soap/key.h"
 
@@ -229,6 +230,8 @@ bool trace_file_read(struct arena *arena, const char *path, struct trace *trace,
     for (size_t number = 1; ok && rest.len; number++)
         ok = read_line(&reader, cut_line(&rest), err) || FAIL_WITHIN(err, "%s:%zu", path, number);
     trace->client_count = reader.clients.count;
+    if (ok && !reader.layout.named && trace->client_count > 1 && !trace->keys->nodes)
+        print_error("%s has no heading, so its columns are taken as `key` and `client`", path);
     map_clear(&reader.keys, NULL);
     map_clear(&reader.clients, NULL);
     return ok &&

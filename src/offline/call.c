@@ -1,6 +1,7 @@
 #include "offline/call.h"
 
 #include "soap/addressing.h"
+#include "soap/ebxml.h"
 #include "wsdl/reply_list.h"
 
 #include <string.h>
@@ -57,7 +58,10 @@ static struct name_meaning identify(struct arena *arena, const struct call_sourc
         return name_meaning(arena, match.operation->name);
     }
 
-    call->subject.operation = payload ? xml_name(payload) : last_segment(call->action);
+    const char *named = ebxml_operation(&call->envelope);
+    call->subject.operation = named     ? last_segment(named)
+                              : payload ? xml_name(payload)
+                                        : last_segment(call->action);
     struct name_meaning meaning = guess(arena, call->subject.operation, call->action);
     bool doubtful = call->flaw || match.ambiguous;
     if (doubtful && meaning.type == TYPE_QUERY)
@@ -93,6 +97,8 @@ static void find_subject(struct arena *arena, struct call *call)
     struct subject *subject = &call->subject;
     subject->entity = policy->entity ? name_as_entity(arena, policy->entity)
                                      : words_joined(arena, call->meaning.nouns);
+    if (!policy->entity && ebxml_is_for_registry(&call->envelope))
+        subject->entity = "registry";
     subject->nouns = call->meaning.nouns;
     subject->guessed = !call->operation || call->operation->inferred;
     subject->creates = policy->type == TYPE_SET && policy->generated;

@@ -14,9 +14,13 @@ struct background {
     struct fence fence;
 };
 
-static struct request whole_get(struct arena *arena, const struct request *original)
+static struct request whole_read(struct arena *arena, const struct chore *chore)
 {
-    struct request request = request_copy(arena, original);
+    struct request request = request_copy(arena, chore->request);
+    if (chore->purpose == CHORE_FORESEE && request_is(&request, "POST")) {
+        request.body = arena_copy(arena, chore->request->body);
+        return request;
+    }
     request.method = "GET";
     headers_remove(&request.headers, OF_ONE_CLIENT);
     return request;
@@ -32,7 +36,7 @@ void chore_start(struct worker *worker, const struct chore *chore)
         background->fence = *chore->fence;
         background->chore.fence = &background->fence;
     }
-    flow->request = whole_get(arena, chore->request);
+    flow->request = whole_read(arena, chore);
     flow->client = arena_text(arena, str_of(chore->client));
     flow->remote = chore->remote;
     flow->rules = rules_for(arena, &flow->settings->rules, flow->request.url.text);
@@ -62,6 +66,13 @@ const struct fence *chore_fence(struct flow *flow)
     return fence;
 }
 
+/* Annotations may have changed since its client made it, and writes may be waiting. */
+static bool is_still_a_read(const struct flow *flow)
+{
+    const struct conduct *conduct = &flow->profile.conduct;
+    return conduct->effect == EFFECT_READS && !conduct->queueable && !flow->situation.backlog;
+}
+
 enum step step_weigh(struct flow *flow)
 {
     enum chore_purpose purpose = flow->chore->purpose;
@@ -69,6 +80,8 @@ enum step step_weigh(struct flow *flow)
         return flow_fall_back(flow, "the proxy is set to cache nothing at this URL");
     if ((purpose == CHORE_PREFETCH && flow->found) || (purpose == CHORE_REFRESH && !flow->found) ||
         (purpose != CHORE_POLL && flow->situation.stored == STORED_FRESH))
+        return STEP_FINISH;
+    if (purpose == CHORE_FORESEE && !is_still_a_read(flow))
         return STEP_FINISH;
     flow->trouble = reach_skip(flow->services->reach, flow->arena, flow->request.url.origin);
     return flow->trouble ? STEP_FINISH : STEP_BOARD;
@@ -93,7 +106,7 @@ void chore_report(struct flow *flow)
 {
     const struct transfer *transfer = flow->errand.transfer;
     if (log_enabled(LOG_DEBUG) && (transfer || flow->trouble))
-        log_line(LOG_DEBUG, "GET %.300s in the background: %s",
+        log_line(LOG_DEBUG, "%s %.300s in the background: %s", flow->request.method,
                  url_masked(flow->arena, flow->request.url.text, URL_MASK_ALL),
                  flow->trouble ? flow->trouble
                                : arena_printf(flow->arena, "%u%s", transfer->response.status,

@@ -1,4 +1,4 @@
-/* A GET that the proxy makes by itself, for the cache's sake. It runs as a flow with no client.
+/* A read that the proxy makes by itself, for the cache's sake. It runs as a flow with no client.
  *
  * For a worker's thread. */
 #ifndef PROXY_CHORE_H
@@ -17,6 +17,7 @@ enum chore_purpose {
     CHORE_POLL,     /* asks in any case */
     CHORE_REFRESH,  /* asks if something is stored, and is not fresh */
     CHORE_PREFETCH, /* asks unless something is stored */
+    CHORE_FORESEE,  /* as the first, for a read that no client has yet repeated; it may be SOAP */
 };
 
 struct chore {

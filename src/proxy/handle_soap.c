@@ -6,6 +6,7 @@
 #include "offline/waiting.h"
 #include "offline/write.h"
 #include "soap/addressing.h"
+#include "soap/ebxml.h"
 #include "soap/fault.h"
 #include "soap/security.h"
 #include "wsdl/fabricate.h"
@@ -87,7 +88,9 @@ static bool fit(struct flow *flow, struct response *stored)
 {
     const struct call *call = call_of(flow);
     if (is_opaque(stored))
-        return !addressing_header(&call->envelope, "MessageID");
+        return !addressing_header(&call->envelope, "MessageID") &&
+               !ebxml_expects_echo(&call->envelope);
+    ebxml_fit(&call->envelope, stored, clock_wall());
     if (!envelope_may_have_header(stored->body))
         return true;
     struct envelope reply;

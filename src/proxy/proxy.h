@@ -5,6 +5,7 @@
 #define PROXY_PROXY_H
 
 #include "admin/page.h"
+#include "evict/budget.h"
 #include "feed/settings.h"
 #include "http/gate.h"
 #include "http/rules.h"
@@ -23,6 +24,7 @@ struct proxy_settings {
     struct authority *authority;
     enum unannotated unannotated;
     struct feed_settings feeds;
+    struct refresh_settings refresh;
     int64_t patience;
     size_t threads;
     const struct deck *deck; /* if set, all traffic is recorded or replayed, and of the services

@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/log.h"
+#include "proxy/lookout.h"
 
 #include <inttypes.h>
 
@@ -99,6 +100,8 @@ void flow_report(struct flow *flow)
 {
     struct journal_entry entry = entry_of(flow);
     enum log_level level = flow->answer.alarming ? LOG_WARN : flow->page ? LOG_DEBUG : LOG_INFO;
+    if (entry.lookup != LOOKUP_NONE && (flow->found || flow->errand.stored))
+        lookout_note(flow->worker->workshop->lookout, flow);
     if (flow->settings->journal && !flow->page)
         add_to_journal(flow, &entry);
     if (log_enabled(level))

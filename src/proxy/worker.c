@@ -6,6 +6,7 @@
 #include "proxy/flow.h"
 #include "proxy/grabber.h"
 #include "proxy/hub_keeper.h"
+#include "proxy/lookout.h"
 #include "proxy/prefetch.h"
 
 #include <stdlib.h>
@@ -76,6 +77,7 @@ static void receive_deadline(void *arg)
     parcel->worker->deadline = parcel->deadline;
     grabber_stop(parcel->worker->grabber);
     hub_keeper_stop(parcel->worker->hub_keeper);
+    lookout_stop(parcel->worker->lookout);
     prefetch_stop(parcel->worker->prefetch);
     wind_down(parcel->worker);
     free(parcel);
@@ -108,6 +110,7 @@ struct worker *worker_start(struct workshop *workshop, struct library *library, 
     if (workshop->services->feeds && !workshop->prefetch) {
         worker->grabber = grabber_new(worker);
         worker->hub_keeper = hub_keeper_new(worker);
+        worker->lookout = workshop->lookout = lookout_new(worker);
         worker->prefetch = workshop->prefetch = prefetch_new(worker);
     }
     if (launch(worker, err))
@@ -127,6 +130,7 @@ void worker_free(struct worker *worker)
 {
     grabber_free(worker->grabber);
     hub_keeper_free(worker->hub_keeper);
+    lookout_free(worker->lookout);
     prefetch_free(worker->prefetch);
     tunnels_close(&worker->tunnels);
     listener_free(worker->listener);

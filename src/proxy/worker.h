@@ -17,6 +17,7 @@ enum pool_name {
     POOL_PARSING,
     POOL_FEEDS,
     POOL_PAGES,
+    POOL_MINING,
     POOL_COUNT,
 };
 
@@ -26,6 +27,7 @@ struct workshop {
     const struct services *services;
     struct pool *pools[POOL_COUNT];
     struct flights *flights;
+    struct lookout *lookout;
     struct prefetch *prefetch;
 };
 
@@ -42,6 +44,7 @@ struct worker {
     int64_t deadline; /* once stopping: when the requests under way are given up */
     /* One worker has these: */
     struct grabber *grabber;
+    struct lookout *lookout;
     struct hub_keeper *hub_keeper;
     struct prefetch *prefetch;
 };

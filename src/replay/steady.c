@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "replay/secrets.h"
 #include "soap/addressing.h"
+#include "soap/ebxml.h"
 #include "soap/security.h"
 #include "wsdl/values.h"
 #include "wsdl/words.h"
@@ -208,8 +209,10 @@ void steady_reply(struct arena *arena, struct recording *recording)
 void steady_revive(struct arena *arena, struct response *response, const struct envelope *request)
 {
     int64_t now = clock_wall();
-    if (request)
+    if (request) {
         relate(arena, response, message_id(request), now);
+        ebxml_fit(request, response, now);
+    }
     response->headers = headers_copy(arena, &response->headers);
     if (!headers_get(&response->headers, "Date"))
         headers_add(arena, &response->headers, "Date",

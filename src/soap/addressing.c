@@ -73,6 +73,14 @@ bool addressing_relate(struct envelope *reply, const struct envelope *request)
     return true;
 }
 
+const char *addressing_new_uuid(struct arena *arena)
+{
+    struct digest random = digest_random();
+    struct digest_text hex = digest_hex(&random);
+    return arena_printf(arena, "%.8s-%.4s-4%.3s-8%.3s-%.12s", hex.text, hex.text + 8, hex.text + 12,
+                        hex.text + 15, hex.text + 18);
+}
+
 void addressing_answer(struct envelope *reply, const struct envelope *request, const char *action)
 {
     const xmlNode *id = addressing_header(request, "MessageID");

@@ -16,6 +16,9 @@ const char *soap_action(const struct envelope *envelope, const struct headers *h
  * it changed anything. */
 bool addressing_relate(struct envelope *reply, const struct envelope *request);
 
+/* A random UUID, for the ID of a message. */
+const char *addressing_new_uuid(struct arena *arena);
+
 /* Gives a new reply the headers that a request with WS-Addressing expects. A NULL `action` is
  * that of a Fault. */
 void addressing_answer(struct envelope *reply, const struct envelope *request, const char *action);

@@ -2,6 +2,7 @@
 
 #include "soap/addressing.h"
 #include "soap/canonical.h"
+#include "soap/ebxml.h"
 #include "soap/security.h"
 
 /* Identity */
@@ -123,6 +124,7 @@ struct soap_key soap_key_make(struct envelope *envelope, const struct key_input 
 {
     struct normalised normalised = envelope_normalise(envelope);
     struct soap_key key = {.tangled = normalised.tangled};
+    ebxml_ignore_volatile(envelope);
     if (!key.tangled) {
         struct selection ignored = xpath_select(envelope->arena, input->ignore, envelope->payload);
         for (size_t i = 0; i < ignored.count; i++)

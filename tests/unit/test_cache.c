@@ -155,6 +155,19 @@ TEST(marked_entries_go_last)
     assert_string_equal(contents(), "XY");
 }
 
+TEST(how_often_an_entry_was_used_survives_a_restart)
+{
+    struct cache_limits limits = {1 << 20, 5, HOUR, EVICTION_PREDICTIVE};
+    assert_true(reopen(limits));
+    put_all("Wa", "x");
+    for (int i = 0; i < 20; i++)
+        get('a');
+    put_all("a", "newer");
+    assert_true(reopen(limits));
+    put_all("bcdefg", "x");
+    assert_string_equal(contents(), "aefgW");
+}
+
 TEST(size_is_limited)
 {
     assert_true(reopen(ROOMY));
@@ -362,6 +375,7 @@ int main(void)
         CASE(the_latest_answer_survives_a_restart),
         CASE(the_least_recently_used_goes_first),
         CASE(marked_entries_go_last),
+        CASE(how_often_an_entry_was_used_survives_a_restart),
         CASE(size_is_limited),
         CASE(age_is_limited_however_often_an_entry_is_used),
         CASE(a_tag_removes_the_entries_that_carry_it_now),

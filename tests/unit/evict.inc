@@ -1,0 +1,8 @@
+# The unit tests of eviction, rule mining and ebXML.
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/test_ebxml tests/unit/test_miner tests/unit/test_order
+
+tests_unit_test_ebxml_LDADD = $(UNIT_LDADD)
+tests_unit_test_miner_LDADD = $(UNIT_LDADD)
+tests_unit_test_order_LDADD = $(UNIT_LDADD)
+endif
