@@ -50,7 +50,7 @@ static void study_copy(struct arena *arena, struct noted_read *read, struct tree
     if (request->body.len && envelope_open(arena, &request->headers, request->body, &opened, NULL))
         envelope = &opened;
     tree_read(tree, envelope ? envelope->payload : NULL);
-    copy->credentials = repeat_credentials(arena, request, envelope);
+    copy->credentials = repeat_credentials(request, envelope);
     copy->repeatable &= (envelope ? envelope->plain.len <= LARGEST_COPY : !request->body.len) &&
                         repeat_is_possible(request, envelope);
 }

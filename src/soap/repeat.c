@@ -41,9 +41,11 @@ static bool names_credential(struct str name)
     return secret_name(name) || str_has_any(name, "user login tenant");
 }
 
-/* A sum, so that their order does not matter. */
-static uint64_t credentials_below(struct arena *arena, const xmlNode *node, bool inside)
+/* A sum, so that their order does not matter. An operation's own name, such as getUser, says
+ * nothing. */
+static uint64_t credentials_below(const struct envelope *envelope, const xmlNode *node, bool inside)
 {
+    struct arena *arena = envelope->arena;
     uint64_t sum = 0;
     if (security_is(node, "Security"))
         return 0;
@@ -53,17 +55,15 @@ static uint64_t credentials_below(struct arena *arena, const xmlNode *node, bool
     if (inside && !xml_first(node))
         sum += hash64(0, str_of(xml_text(arena, node)));
     XML_EACH (child, node) {
-        bool is_operation = xml_is(node, xml_ns(node->parent), "Body");
-        sum += credentials_below(
-            arena, child, inside || (!is_operation && names_credential(str_of(xml_name(child)))));
+        bool named = node != envelope->body && names_credential(str_of(xml_name(child)));
+        sum += credentials_below(envelope, child, inside || named);
     }
     return sum;
 }
 
-uint64_t repeat_credentials(struct arena *arena, const struct request *request,
-                            const struct envelope *envelope)
+uint64_t repeat_credentials(const struct request *request, const struct envelope *envelope)
 {
-    uint64_t sum = envelope ? credentials_below(arena, envelope->root, false) : 0;
+    uint64_t sum = envelope ? credentials_below(envelope, envelope->root, false) : 0;
     for (struct str rest = url_query(&request->url); rest.len;) {
         struct str value = str_cut(&rest, "&");
         if (names_credential(str_cut(&value, "=")))

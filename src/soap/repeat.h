@@ -11,8 +11,7 @@
 bool repeat_is_possible(const struct request *request, const struct envelope *envelope);
 /* A hash of the user names and secrets that its URL and XML hold outside WS-Security, where they
  * are no part of its identity; 0 if they hold none. */
-uint64_t repeat_credentials(struct arena *arena, const struct request *request,
-                            const struct envelope *envelope);
+uint64_t repeat_credentials(const struct request *request, const struct envelope *envelope);
 
 /* Gives a SOAP request new message IDs and timestamps, and leaves any other as it is. */
 void repeat_renew(struct arena *arena, struct request *request, int64_t now);

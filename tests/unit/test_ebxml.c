@@ -53,7 +53,8 @@ TEST(what_may_choose_the_answer_is_in_the_key)
         assert_false(keeps_key(headers[i], "<m:getBasket/>", "talk", "another"));
         assert_false(keeps_key(replaced(headers[i], "oasis", "other"), query, "m-ID", "m-2"));
     }
-    assert_false(keeps_key(replaced(headers[1], "UserMessage", "SignalMessage"), "", "m-ID", "m-2"));
+    assert_false(
+        keeps_key(replaced(headers[1], "UserMessage", "SignalMessage"), "", "m-ID", "m-2"));
     assert_false(keeps_key(NULL, replaced(query, QUERY_NS, "urn:other"), "request-1", "request-2"));
 }
 
@@ -124,7 +125,8 @@ static bool can_repeat(const char *target, const char *lines, const char *header
 TEST(what_only_its_client_could_make_is_not_repeated)
 {
     assert_true(can_repeat("/?a=1", "Authorization: Bearer x", NULL));
-    assert_true(can_repeat("/", "Authorization: basic x", TOKEN("<wsse:Password>x</wsse:Password>")));
+    assert_true(
+        can_repeat("/", "Authorization: basic x", TOKEN("<wsse:Password>x</wsse:Password>")));
     assert_false(can_repeat("/", "", "<wsse:Security><ds:Signature/></wsse:Security>"));
     assert_false(can_repeat("/", "", TOKEN("<wsse:Password Type='#PasswordDigest'/>")));
     assert_false(can_repeat("/", "", TOKEN("<wsse:Nonce/>")));
@@ -138,7 +140,7 @@ static uint64_t credentials(const char *target, const char *header, const char *
 {
     struct request request = request_of(target, "", header, body);
     struct envelope envelope = open_envelope(SOAP_11, header, body);
-    return repeat_credentials(scratch, &request, &envelope);
+    return repeat_credentials(&request, &envelope);
 }
 
 TEST(credentials_outside_an_identity_are_found)
@@ -164,7 +166,8 @@ TEST(a_repeated_request_has_new_ids_and_the_same_key)
     for (size_t i = 0; i < COUNT(gone); i++)
         assert_lacks(text_of(request.body), gone[i]);
     assert_int_equal(headers_content_length(&request.headers), request.body.len);
-    assert_true(same_key(SOAP_11, (struct call){.raw = before}, (struct call){.raw = request.body}));
+    assert_true(
+        same_key(SOAP_11, (struct call){.raw = before}, (struct call){.raw = request.body}));
 }
 
 int main(void)

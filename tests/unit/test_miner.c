@@ -6,7 +6,6 @@
 #include "evict/miner.h"
 #include "evict/subtrees.h"
 
-
 static struct miner *miner;
 
 static void free_miner(void *arg)
@@ -214,7 +213,8 @@ TEST(mining_finds_what_brute_force_does)
 
 static const struct topic *search(int number)
 {
-    return see(1, FORMAT("<Find><kind>car</kind><text>word%d</text><pin>1234</pin></Find>", number));
+    return see(1,
+               FORMAT("<Find><kind>car</kind><text>word%d</text><pin>1234</pin></Find>", number));
 }
 
 static void search_between_others(void)
