@@ -37,6 +37,11 @@ static struct ebms ebms_of(const struct envelope *envelope)
     return (struct ebms){block, field(message, "MessageInfo"), field(message, "CollaborationInfo")};
 }
 
+bool ebxml_is_header(const xmlNode *block)
+{
+    return text_equal(xml_ns(block), NS_EBMS2) || text_equal(xml_ns(block), NS_EBMS3);
+}
+
 static bool is_of_registry(const xmlNode *node)
 {
     return str_starts(str_of(xml_ns(node)), NS_REGISTRY_START);

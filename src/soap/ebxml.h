@@ -5,6 +5,9 @@
 
 #include "soap/envelope.h"
 
+/* Whether a header block is of ebMS. */
+bool ebxml_is_header(const xmlNode *block);
+
 /* Marks for canonical_ignore() what differs each time that the same thing is asked. */
 void ebxml_ignore_volatile(const struct envelope *request);
 

@@ -38,11 +38,20 @@ bool repeat_is_possible(const struct request *request, const struct envelope *en
 
 static bool names_credential(struct str name)
 {
-    return secret_name(name) || str_has_any(name, "user login tenant");
+    return secret_name(name) || str_has_any(name, "auth user login tenant partyid");
 }
 
-/* A sum, so that their order does not matter. An operation's own name, such as getUser, says
- * nothing. */
+/* Nothing tells a service's own header from a credential. An operation's name, such as getUser,
+ * says nothing. */
+static bool may_be_credential(const struct envelope *envelope, const xmlNode *node)
+{
+    if (node->parent == envelope->header)
+        return !addressing_is(node, xml_name(node)) && !utility_is(node, "Timestamp") &&
+               !ebxml_is_header(node);
+    return node->parent != envelope->body && names_credential(str_of(xml_name(node)));
+}
+
+/* A sum, so that their order does not matter. */
 static uint64_t credentials_below(const struct envelope *envelope, const xmlNode *node, bool inside)
 {
     struct arena *arena = envelope->arena;
@@ -54,10 +63,8 @@ static uint64_t credentials_below(const struct envelope *envelope, const xmlNode
             sum += hash64(0, str_of(xml_text(arena, (const xmlNode *)attribute)));
     if (inside && !xml_first(node))
         sum += hash64(0, str_of(xml_text(arena, node)));
-    XML_EACH (child, node) {
-        bool named = node != envelope->body && names_credential(str_of(xml_name(child)));
-        sum += credentials_below(envelope, child, inside || named);
-    }
+    XML_EACH (child, node)
+        sum += credentials_below(envelope, child, inside || may_be_credential(envelope, child));
     return sum;
 }
 

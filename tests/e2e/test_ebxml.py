@@ -49,7 +49,7 @@ def test_a_submission_outdates_the_queries(client, origin):
 
 def test_a_replayed_reply_names_the_new_message(tape, origin):
     origin.always(registry)
-    with tape.recording() as client:
+    with tape.record() as client:
         ask(client, 1)
-    with tape.replaying() as client:
+    with tape.replay() as client:
         assert ask(client, 2).find("RefToMessageId") == "2@buyer"

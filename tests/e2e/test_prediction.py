@@ -180,9 +180,9 @@ def test_a_read_that_has_been_annotated_as_a_write_is_left_alone(proxy, client, 
     def read(operation, id):
         return lambda: client.call(operation, id=id)
     teach(client, read("FindNote", 2), read("GetNote", 1))
-    proxy.annotate({"FindNote": 'sd:type="set"'})
+    proxy.annotate({"FindNote": 'sd:type="set" sd:cacheable="true"'})
     proxy.process.send_signal(signal.SIGHUP)
-    proxy.wait_for_log("reloaded")
+    wait_until(lambda: "".join(proxy.log).count("loaded 1 annotated") == 2, "it has reloaded")
     assert fetched_after(proxy, origin, read("GetNote", 1)) == ["1"]
 
 
@@ -196,14 +196,16 @@ def test_a_request_that_fails_is_not_made_again(proxy, client, origin):
     assert fetched_after(proxy, origin, lambda: client.call("GetNote", id=1)) == ["1"]
 
 
-@pytest.mark.parametrize("options, most", [
-    (("--refresh-budget", 0), 0), (("--eviction", "fa-lru"), 0), (("--refresh-budget", "5%"), 3)])
-def test_refreshes_keep_to_the_budget(new_proxy, origin, options, most):
+@pytest.mark.parametrize("options, refreshes", [
+    (("--refresh-budget", 0), [0]), (("--eviction", "fa-lru"), [0]),
+    (("--refresh-budget", "10%"), [1, 2, 3])])
+def test_refreshes_keep_to_the_budget(new_proxy, origin, options, refreshes):
     proxy = new_proxy()
     proxy.start("--refresh-age", "1ms", *options)
     client = Client(proxy, origin)
-    for id in [1, 2] * 30:
-        client.call("GetNote", id=id)
+    relayed = 0
+    for id in [1, 2] * 15:
+        relayed += client.call("GetNote", id=id).source == "origin"
         proxy.report("cache", "rules")  # a pause in which the next read can be refreshed
     proxy.stop()
-    assert len(origin.requests) <= 60 + most
+    assert len(origin.requests) - relayed in refreshes

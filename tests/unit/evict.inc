@@ -6,3 +6,6 @@ tests_unit_test_ebxml_LDADD = $(UNIT_LDADD)
 tests_unit_test_miner_LDADD = $(UNIT_LDADD)
 tests_unit_test_order_LDADD = $(UNIT_LDADD)
 endif
+
+# A benchmark, built on request.
+EXTRA_PROGRAMS = tests/bench/order_cost

@@ -145,7 +145,7 @@ static uint64_t credentials(const char *target, const char *header, const char *
 
 TEST(credentials_outside_an_identity_are_found)
 {
-    const char *ann = "<m:AuthHeader><m:name>ann</m:name></m:AuthHeader>";
+    const char *ann = "<m:Licence><m:name>ann</m:name></m:Licence>";
     assert_int_equal(credentials("/?a=1", TOKEN("<wsse:Password>x</wsse:Password>"),
                                  "<m:getUser><m:id>1</m:id></m:getUser>"),
                      0);
@@ -153,6 +153,10 @@ TEST(credentials_outside_an_identity_are_found)
     assert_int_not_equal(credentials("/", ann, "<m:a/>"),
                          credentials("/", replaced(ann, "ann", "bob"), "<m:a/>"));
     assert_int_not_equal(credentials("/", NULL, "<m:a><m:password>x</m:password></m:a>"), 0);
+    assert_int_equal(credentials("/", headers[0], ""),
+                     credentials("/", replaced(headers[0], "getStock", "getPrice"), ""));
+    assert_int_not_equal(credentials("/", headers[0], ""),
+                         credentials("/", replaced(headers[0], "buyer", "rival"), ""));
     assert_int_not_equal(credentials("/?apikey=x", NULL, "<m:a/>"), 0);
 }
 
