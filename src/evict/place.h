@@ -6,6 +6,9 @@
 #include "base/hash.h"
 #include "base/list.h"
 
+#include <endian.h>
+#include <string.h>
+
 struct place {
     struct place *next; /* in its bucket of the table */
     struct digest key;
@@ -19,10 +22,9 @@ struct place {
 /* A short name for a key, for tables in which a collision costs only a worse choice. */
 static inline uint64_t key_id(const struct digest *key)
 {
-    uint64_t id = 0;
-    for (size_t i = 0; i < sizeof id; i++)
-        id |= (uint64_t)key->bytes[i] << (8 * i);
-    return id;
+    uint64_t id;
+    memcpy(&id, key->bytes, sizeof id);
+    return le64toh(id);
 }
 
 #endif

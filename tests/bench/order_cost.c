@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #define STEPS 2000000
@@ -19,8 +20,7 @@ static double cpu_ns(void)
 static struct digest key_for(uint64_t number)
 {
     struct digest key = {{0}};
-    for (size_t i = 0; i < sizeof number; i++)
-        key.bytes[i] = (uint8_t)(number >> (8 * i));
+    memcpy(key.bytes, &number, sizeof number);
     return key;
 }
 
