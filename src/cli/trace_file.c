@@ -12,6 +12,7 @@
 #include <zlib.h>
 
 #define NO_COLUMN SIZE_MAX
+#define MOST_TITLES 10 /* lines above a heading that is out of place */
 
 struct layout {
     bool named; /* by a heading */
@@ -195,9 +196,16 @@ static bool read_line(struct reader *reader, struct str line, struct error *err)
     struct arena *arena = reader->arena;
     struct trace *trace = reader->trace;
     struct str key = str_of(""), client = key;
-    if (!str_trim(line).len || str_starts(line, "# ") ||
-        (!trace->read_count && !reader->layout.named && read_heading(arena, line, &reader->layout)))
+    struct layout heading;
+    if (!str_trim(line).len || str_starts(line, "# "))
         return true;
+    if (!reader->layout.named && trace->read_count < MOST_TITLES &&
+        read_heading(arena, line, &heading) && (!trace->read_count || heading.count > 1)) {
+        reader->layout = heading;
+        return !trace->read_count ||
+               FAIL(err, "a heading must come first; remove the lines above it, or start each "
+                         "with '# '");
+    }
     if (!split(reader, line, &key, &client, err))
         return false;
     if (!key.len)

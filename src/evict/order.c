@@ -5,7 +5,8 @@
 #define GHOSTS_FOR_EACH_ENTRY 4
 /* A span is a tick for each entry, and this many more. Evidence fades over so many spans. */
 #define LEAST_SPAN 1000
-#define SPANS_REMEMBERED 30
+#define SPANS_REMEMBERED 8
+#define FITS_IN_A_SPAN 4
 #define CENSUS_SAMPLE ((size_t)2048)
 #define GREATEST_AGE 0x1p60
 
@@ -148,14 +149,15 @@ static void take_census(struct order *order)
     }
 }
 
-/* Often at first, and then once a span. A cache that never fills does none of this. */
+/* Often at first, and then a few times a span. A cache that never fills does none of this. */
 static void learn(struct order *order)
 {
     size_t count = order->places.count;
     if (order->ghosts.capacity < count * GHOSTS_FOR_EACH_ENTRY / 2)
         ghosts_reset(&order->ghosts, count * GHOSTS_FOR_EACH_ENTRY);
     uint64_t span = count + LEAST_SPAN, elapsed = order->clock - order->fitted;
-    if (order->fitted && elapsed < span && elapsed < (order->fitted - order->started) / 8 + 32)
+    if (order->fitted && elapsed < span / FITS_IN_A_SPAN &&
+        elapsed < (order->fitted - order->started) / 8 + 32)
         return;
     double fading = (double)elapsed / (double)(span * SPANS_REMEMBERED);
     take_census(order);

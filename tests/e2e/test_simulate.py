@@ -49,8 +49,9 @@ def test_the_forms_of_a_trace(trace, content):
     (gzip.compress(b"1\n2\n3\n" * 100)[:-12], "damaged or cut short"),
     ("a\r\nb\tann\t200\r\n", "trace.txt:2: it has more columns than a key and a client"),
     ("client,key\nann,a\nbob,\n", "trace.txt:3: it has no key"),
+    ("Monday's reads\nclient,key\nann,a\n", "trace.txt:2: a heading must come first"),
     ("<q/>\n<q>\n</q>\n", "trace.txt:2: its key starts with '<' but is no XML query"),
-], ids=["empty", "xz", "cut gzip", "columns", "no key", "XML"])
+], ids=["empty", "xz", "cut gzip", "columns", "no key", "title", "XML"])
 def test_a_bad_trace_is_explained(trace, content, words):
     assert words in soapdish("simulate", trace(content), "--max-entries", 3, expect=1).stderr
 
