@@ -115,7 +115,11 @@ include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
 include tests/unit/Makefile.inc
+<<<<<<< HEAD
 include tests/unit/catalog.inc
+=======
+include tests/unit/evict.inc
+>>>>>>> evict
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 

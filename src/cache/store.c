@@ -370,27 +370,52 @@ static bool is_damaged(struct store *store, const char *dir, uint64_t capacity)
     return child > 0 && waitpid(child, &status, 0) == child && status != 0;
 }
 
-struct store *store_open(const char *dir, uint64_t capacity, struct error *err)
+static int open_in(struct store *store, const char *dir, uint64_t capacity)
 {
-    if (!dir_create(dir, err))
-        return NULL;
-    struct store *store = xalloc(sizeof *store);
     store->file = arena_printf(&store->arena, "%s/data.mdb", dir);
     /* Only one process uses the cache, so the lock file holds nothing of value, and may be bad. */
     unlink(arena_printf(&store->arena, "%s/lock.mdb", dir));
-    int code = 0;
     if (is_damaged(store, dir, capacity)) {
         const char *aside = arena_printf(&store->arena, "%s.damaged", store->file);
         log_line(LOG_WARN, "the cache is damaged: starting an empty one; the old one is %s", aside);
-        code = rename(store->file, aside) == 0 ? 0 : errno;
+        if (rename(store->file, aside) != 0)
+            return errno;
     }
-    code = code ? code : open_tables(store, dir, capacity);
-    if (code != 0) {
-        error_set(err, "cannot open the cache in %s: %s", dir, store_error(code));
-        store_close(store);
-        return NULL;
+    return open_tables(store, dir, capacity);
+}
+
+/* Its files lose their names at once, so nothing is left behind. */
+static int open_nameless(struct store *store, uint64_t capacity)
+{
+    const char *base = getenv("TMPDIR");
+    char *dir = arena_printf(&store->arena, "%s/soapdish-XXXXXX", base && *base ? base : "/tmp");
+    if (store->env)
+        mdb_env_close(store->env);
+    store->env = NULL;
+    if (!mkdtemp(dir))
+        return errno;
+    int code = open_in(store, dir, capacity);
+    unlink(store->file);
+    unlink(arena_printf(&store->arena, "%s/lock.mdb", dir));
+    rmdir(dir);
+    return code;
+}
+
+struct store *store_open(const char *dir, uint64_t capacity, struct error *err)
+{
+    struct store *store = xalloc(sizeof *store);
+    int code = dir_is_lacking(dir) ? ENOENT : open_in(store, dir, capacity);
+    if (code == 0)
+        return store;
+    const char *trouble =
+        arena_printf(&store->arena, "cannot open the cache in %s: %s", dir, store_error(code));
+    if (code != TOO_NEW && open_nameless(store, capacity) == 0) {
+        log_line(LOG_ERROR, "%s; using an empty one that ends with this process", trouble);
+        return store;
     }
-    return store;
+    error_set(err, "%s", trouble);
+    store_close(store);
+    return NULL;
 }
 
 void store_close(struct store *store)

@@ -60,7 +60,7 @@ bool archive_load(const char *dir, archive_visit_fn *visit, void *arg, struct er
 {
     struct arena arena = {0};
     struct words names = {0};
-    bool ok = dir_create(dir, err) && dir_list(&arena, dir, &names, err);
+    bool ok = dir_is_lacking(dir) || dir_list(&arena, dir, &names, err);
     for (size_t i = 0; ok && i < names.count; i++)
         if (str_ends_nocase(str_of(names.items[i]), SUBSCRIPTION))
             ok = load_one(dir, names.items[i], visit, arg, err) != SEAL_NEWER;

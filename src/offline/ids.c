@@ -136,16 +136,19 @@ static bool load_all(struct ids *ids, const char *dir, struct error *err)
     return ok;
 }
 
+static bool open_dir(struct ids *ids, const char *dir, struct error *err)
+{
+    ids->dir = open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    return ids->dir >= 0 || FAIL_ERRNO(err, "cannot open %s", dir);
+}
+
 struct ids *ids_open(const char *dir, struct error *err)
 {
     struct ids *ids = xalloc(sizeof *ids);
     pthread_mutex_init(&ids->files, NULL);
     pthread_mutex_init(&ids->lock, NULL);
     ids->dir = -1;
-    bool ok = dir_create(dir, err) && load_all(ids, dir, err);
-    if (ok)
-        ids->dir = open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (!ok || !(ids->dir >= 0 || FAIL_ERRNO(err, "cannot open %s", dir))) {
+    if (!dir_is_lacking(dir) && !(load_all(ids, dir, err) && open_dir(ids, dir, err))) {
         ids_close(ids);
         return NULL;
     }
