@@ -70,9 +70,11 @@ libsoapdish_a_SOURCES = \
     src/wsdl/study.c src/wsdl/study.h src/wsdl/supply.c src/wsdl/supply.h src/wsdl/values.c \
     src/wsdl/values.h src/wsdl/wildcard.c src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h \
     src/wsdl/wsdl.c src/wsdl/wsdl.h src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
-    src/cache/cache.c src/cache/cache.h src/cache/entry.c src/cache/entry.h src/cache/freshness.c \
-    src/cache/freshness.h src/cache/get_key.c src/cache/get_key.h src/cache/residents.c \
-    src/cache/residents.h src/cache/store.c src/cache/store.h src/cache/vary.c src/cache/vary.h \
+    src/cache/cache.c src/cache/cache.h src/cache/database.c src/cache/database.h \
+    src/cache/entry.c src/cache/entry.h src/cache/freshness.c src/cache/freshness.h \
+    src/cache/get_key.c src/cache/get_key.h src/cache/residents.c src/cache/residents.h \
+    src/cache/store.c src/cache/store.h src/cache/trap.c src/cache/trap.h src/cache/vary.c \
+    src/cache/vary.h \
     src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
     src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
     src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
@@ -114,12 +116,12 @@ include src/evict/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
+
+EXTRA_PROGRAMS =
+CLEANFILES += $(EXTRA_PROGRAMS)
 include tests/unit/Makefile.inc
-<<<<<<< HEAD
 include tests/unit/catalog.inc
-=======
 include tests/unit/evict.inc
->>>>>>> evict
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 

@@ -143,7 +143,7 @@ static bool look_up(struct cache *cache, struct arena *arena, const struct diges
     pthread_mutex_unlock(&cache->lock);
 
     struct str bytes;
-    if (!exists || !store_get(cache->store, arena, key, &bytes))
+    if (!exists || store_get(cache->store, arena, key, &bytes) != 0)
         return false;
     if (cache_entry_decode(arena, bytes, entry) && digest_equal(&entry->key, key)) {
         entry->edition = edition;

@@ -27,16 +27,17 @@ void digests_add(struct arena *arena, struct digests *digests, const struct dige
 struct store;
 
 /* Checks the database in a child process, so call it before starting threads. A damaged one is
- * set aside and replaced. One from a newer version is an error. */
+ * set aside and replaced, also later on. If the directory is of no use, a nameless database stands
+ * in. One from a newer version is an error. */
 struct store *store_open(const char *dir, uint64_t capacity, struct error *err);
 void store_close(struct store *store);
 int store_sync(struct store *store);
 /* Sees to it that the next store_open() starts empty. */
 void store_condemn(struct store *store);
 
-/* Copies the entry's bytes to `arena`. False if there is none. */
-bool store_get(struct store *store, struct arena *arena, const struct digest *key,
-               struct str *bytes);
+/* Copies the entry's bytes to `arena`. It is an error if there is none. */
+int store_get(struct store *store, struct arena *arena, const struct digest *key,
+              struct str *bytes);
 int store_find_tagged(struct store *store, struct arena *arena, struct hashes tags,
                       struct digests *keys);
 int store_each(struct store *store, void (*visit)(void *, const struct digest *, struct usage),

@@ -93,8 +93,8 @@ enum step step_gather(struct flow *flow)
     struct response start = errand_reply_so_far(&flow->errand);
     size_t limit = flow->chore->size_limit ? flow->chore->size_limit : BODY_LIMIT;
     if (start.body.len > limit || transfer->body.length > (int64_t)limit)
-        return flow_fall_back(
-            flow, arena_printf(flow->arena, "it is over the limit of %zu bytes", limit));
+        return flow_fall_back(flow, limit == BODY_LIMIT ? "it is over the limit of 16 MiB"
+                                                        : "it is over what is left of the budget");
     if (transfer->result != TRANSFER_RUNNING)
         return flow_end_transfer(flow);
     if (!transfer->has_head || flow_interest(flow, &start) != INTEREST_NONE)

@@ -146,7 +146,11 @@ def test_syncs_that_fail(victim, origin, sabotage):
     lambda cache: shutil.rmtree(cache), lambda cache: os.truncate(cache / "data.mdb", 0),
     lambda cache: (cache / "data.mdb").write_bytes(b"\xff" * (1 << 20))],
     ids=["removed", "emptied", "overwritten"])
-def test_a_cache_that_is_destroyed_under_a_running_proxy(proxy, client, origin, destroy):
+def test_a_cache_that_is_destroyed_under_a_running_proxy(new_proxy, origin, destroy):
+    proxy = new_proxy()
+    proxy.env = {"ASAN_OPTIONS": "detect_leaks=0"}  # the old database is given up as it is
+    proxy.start()
+    client = Client(proxy, origin)
     client.call("GetNote", id=9)
     queue_writes(proxy, origin, 1)
     destroy(proxy.state / "cache")
@@ -155,6 +159,12 @@ def test_a_cache_that_is_destroyed_under_a_running_proxy(proxy, client, origin, 
     origin.start()
     check_relaying(proxy, origin)
     assert proxy.flush() == {} and arrived(origin) == ["9", "1"]
+    origin.stop()
+    assert client.call("ListNotes", path="/other").is_proxy_fault  # the live write outdated it
+    origin.start()
+    client.call("GetNote", id=8)
+    proxy.run("offline")
+    assert client.call("GetNote", id=8).source == "stale"
     proxy.restart()
     check_relaying(proxy, origin)
 
