@@ -91,7 +91,12 @@ static int set_aside(const struct store *store)
 static int open_database(struct store *store)
 {
     struct database *db;
+    sigjmp_buf escape;
+    if (sigsetjmp(escape, 0)) /* its lock file is mapped before it has any room on the disk */
+        return ENOSPC;
+    trap_set(&escape);
     int code = database_open(store->dir, store->capacity, &db);
+    trap_set(NULL);
     store->db = db;
     return code;
 }

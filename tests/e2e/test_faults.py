@@ -91,6 +91,7 @@ def test_a_first_start_on_a_full_disk(new_proxy, origin, tmp_path):
     proxy = new_proxy()
     mount_small_disk(proxy)
     fill(proxy)
+    proxy.env = {"ASAN_OPTIONS": "detect_leaks=0"}  # LMDB is left in the middle of opening
     proxy.start()
     proxy.wait_for_log("No space left")
     check_relaying(proxy, origin)
