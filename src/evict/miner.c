@@ -55,23 +55,25 @@ static const struct subtree *classify(struct miner *miner, const struct tree *tr
     return subtrees_choose(&miner->clusters->subtrees, tree);
 }
 
-/* `subtree` is NULL if the query came without its tree, and so the cluster must be known. */
-static struct topic *join_cluster(struct miner *miner, uint64_t id, const struct subtree *subtree,
-                                  const struct digest *key)
+static void ensure_cluster(struct miner *miner, const struct subtree *subtree)
 {
-    if (!id || (!subtree && !topics_find(&miner->topics, id)))
+    struct arena arena = {0};
+    struct slot *slot = topics_claim(&miner->topics, subtree->id);
+    if (slot->topic)
+        return;
+    topic_create(slot, NULL)->label = xstrdup(tree_text(&arena, &subtree->tree));
+    slot->count = subtree->support;
+    arena_free(&arena);
+}
+
+static struct topic *join_cluster(struct miner *miner, uint64_t id, const struct digest *key)
+{
+    struct topic *cluster = id ? topics_find(&miner->topics, id) : NULL;
+    if (!cluster || !cluster->members)
         return NULL;
-    struct slot *slot = topics_claim(&miner->topics, id);
-    if (!slot->topic) {
-        struct arena arena = {0};
-        topic_create(slot, NULL)->label = xstrdup(tree_text(&arena, &subtree->tree));
-        slot->count = subtree->support;
-        arena_free(&arena);
-    }
-    slot->count++;
-    if (slot->topic->members)
-        topic_add_member(slot->topic, key);
-    return slot->topic;
+    topics_claim(&miner->topics, id)->count++;
+    topic_add_member(cluster, key);
+    return cluster;
 }
 
 static struct topic *topic_of(struct miner *miner, const struct sighting *sighting)
@@ -83,12 +85,14 @@ static struct topic *topic_of(struct miner *miner, const struct sighting *sighti
         slot->topic->label = xstrdup(sighting->label);
     if (slot->topic)
         return slot->topic;
-    const struct subtree *subtree = NULL;
-    if (sighting->tree && sighting->tree->count) {
-        subtree = classify(miner, sighting->tree);
-        slot->cluster = subtree ? subtree->id : 0;
-    }
-    return join_cluster(miner, slot->cluster, subtree, &sighting->key);
+    if (!sighting->tree || !sighting->tree->count)
+        return join_cluster(miner, slot->cluster, &sighting->key);
+    const struct subtree *subtree = classify(miner, sighting->tree);
+    slot->cluster = subtree ? subtree->id : 0;
+    if (!subtree)
+        return NULL;
+    ensure_cluster(miner, subtree);
+    return join_cluster(miner, subtree->id, &sighting->key);
 }
 
 /* Pairs */

@@ -190,7 +190,7 @@ def test_a_read_that_has_been_annotated_as_a_write_is_left_alone(proxy, client, 
 def test_a_request_that_fails_is_not_made_again(proxy, client, origin):
     teach(client)
     start_afresh(proxy, origin)
-    origin.always(lambda request: fault() if request.find("id") == "2" else numbered_answer(request))
+    origin.always(lambda request: fault() if request.find("id") == "2" else numbered_answer)
     client.call("GetNote", id=1)
     origin.wait_for(2)
     assert fetched_after(proxy, origin, lambda: client.call("GetNote", id=1)) == ["1"]

@@ -29,7 +29,7 @@ def trace(tmp_path):
     "\n".join(KEYS),
     "\ufeff# a comment\r\n" + "\r\n\r\n".join(KEYS) + "\r\n",
     "\r".join(f" {key} " for key in KEYS).encode("utf-16"),
-    gzip.compress("\n".join(KEYS[:5] + [""]).encode()) + gzip.compress("\n".join(KEYS[5:]).encode()),
+    b"".join(gzip.compress(f"{key}\n".encode()) for key in KEYS),
     "".join(f"/a b,{key}\tann\n" for key in KEYS),
     "time\tClient\tKey\n" + "".join(f"{n}\tann\t{key}\n" for n, key in enumerate(KEYS)),
     '"client";"key"\n' + "".join(f'ann;"a;""{key}"""\n' for key in KEYS) + ";\n",

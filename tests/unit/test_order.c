@@ -96,7 +96,7 @@ static void assert_victim_is_least(const int64_t *values)
 
 TEST(the_victim_always_has_the_least_value)
 {
-    int64_t values[KEYS], top = 0;
+    int64_t values[KEYS] = {0}, top = 0;
     start(EVICTION_FA_LRU);
     random_seed(1);
     for (int step = 0; step < 20000; step++) {
