@@ -14,7 +14,7 @@
 #define READS_FOR_A_LONGER_PAUSE 2
 /* Requests are copied only while a batch has fewer than these: beside a trip to the origin that
  * costs nothing, and beside a hit it does. */
-#define COPIES_OF_MISSES 24
+#define COPIES_OF_MISSES 64
 #define COPIES_OF_HITS 8
 #define LARGEST_COPY ((size_t)16 << 10)
 
