@@ -47,7 +47,7 @@ static struct slot *find_unfinished(struct queue *queue, uint64_t id, struct err
     if (!slot)
         return NULL;
     if (queue->options.read_only)
-        error_set(err, "the queue is open for reading only");
+        error_set(err, "%s is open for reading only", queue->path);
     else if (slot->item.state == QUEUE_DELIVERED)
         error_set(err, "write %" PRIu64 " has been delivered", id);
     else

@@ -12,13 +12,15 @@
 
 struct queue *queue_open(const char *path, struct queue_options options, struct error *err)
 {
-    if (!options.read_only && !dir_create(path, err))
+    bool absent = options.may_be_absent && dir_is_lacking(path);
+    if (!absent && !options.read_only && !dir_create(path, err))
         return NULL;
     int dir = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (dir < 0) {
+    if (dir < 0 && !absent) {
         error_set_errno(err, "cannot open %s", path);
         return NULL;
     }
+    options.read_only |= absent;
     struct queue *queue = xalloc(sizeof *queue);
     queue->path = xstrdup(path);
     queue->dir = dir;
@@ -27,8 +29,9 @@ struct queue *queue_open(const char *path, struct queue_options options, struct 
     queue->options.most_bytes = options.most_bytes ? options.most_bytes : QUEUE_MOST_BYTES;
     pthread_mutex_init(&queue->files, NULL);
     pthread_mutex_init(&queue->lock, NULL);
+    shared_sync_init(&queue->new_names);
     index_init(&queue->index);
-    if (!queue_recover(queue, err)) {
+    if (!absent && !queue_recover(queue, err)) {
         queue_close(queue);
         return NULL;
     }
@@ -42,7 +45,9 @@ void queue_close(struct queue *queue)
     index_clear(&queue->index);
     pthread_mutex_destroy(&queue->files);
     pthread_mutex_destroy(&queue->lock);
-    close(queue->dir);
+    shared_sync_destroy(&queue->new_names);
+    if (queue->dir >= 0)
+        close(queue->dir);
     free(queue->path);
     free(queue);
 }
@@ -77,7 +82,7 @@ static bool store(struct queue *queue, const struct queue_item *item, struct err
     arena_free(&arena);
     if (!written)
         return FAIL_WITHIN(err, "in %s", queue->path);
-    if (fsync(queue->dir) == 0)
+    if (shared_sync_run(&queue->new_names, queue->dir))
         return true;
     /* The caller will report failure, so the item must not turn up later and be sent. */
     error_set_errno(err, "cannot sync %s", queue->path);
@@ -88,7 +93,7 @@ static bool store(struct queue *queue, const struct queue_item *item, struct err
 bool queue_push(struct queue *queue, struct queue_item *item, struct error *err)
 {
     if (queue->options.read_only)
-        return FAIL(err, "the queue is open for reading only");
+        return FAIL(err, "%s is open for reading only", queue->path);
     item->state = QUEUE_PENDING;
     item->created = clock_wall();
     struct slot *slot = reserve(queue, item, err);

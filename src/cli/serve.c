@@ -66,7 +66,9 @@ static bool open_stores(struct server *server, struct error *err)
     struct services *services = &server->station.services;
     services->handshakes = handshakes_open(state_path(state, "handshakes"));
     services->hubs = hubs_new();
-    services->queue = queue_open(state_path(state, "queue"), (struct queue_options){0}, err);
+    services->queue = queue_open(
+        state_path(state, "queue"),
+        (struct queue_options){.read_only = state->read_only, .may_be_absent = true}, err);
     if (services->queue)
         services->ids = ids_open(state_path(state, "ids"), err);
     if (services->ids)
@@ -132,11 +134,15 @@ static bool start(struct server *server, struct error *err)
     struct station *station = &server->station;
     struct state *state = &server->state;
     station_raise_limits();
-    return station_open(station, DEFAULT_LISTEN, err) &&
-           state_locate(station->options, state, err) && state_claim(state, err) &&
-           open_stores(server, err) && station_listen(station, err) &&
-           state_token(state, &server->admin.token, err) && start_threads(server, err) &&
-           state_publish(state, station->address, err);
+    if (!station_open(station, DEFAULT_LISTEN, err) ||
+        !state_locate(station->options, state, err) || !state_claim(state, err) ||
+        !open_stores(server, err) || !station_listen(station, err))
+        return false;
+    server->admin.token = state_token(state);
+    if (!start_threads(server, err))
+        return false;
+    state_publish(state, station->address);
+    return true;
 }
 
 /* Takes a server that has started only in part. */
@@ -145,7 +151,7 @@ static void stop(struct server *server)
     struct services *services = &server->station.services;
     if (services->playback) {
         playback_stop(services->playback, GRACE_MS);
-        state_publish(&server->state, "", NULL);
+        state_publish(&server->state, "");
     }
     station_stop(&server->station);
     playback_free(services->playback);

@@ -8,11 +8,12 @@ import threading
 import pytest
 
 from harness.hub import json_of, secret_of, signature
-from harness.namespaces import Machine, in_namespaces
+from harness.namespaces import in_namespaces, run
 from harness.origin import HANG_UP
 from harness.wire import Connection, response
 
 CARD = "4111111111111111"
+ELSEWHERE = "192.0.2.1"
 
 
 @pytest.fixture
@@ -97,6 +98,18 @@ def test_an_order_whose_outcome_is_unknown_is_never_sent_again(hub, origin, clos
     assert keys(origin) == ["dropped", "in flight"]
 
 
+def test_a_shopper_who_hangs_up_can_ask_for_the_answer(hub, origin):
+    gate = origin.gate()
+    origin.will(gate)
+    for key in ["sent", "waiting"]:
+        with contextlib.closing(hub.connect()) as shopper:
+            shopper.send(hub.order_message(key))
+            hub.query("from=merchants")
+    gate.open()
+    assert [hub.order(key).body for key in ["sent", "waiting"]] == [b"answer 1", b"answer 2"]
+    assert [request.body for request in origin.requests] == [b'{"merchant": "acme"}'] * 2
+
+
 def test_an_order_that_was_not_sent_may_be_tried_again(hub, origin):
     origin.stop()
     assert "was not sent" in json_of(hub.order("key"), 503)["error"]
@@ -134,13 +147,12 @@ def test_a_bad_order_is_not_relayed(hub, origin):
 
 @in_namespaces
 def test_an_order_from_another_machine_needs_tls(new_hub, origin, certificate, tmp_path):
-    phone = Machine("phone", "192.0.2")
+    run(f"ip address add {ELSEWHERE} dev lo")
     hub = new_hub(order_url=origin.url, tls_cert=certificate.both)
-    hub.start("--listen", f"{phone.gateway}:0")
-    with phone.entered():
-        assert hub.rows("from=offers") == []
-        assert "TLS" in json_of(hub.order("plain"), 403)["error"]
-        plain = hub.connect()
+    hub.start("--listen", f"{ELSEWHERE}:0")
+    assert hub.rows("from=offers") == []
+    assert "TLS" in json_of(hub.order("plain"), 403)["error"]
+    plain = hub.connect()
     plain.reader.close()
     tls = ssl.create_default_context(cafile=certificate.file).wrap_socket(
         plain.socket, server_hostname="localhost")
