@@ -52,8 +52,9 @@ struct queue_item {
 struct queue;
 
 struct queue_options {
-    bool read_only;    /* look, but repair nothing and allow no change */
-    size_t most_items; /* 0 for the defaults above */
+    bool read_only;     /* look, but repair nothing and allow no change */
+    bool may_be_absent; /* a directory that cannot be made gives an empty queue, for reading only */
+    size_t most_items;  /* 0 for the defaults above */
     uint64_t most_bytes;
 };
 

@@ -1,5 +1,7 @@
 #include "base/file.h"
 
+#include "base/log.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -124,6 +126,15 @@ bool dir_create(const char *path, struct error *err)
 bool dir_create_shared(const char *path, struct error *err)
 {
     return create(path, 0777, err);
+}
+
+bool dir_is_lacking(const char *path)
+{
+    struct error err;
+    bool lacking = !dir_create(path, &err) && access(path, F_OK) != 0 && errno == ENOENT;
+    if (lacking)
+        log_line(LOG_ERROR, "%s", err.text);
+    return lacking;
 }
 
 static int compare_names(const void *a, const void *b)

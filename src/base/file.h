@@ -26,6 +26,8 @@ bool dir_create(const char *path, struct error *err);
 /* The same two for what is not private, and so is left to the umask. */
 bool file_replace_shared(int dir, const char *path, struct str content, struct error *err);
 bool dir_create_shared(const char *path, struct error *err);
+/* Whether it does not exist and cannot be created, which is then logged. */
+bool dir_is_lacking(const char *path);
 
 /* The directory's entries in byte order, without those that start with a dot. */
 bool dir_list(struct arena *arena, const char *path, struct words *names, struct error *err);

@@ -1,11 +1,13 @@
 #include "cli/state.h"
 
 #include "base/file.h"
+#include "base/log.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <pwd.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -36,42 +38,61 @@ const char *state_path(const struct state *state, const char *name)
 static long lock_holder(int fd)
 {
     struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    if (fcntl(fd, F_GETLK, &lock) != 0 || lock.l_type == F_UNLCK)
+    if (fcntl(fd, F_GETLK, &lock) != 0 || lock.l_type != F_WRLCK)
         return 0;
     return lock.l_pid > 0 ? lock.l_pid : -1; /* one in another namespace has no number here */
 }
 
 /* Written in place and always at one length, so that a full disk does not stop a restart. */
-bool state_publish(const struct state *state, const char *address, struct error *err)
+void state_publish(const struct state *state, const char *address)
 {
     struct str line = str_of(arena_printf(state->arena, "%-63s\n", address));
-    return pwrite(state->lock, line.ptr, line.len, 0) == (ssize_t)line.len ||
-           FAIL_ERRNO(err, "cannot write %s", state_path(state, "lock"));
+    if (!state->read_only && pwrite(state->lock, line.ptr, line.len, 0) != (ssize_t)line.len &&
+        *address)
+        log_line(LOG_ERROR, "cannot write %s: %s; commands cannot reach the proxy",
+                 state_path(state, "lock"), strerror(errno));
+}
+
+static bool take_lock(struct state *state, short type, struct error *err)
+{
+    if (fcntl(state->lock, F_SETLK, &(struct flock){.l_type = type, .l_whence = SEEK_SET}) == 0)
+        return true;
+    if (errno != EAGAIN && errno != EACCES)
+        return FAIL_ERRNO(err, "cannot lock %s", state_path(state, "lock"));
+    return FAIL(err,
+                "%s is in use by another soapdish (process %ld); stop that one, or give this one "
+                "its own --state",
+                state->dir, lock_holder(state->lock));
+}
+
+/* What is there can still be read, and online traffic needs nothing else. */
+static bool claim_for_reading(struct state *state, struct error *err)
+{
+    const char *cause = strerror(errno);
+    state->read_only = true;
+    state->lock = open(state_path(state, "lock"), O_RDONLY | O_CLOEXEC);
+    if (state->lock >= 0 && !take_lock(state, F_RDLCK, err))
+        return false;
+    log_line(LOG_ERROR,
+             "cannot write in %s: %s. Until that is mended and the proxy restarted, no write can "
+             "be queued or played back, and commands cannot reach the proxy",
+             state->dir, cause);
+    return true;
 }
 
 bool state_claim(struct state *state, struct error *err)
 {
     if (!dir_create(state->dir, err))
         return false;
-    const char *path = state_path(state, "lock");
-    int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-    if (fd < 0)
-        return FAIL_ERRNO(err, "cannot open %s", path);
-    if (fcntl(fd, F_SETLK, &(struct flock){.l_type = F_WRLCK, .l_whence = SEEK_SET}) != 0) {
-        if (errno == EAGAIN || errno == EACCES)
-            error_set(err,
-                      "%s is in use by another soapdish (process %ld); stop that one, or give "
-                      "this one its own --state",
-                      state->dir, lock_holder(fd));
-        else
-            error_set_errno(err, "cannot lock %s", path);
-        close(fd);
+    state->lock = open(state_path(state, "lock"), O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (state->lock < 0)
+        return claim_for_reading(state, err);
+    if (!take_lock(state, F_WRLCK, err))
         return false;
-    }
-    state->lock = fd;
     if (chmod(state->dir, 0700) != 0)
         return FAIL_ERRNO(err, "cannot make %s private", state->dir);
-    return state_publish(state, "", err);
+    state_publish(state, "");
+    return true;
 }
 
 long state_owner(const struct state *state)
@@ -93,14 +114,18 @@ bool state_read(const struct state *state, const char *name, const char **line, 
     return true;
 }
 
-bool state_token(const struct state *state, const char **token, struct error *err)
+const char *state_token(const struct state *state)
 {
-    if (state_read(state, "token", token, NULL) && **token)
-        return true;
+    const char *token;
+    struct error err;
+    if (state_read(state, "token", &token, NULL) && *token)
+        return token;
     struct digest random = digest_random();
-    *token = arena_text(state->arena, str_of(digest_hex(&random).text));
-    return file_replace(AT_FDCWD, state_path(state, "token"),
-                        str_of(arena_printf(state->arena, "%s\n", *token)), false, err);
+    token = arena_text(state->arena, str_of(digest_hex(&random).text));
+    if (!file_replace(AT_FDCWD, state_path(state, "token"),
+                      str_of(arena_printf(state->arena, "%s\n", token)), false, &err))
+        log_line(LOG_ERROR, "%s; commands cannot reach the proxy", err.text);
+    return token;
 }
 
 struct library *load_annotations(const struct options *options, struct error *err)

@@ -9,7 +9,8 @@
 struct state {
     struct arena *arena;
     const char *dir;
-    int lock; /* once claimed */
+    int lock;       /* once claimed */
+    bool read_only; /* it could not be claimed for writing */
 };
 
 bool state_locate(const struct options *options, struct state *state, struct error *err);
@@ -18,13 +19,13 @@ const char *state_path(const struct state *state, const char *name);
 /* Creates the directory if need be, and makes it this process's until that ends. */
 bool state_claim(struct state *state, struct error *err);
 /* Tells commands where the proxy listens, as the line in the file "lock". Empty says nowhere. */
-bool state_publish(const struct state *state, const char *address, struct error *err);
-/* The process that has claimed it, or 0. Must not be called by that process, which would thereby
- * lose its lock. */
+void state_publish(const struct state *state, const char *address);
+/* The process that has claimed it for writing, or 0. Must not be called by that process, which
+ * would thereby lose its lock. */
 long state_owner(const struct state *state);
 
 /* Makes a token if there is none. It stays the same from then on. */
-bool state_token(const struct state *state, const char **token, struct error *err);
+const char *state_token(const struct state *state);
 /* One line of text in a file. */
 bool state_read(const struct state *state, const char *name, const char **line, struct error *err);
 /* The default directory need not exist; one that was named must. */

@@ -1,11 +1,13 @@
 /* Accepts connections and deals them out to the workers. */
 #include "proxy/worker.h"
 
+#include "base/clock.h"
 #include "base/log.h"
 #include "feed/feeds.h"
 #include "proxy/flights.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,13 +15,15 @@
 #define ACCEPT_BATCH 64
 #define ACCEPT_PAUSE_MS 100
 #define MAINTENANCE_MS 5000
+#define CLOCK_JUMP_S 60
 
 struct proxy {
     struct loop *loop;
     struct workshop workshop;
     struct watch socket;
     struct timer pause, maintenance;
-    bool starved; /* of descriptors, at the last accept */
+    bool starved;         /* of descriptors, at the last accept */
+    int64_t clock_offset; /* of the wall clock from the steady one */
     size_t worker_count, turn;
     struct worker *workers[];
 };
@@ -69,9 +73,25 @@ static void maintain_feeds(void *feeds)
     feeds_maintain(feeds);
 }
 
+/* Stored replies age by the wall clock. Writes and timeouts do not depend on it. */
+static void watch_clock(struct proxy *proxy)
+{
+    int64_t offset = clock_wall() - clock_steady(), jump = (offset - proxy->clock_offset) / 1000;
+    proxy->clock_offset = offset;
+    if (jump > CLOCK_JUMP_S)
+        log_line(LOG_INFO, "the clock has jumped %" PRId64 " s ahead, or the machine has slept",
+                 jump);
+    else if (jump < -CLOCK_JUMP_S)
+        log_line(LOG_WARN,
+                 "the clock has jumped %" PRId64
+                 " s back; what was stored since then counts as stale",
+                 -jump);
+}
+
 static void on_maintenance(void *arg)
 {
     struct proxy *proxy = arg;
+    watch_clock(proxy);
     pool_run(proxy->workshop.pools[POOL_CACHE], maintain_cache, NULL, NULL,
              proxy->workshop.services->cache);
     pool_run(proxy->workshop.pools[POOL_FEEDS], maintain_feeds, NULL, NULL,
@@ -91,6 +111,7 @@ static struct workshop equip(const struct proxy_settings *settings, const struct
                 [POOL_QUEUE] = pool_new(32), /* which share syncs */
                 [POOL_PARSING] = pool_new(settings->threads),
                 [POOL_FEEDS] = pool_new(1),
+                [POOL_MINING] = pool_new(1),
                 [POOL_PAGES] = pool_new(16),
             },
     };
@@ -102,6 +123,7 @@ struct proxy *proxy_start(struct loop *loop, int socket, const struct proxy_sett
 {
     struct proxy *proxy = xalloc(sizeof *proxy + settings->threads * sizeof(struct worker *));
     proxy->loop = loop;
+    proxy->clock_offset = clock_wall() - clock_steady();
     proxy->workshop = equip(settings, services);
     proxy->socket = (struct watch){.fd = socket, .ready = on_connections, .arg = proxy};
     proxy->pause = (struct timer){.run = resume_accepting, .arg = proxy};

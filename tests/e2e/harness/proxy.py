@@ -38,6 +38,7 @@ class Proxy(Daemon):
         self.annotations.mkdir(parents=True)
         self.annotate(annotations)
         self.env = {}
+        self.wrapper = []  # a command that becomes the proxy
         self.defaults = {"--listen": "127.0.0.1:0", "--state": self.state,
                          "--annotations": self.annotations, "--threads": 2,
                          # So that a busy machine is not taken for a slow origin.
@@ -58,7 +59,8 @@ class Proxy(Daemon):
     def start(self, *options):
         """Without options, uses those of the last start."""
         self.options = options or self.options
-        self.launch([SOAPDISH, *self.serve_command(*self.options)], environment(**self.env))
+        self.launch([*self.wrapper, SOAPDISH, *self.serve_command(*self.options)],
+                    environment(**self.env))
         self.wait_for_address()
 
     def restart(self, *options):
