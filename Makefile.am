@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir) $(DEPS_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE)
+AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE) $(HARDEN_CFLAGS)
+AM_LDFLAGS = $(HARDEN_LDFLAGS)
 WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
     -Wmissing-prototypes
 LDADD = libsoapdish.a $(DEPS_LIBS)
@@ -7,6 +8,7 @@ LDADD = libsoapdish.a $(DEPS_LIBS)
 ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
+EXTRA_PROGRAMS =
 soapdish_SOURCES = \
     src/cli/annotate.c src/cli/arguments.c src/cli/cache.c src/cli/check.c src/cli/child.c \
     src/cli/child.h src/cli/commands.h src/cli/config.c src/cli/config.h src/cli/dashboard.c \
@@ -106,6 +108,13 @@ libsoapdish_a_SOURCES = \
     src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c \
     src/proxy/worker.c src/proxy/worker.h
 
+# Where systems differ.
+libsoapdish_a_SOURCES += \
+    src/base/descriptor.c src/base/descriptor.h src/base/doorbell.c src/base/doorbell.h \
+    src/base/poller.h src/base/poller_epoll.c src/base/poller_poll.c src/base/scratch_file.c \
+    src/base/scratch_file.h src/base/signal_source.c src/base/signal_source.h src/base/thread.c \
+    src/base/thread.h src/http/mhd_driver.c src/http/mhd_driver.h src/http/socket_calls.c
+
 EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
 
 include src/admin/Makefile.inc
@@ -115,11 +124,8 @@ include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
 include tests/unit/Makefile.inc
-<<<<<<< HEAD
 include tests/unit/catalog.inc
-=======
 include tests/unit/evict.inc
->>>>>>> evict
 include tests/unit/feed.inc
 include tests/unit/wsdl.inc
 

@@ -2,6 +2,7 @@ AC_PREREQ([2.69])
 AC_INIT([soapdish], [0.1.0])
 AC_CONFIG_SRCDIR([queue/queue.c])
 AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
 AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
@@ -11,14 +12,18 @@ AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
 AM_PROG_AR
 AC_PROG_RANLIB
-
-AC_CHECK_HEADERS([sys/epoll.h sys/eventfd.h sys/signalfd.h], [],
-    [AC_MSG_ERROR([soapdish needs Linux: its event loop is built on epoll])])
+AC_PROG_AWK
+AC_PROG_LN_S
+AC_PROG_SED
+SOAPDISH_SYSTEM
 
 PKG_CHECK_MODULES([DEPS], [libmicrohttpd >= 0.9.75 libcurl >= 7.80.0 libxml-2.0 lmdb libpcre2-8
                            gnutls zlib jansson inih libxxhash])
 AC_CHECK_DECLS([ini_max_line], [], [], [[#include <ini.h>]])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [have_cmocka=yes], [have_cmocka=no])
+SOAPDISH_IF_TAKEN([-Wl,--wrap=fsync], [],
+    [AC_MSG_WARN([the unit tests will not be built: they need a linker with --wrap])
+     have_cmocka=no])
 AM_CONDITIONAL([HAVE_CMOCKA], [test "$have_cmocka" = yes])
 
 AC_ARG_WITH([qrencode],
@@ -54,6 +59,11 @@ AC_SUBST([SANITIZE])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make compiler warnings errors])])
 AS_IF([test "$enable_werror" = yes], [WERROR=-Werror])
 AC_SUBST([WERROR])
+
+SOAPDISH_HARDENING
+
+dnl The man pages are made from what the programs print.
+AM_CONDITIONAL([BUILD_MAN], [test "$cross_compiling" != yes])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -1,6 +1,7 @@
 /* Reading stored items and changing their state. Each public function here holds `files`. */
 #include "queue/internal.h"
 
+#include "base/descriptor.h"
 #include "base/file.h"
 #include "base/log.h"
 
@@ -66,7 +67,7 @@ static struct slot *find_at_rest(struct queue *queue, uint64_t id, struct error 
 
 static bool sync_names(const struct queue *queue, struct error *err)
 {
-    return fsync(queue->dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", queue->path);
+    return descriptor_sync(queue->dir) || FAIL_ERRNO(err, "cannot sync %s", queue->path);
 }
 
 static bool rename_to(struct queue *queue, struct slot *slot, enum queue_state state,

@@ -1,9 +1,9 @@
 #include "queue/sync.h"
 
+#include "base/descriptor.h"
 #include "base/mem.h"
 
 #include <errno.h>
-#include <unistd.h>
 
 struct waiter {
     struct list link; /* in no list once it has its result */
@@ -31,7 +31,7 @@ static void sync_for_all(struct shared_sync *sync, int fd)
     list_append(&sync->waiting, &marker);
     sync->under_way = true;
     pthread_mutex_unlock(&sync->lock);
-    int error = fsync(fd) == 0 ? 0 : errno;
+    int error = descriptor_sync(fd) ? 0 : errno;
     pthread_mutex_lock(&sync->lock);
     while (sync->waiting.next != &marker) {
         CONTAINER(sync->waiting.next, struct waiter, link)->error = error;

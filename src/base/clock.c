@@ -3,6 +3,7 @@
 #include "base/mem.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -91,16 +92,30 @@ bool time_from_http(const char *text, int64_t *wall)
     return false;
 }
 
+/* +hh, +hhmm or +hh:mm. Not every strptime() reads them all. */
+static bool read_zone(const char *text, int64_t *seconds)
+{
+    char digits[] = "0000";
+    size_t count = 0;
+    for (const char *at = text + 1; count < 4 && (isdigit((unsigned char)*at) || *at == ':'); at++)
+        if (*at != ':')
+            digits[count++] = *at;
+    long hhmm = strtol(digits, NULL, 10);
+    *seconds = (hhmm / 100 * 60 + hhmm % 100) * (*text == '-' ? -60 : 60);
+    return (count == 2 || count == 4) && hhmm % 100 < 60;
+}
+
 bool time_from_iso(const char *text, int64_t *wall)
 {
-    struct tm parts = {0}, zone = {0};
+    struct tm parts = {0};
+    int64_t zone = 0;
     const char *rest = strptime(text, " %Y-%m-%dT%H:%M:%S", &parts);
     if (!rest)
         return false;
     if (*rest == '.')
         rest += 1 + strspn(rest + 1, "0123456789");
-    if ((*rest == '+' || *rest == '-') && !strptime(rest, "%z", &zone))
+    if ((*rest == '+' || *rest == '-') && !read_zone(rest, &zone))
         return false;
-    *wall = ((int64_t)timegm(&parts) - zone.tm_gmtoff) * 1000;
+    *wall = ((int64_t)timegm(&parts) - zone) * 1000;
     return true;
 }

@@ -1,6 +1,8 @@
 #include "base/file.h"
 
+#include "base/descriptor.h"
 #include "base/log.h"
+#include "base/scratch_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -10,7 +12,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -70,7 +71,7 @@ static bool replace(int dir, const char *path, struct str content, bool sync, mo
     int fd = openat(dir, temporary, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode);
     if (fd < 0)
         return FAIL_ERRNO(err, "cannot create %s", path);
-    bool written = write_all(fd, content) && (!sync || fsync(fd) == 0);
+    bool written = write_all(fd, content) && (!sync || descriptor_sync(fd));
     close_keeping_errno(fd);
     if (written && renameat(dir, temporary, dir, path) == 0)
         return true;
@@ -95,7 +96,7 @@ static bool sync_dir(const char *path)
     int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (fd < 0)
         return errno == EACCES; /* a parent that we may write but not read */
-    bool synced = fsync(fd) == 0;
+    bool synced = descriptor_sync(fd);
     close_keeping_errno(fd);
     return synced;
 }
@@ -158,22 +159,13 @@ bool dir_list(struct arena *arena, const char *path, struct words *names, struct
     return ok;
 }
 
-static void close_descriptor(void *fd)
-{
-    close(*(int *)fd);
-}
-
 const char *file_in_memory(struct arena *arena, struct str content, struct error *err)
 {
-    int *fd = ARENA_NEW(arena, int);
-    if ((*fd = memfd_create("soapdish", MFD_CLOEXEC)) < 0) {
-        error_set_errno(err, "cannot make a file in memory");
+    const struct scratch_file *file = scratch_file_new(arena, err);
+    if (!file)
         return NULL;
-    }
-    arena_defer(arena, close_descriptor, fd);
-    const char *path = arena_printf(arena, "/proc/self/fd/%d", *fd);
-    if (write_all(*fd, content) && access(path, R_OK) == 0)
-        return path;
-    error_set_errno(err, "cannot use %s", path);
+    if (write_all(file->fd, content) && access(file->path, R_OK) == 0)
+        return file->path;
+    error_set_errno(err, "cannot use %s", file->path);
     return NULL;
 }

@@ -16,8 +16,8 @@ bool file_read(struct arena *arena, int dir, const char *path, struct str *conte
  * disk before the name appears; the name is on disk once the caller has synced the directory. */
 bool file_replace(int dir, const char *path, struct str content, bool sync, struct error *err);
 
-/* For a library that reads only from a path: makes a file that exists only in memory, until the
- * arena is freed. Returns its path, or NULL. */
+/* For a library that reads only from a path: makes a scratch file, which lasts until the arena
+ * is freed. Returns its path, or NULL. */
 const char *file_in_memory(struct arena *arena, struct str content, struct error *err);
 
 /* Creates the directory and its missing parents, and syncs each new name. */

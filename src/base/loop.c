@@ -1,31 +1,28 @@
 #include "base/loop.h"
 
 #include "base/clock.h"
+#include "base/doorbell.h"
 #include "base/log.h"
+#include "base/poller.h"
+#include "base/thread.h"
 
 #include <errno.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/epoll.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
 
-#define BATCH 128
 #define LONGEST_WAIT_MS 60000
 
 struct loop {
-    int epoll;
+    struct poller *poller;
     bool stopped;
     struct list tasks;
 
     struct timer **heap; /* earliest first, from index 1 */
     size_t timer_count, heap_capacity;
 
-    struct epoll_event batch[BATCH]; /* being dispatched */
-    int batch_count;
-
-    struct watch doorbell;
+    struct doorbell doorbell;
+    struct watch ringing;
     pthread_mutex_t lock;
     struct list posts; /* of heap-allocated tasks, under `lock` */
 };
@@ -36,31 +33,9 @@ void loop_watch(struct loop *loop, struct watch *watch, unsigned events)
 {
     if (events == watch->events)
         return;
-    struct epoll_event event = {
-        .events = (events & LOOP_READ ? EPOLLIN : 0) | (events & LOOP_WRITE ? EPOLLOUT : 0),
-        .data.ptr = watch,
-    };
-    int operation = !events ? EPOLL_CTL_DEL : watch->events ? EPOLL_CTL_MOD : EPOLL_CTL_ADD;
-    if (epoll_ctl(loop->epoll, operation, watch->fd, &event) != 0 && events)
+    if (!poller_change(loop->poller, watch, events) && events)
         log_line(LOG_ERROR, "cannot watch a connection: %s", strerror(errno));
     watch->events = events;
-    for (int i = 0; !events && i < loop->batch_count; i++)
-        if (loop->batch[i].data.ptr == watch)
-            loop->batch[i].data.ptr = NULL;
-}
-
-static void run_watches(struct loop *loop, int timeout)
-{
-    loop->batch_count = epoll_wait(loop->epoll, loop->batch, BATCH, timeout);
-    for (int i = 0; i < loop->batch_count; i++) {
-        struct watch *watch = loop->batch[i].data.ptr;
-        uint32_t seen = loop->batch[i].events;
-        unsigned events = (seen & (EPOLLIN | EPOLLERR | EPOLLHUP) ? LOOP_READ : 0) |
-                          (seen & (EPOLLOUT | EPOLLERR | EPOLLHUP) ? LOOP_WRITE : 0);
-        if (watch && (events & watch->events))
-            watch->ready(watch->arg, events & watch->events);
-    }
-    loop->batch_count = 0;
 }
 
 /* Timers */
@@ -152,7 +127,7 @@ void loop_post(struct loop *loop, loop_fn *run, void *arg)
     post->arg = arg;
     pthread_mutex_lock(&loop->lock);
     if (list_empty(&loop->posts))
-        eventfd_write(loop->doorbell.fd, 1);
+        doorbell_ring(&loop->doorbell);
     list_append(&loop->posts, &post->link);
     pthread_mutex_unlock(&loop->lock);
 }
@@ -173,8 +148,7 @@ static void run_posts(void *arg, unsigned events)
 {
     (void)events;
     struct loop *loop = arg;
-    eventfd_t rings;
-    eventfd_read(loop->doorbell.fd, &rings);
+    doorbell_silence(&loop->doorbell);
     for (struct task *post; (post = take_post(loop)); free(post))
         post->run(post->arg);
 }
@@ -187,15 +161,13 @@ struct loop *loop_new(struct error *err)
     list_init(&loop->tasks);
     list_init(&loop->posts);
     pthread_mutex_init(&loop->lock, NULL);
-    loop->epoll = epoll_create1(EPOLL_CLOEXEC);
-    loop->doorbell = (struct watch){
-        .fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), .ready = run_posts, .arg = loop};
-    if (loop->epoll < 0 || loop->doorbell.fd < 0) {
+    if (!doorbell_open(&loop->doorbell) || !(loop->poller = poller_new())) {
         error_set_errno(err, "cannot create an event loop");
         loop_free(loop);
         return NULL;
     }
-    loop_watch(loop, &loop->doorbell, LOOP_READ);
+    loop->ringing = (struct watch){.fd = loop->doorbell.bell, .ready = run_posts, .arg = loop};
+    loop_watch(loop, &loop->ringing, LOOP_READ);
     return loop;
 }
 
@@ -205,8 +177,8 @@ void loop_free(struct loop *loop)
         return;
     LIST_EACH (link, &loop->posts)
         free(CONTAINER(link, struct task, link));
-    close(loop->epoll);
-    close(loop->doorbell.fd);
+    poller_free(loop->poller);
+    doorbell_close(&loop->doorbell);
     pthread_mutex_destroy(&loop->lock);
     free(loop->heap);
     free(loop);
@@ -225,7 +197,7 @@ static int time_to_wait(const struct loop *loop)
 void loop_run(struct loop *loop)
 {
     for (loop->stopped = false; !loop->stopped;) {
-        run_watches(loop, time_to_wait(loop));
+        poller_run(loop->poller, time_to_wait(loop));
         run_timers(loop);
         run_tasks(loop);
     }
@@ -239,8 +211,7 @@ static void *run_thread(void *loop)
 
 bool loop_spawn(struct loop *loop, pthread_t *thread, struct error *err)
 {
-    errno = pthread_create(thread, NULL, run_thread, loop);
-    return !errno || FAIL_ERRNO(err, "cannot start a thread");
+    return thread_start(thread, run_thread, loop) || FAIL_ERRNO(err, "cannot start a thread");
 }
 
 void loop_stop(struct loop *loop)

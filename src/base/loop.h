@@ -26,6 +26,7 @@ struct watch {
     void (*ready)(void *arg, unsigned events);
     void *arg;
     unsigned events;
+    size_t slot; /* the poller's */
 };
 
 struct timer {

@@ -1,5 +1,6 @@
 #include "base/mem.h"
 
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +21,9 @@ void *xalloc(size_t size)
 
 void *xresize(void *ptr, size_t count, size_t size)
 {
-    return must(reallocarray(ptr, count ? count : 1, size));
+    size_t total;
+    bool too_large = __builtin_mul_overflow(count ? count : 1, size, &total);
+    return must(too_large ? NULL : realloc(ptr, total));
 }
 
 char *xstrdup(const char *text)

@@ -1,5 +1,7 @@
 #include "base/pool.h"
 
+#include "base/thread.h"
+
 #include <pthread.h>
 #include <stdlib.h>
 
@@ -85,7 +87,7 @@ void pool_run(struct pool *pool, loop_fn *work, struct loop *loop, loop_fn *done
     pthread_mutex_lock(&pool->lock);
     pool->unfinished++;
     if (pool->unfinished > pool->thread_count && pool->thread_count < pool->most_threads &&
-        pthread_create(&pool->threads[pool->thread_count], NULL, serve_jobs, pool) == 0)
+        thread_start(&pool->threads[pool->thread_count], serve_jobs, pool))
         pool->thread_count++;
     bool staffed = pool->thread_count > 0;
     if (staffed) {

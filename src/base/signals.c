@@ -1,7 +1,8 @@
 #include "base/signals.h"
 
+#include "base/signal_source.h"
+
 #include <signal.h>
-#include <sys/signalfd.h>
 #include <unistd.h>
 
 static void on_signal(void *arg, unsigned events)
@@ -15,16 +16,9 @@ static void on_signal(void *arg, unsigned events)
 
 bool stopper_start(struct stopper *stopper, struct loop *loop, struct error *err)
 {
-    sigset_t set;
-    sigemptyset(&set);
-    sigaddset(&set, SIGTERM);
-    sigaddset(&set, SIGINT);
-    int fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+    int fd = signal_source_open((const int[]){SIGTERM, SIGINT}, 2, err);
     if (fd < 0)
-        return FAIL_ERRNO(err, "cannot catch signals");
-    sigprocmask(SIG_BLOCK, &set, NULL);
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+        return false;
     *stopper = (struct stopper){loop, {.fd = fd, .ready = on_signal, .arg = stopper}, false};
     loop_watch(loop, &stopper->watch, LOOP_READ);
     return true;

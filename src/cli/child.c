@@ -1,6 +1,7 @@
 #include "cli/child.h"
 
 #include "base/file.h"
+#include "base/scratch_file.h"
 #include "cli/spawn.h"
 
 #include <errno.h>
@@ -28,8 +29,7 @@ static bool write_temporary(struct arena *arena, const char *path, struct str co
 static bool write_trust(struct arena *arena, struct trust trust, struct trust_files *files,
                         struct error *err)
 {
-    const char *parent = getenv("TMPDIR");
-    parent = parent && *parent == '/' ? parent : P_tmpdir;
+    const char *parent = scratch_dir();
     char *dir = arena_printf(arena, "%s/soapdish-XXXXXX", parent);
     if (!mkdtemp(dir))
         return FAIL_ERRNO(err, "cannot create a directory in %s", parent);

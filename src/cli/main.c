@@ -4,9 +4,12 @@
 #include "cli/print.h"
 #include "http/client.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 #include <string.h>
+
+#ifdef HAVE_MALLOPT
+#include <malloc.h>
+#endif
 
 #define HEAP_STEP (4 << 20)
 
@@ -199,7 +202,7 @@ static int run(struct arena *arena, char **args)
 int main(int argc, char **argv)
 {
     struct arena arena = {0};
-#ifdef M_TOP_PAD
+#ifdef HAVE_MALLOPT
     mallopt(M_TOP_PAD, HEAP_STEP); /* by default a thread's heap grows a page at a time */
 #endif
     int status = run(&arena, argv + (argc > 0));

@@ -1,8 +1,10 @@
 #include "cli/notifier.h"
 
 #include "base/clock.h"
+#include "base/file.h"
 #include "base/log.h"
 #include "base/pool.h"
+#include "base/scratch_file.h"
 #include "cli/spawn.h"
 
 #include <fcntl.h>
@@ -11,7 +13,6 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -49,6 +50,23 @@ void notifier_free(struct notifier *notifier, int64_t grace)
     free(notifier);
 }
 
+/* libcurl and LMDB leave theirs open. */
+static void withhold_descriptors(struct arena *arena, posix_spawn_file_actions_t *actions)
+{
+#ifdef HAVE_SPAWN_CLOSEFROM
+    (void)arena;
+    posix_spawn_file_actions_addclosefrom_np(actions, STDERR_FILENO + 1);
+#else
+    (void)actions;
+    struct words open;
+    uint64_t fd;
+    dir_list(arena, "/dev/fd", &open, NULL);
+    for (size_t i = 0; i < open.count; i++)
+        if (str_to_u64(str_of(open.items[i]), &fd) && fd > STDERR_FILENO)
+            fcntl((int)fd, F_SETFD, FD_CLOEXEC);
+#endif
+}
+
 static pid_t start(struct notice *notice, int output, struct error *err)
 {
     const char *command[] = {"/bin/sh", "-c", notice->notifier->command};
@@ -57,8 +75,7 @@ static pid_t start(struct notice *notice, int output, struct error *err)
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
     posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
-    /* libcurl and LMDB leave theirs open. */
-    posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+    withhold_descriptors(&notice->arena, &actions);
     struct spawn_plan plan = {.command = {command, COUNT(command)},
                               .variables = notice->variables,
                               .actions = &actions,
@@ -89,13 +106,9 @@ static bool await_success(struct notifier *notifier, pid_t child, int output, st
 
 static bool run(struct notice *notice, struct error *err)
 {
-    int output = memfd_create("on-failure", MFD_CLOEXEC);
-    if (output < 0)
-        return FAIL_ERRNO(err, "cannot take its output");
-    pid_t child = start(notice, output, err);
-    bool ok = child && await_success(notice->notifier, child, output, err);
-    close(output);
-    return ok;
+    const struct scratch_file *output = scratch_file_new(&notice->arena, err);
+    pid_t child = output ? start(notice, output->fd, err) : 0;
+    return child && await_success(notice->notifier, child, output->fd, err);
 }
 
 /* One that is skipped here is told of again at the next start. */

@@ -1,6 +1,7 @@
 /* `serve`: puts the parts together, runs until a signal says otherwise, and takes them apart. */
 #include "admin/admin.h"
 #include "admin/journal.h"
+#include "base/descriptor.h"
 #include "catalog/hubs.h"
 #include "cli/commands.h"
 #include "cli/notifier.h"
@@ -51,11 +52,11 @@ static void reload(struct station *station)
     library_release(library);
 }
 
-static void on_signal(struct station *station, const struct signalfd_siginfo *info)
+static void on_signal(struct station *station, struct caught_signal caught)
 {
-    if (info->ssi_signo == SIGHUP)
+    if (caught.number == SIGHUP)
         reload(station);
-    else if (info->ssi_signo != SIGCHLD)
+    else if (caught.number != SIGCHLD)
         loop_stop(station->loop);
 }
 
@@ -133,7 +134,7 @@ static bool start(struct server *server, struct error *err)
 {
     struct station *station = &server->station;
     struct state *state = &server->state;
-    station_raise_limits();
+    descriptor_raise_limit();
     if (!station_open(station, DEFAULT_LISTEN, err) ||
         !state_locate(station->options, state, err) || !state_claim(state, err) ||
         !open_stores(server, err) || !station_listen(station, err))

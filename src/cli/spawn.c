@@ -6,6 +6,9 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+/* NOLINTNEXTLINE(readability-redundant-declaration): not every unistd.h has it */
+extern char **environ;
+
 static bool is_passed_on(const struct spawn_plan *plan, const char *variable)
 {
     size_t len = strcspn(variable, "=");

@@ -4,32 +4,24 @@
 #include "tls/trust.h"
 
 #include <signal.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 static void on_signal(void *arg, unsigned events)
 {
     (void)events;
     struct station *station = arg;
-    struct signalfd_siginfo info;
-    if (read(station->signals.fd, &info, sizeof info) == sizeof info)
-        station->on_signal(station, &info);
+    struct caught_signal caught;
+    if (signal_source_read(station->signals.fd, &caught))
+        station->on_signal(station, caught);
 }
 
 static bool catch_signals(struct station *station, struct error *err)
 {
     static const int caught[] = {SIGTERM, SIGINT, SIGHUP, SIGCHLD};
-    sigset_t set;
-    sigemptyset(&set);
-    for (size_t i = 0; i < COUNT(caught); i++)
-        sigaddset(&set, caught[i]);
-    sigprocmask(SIG_BLOCK, &set, NULL);
     signal(SIGCHLD, SIG_DFL); /* if it was ignored, no child could be waited for */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN); /* a file that cannot grow is an error to report */
-    station->signals.fd = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+    station->signals.fd = signal_source_open(caught, COUNT(caught), err);
     if (station->signals.fd < 0)
-        return FAIL_ERRNO(err, "cannot catch signals");
+        return false;
     loop_watch(station->loop, &station->signals, LOOP_READ);
     return true;
 }
@@ -121,15 +113,6 @@ void station_announce(const struct station *station)
         log_event(LOG_INFO, NULL, str_of(line));
     else
         fprintf(stderr, "%s\n", line);
-}
-
-void station_raise_limits(void)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
-        limit.rlim_cur = limit.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &limit);
-    }
 }
 
 void station_stop(struct station *station)

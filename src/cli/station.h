@@ -3,17 +3,16 @@
 #ifndef CLI_STATION_H
 #define CLI_STATION_H
 
+#include "base/signal_source.h"
 #include "cli/options.h"
 #include "proxy/proxy.h"
-
-#include <sys/signalfd.h>
 
 #define GRACE_MS 3000
 
 struct station {
     /* The caller sets these. */
     const struct options *options;
-    void (*on_signal)(struct station *station, const struct signalfd_siginfo *info);
+    void (*on_signal)(struct station *station, struct caught_signal caught);
 
     struct loop *loop;
     struct watch signals;
@@ -31,8 +30,6 @@ bool station_open(struct station *station, const char *listen, struct error *err
 bool station_listen(struct station *station, struct error *err);
 bool station_start(struct station *station, struct error *err);
 void station_announce(const struct station *station);
-/* For as many connections as the system allows. */
-void station_raise_limits(void);
 /* These take a station at any stage after station_open(), even one that failed. */
 void station_stop(struct station *station);
 void station_close(struct station *station);

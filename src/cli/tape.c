@@ -1,5 +1,6 @@
 /* `record` and `replay`. */
 #include "admin/admin.h"
+#include "base/descriptor.h"
 #include "cli/child.h"
 #include "cli/commands.h"
 #include "cli/print.h"
@@ -23,16 +24,16 @@ struct run {
     int status;  /* the child's */
 };
 
-static void on_signal(struct station *station, const struct signalfd_siginfo *info)
+static void on_signal(struct station *station, struct caught_signal caught)
 {
     struct run *run = CONTAINER(station, struct run, station);
-    if (info->ssi_signo == SIGCHLD) {
+    if (caught.number == SIGCHLD) {
         if (run->child && spawn_has_ended(run->child, &run->status))
             loop_stop(station->loop);
     } else if (!run->child) {
         loop_stop(station->loop);
-    } else if (info->ssi_code != SI_KERNEL) { /* a terminal signals the child by itself */
-        kill(run->child, (int)info->ssi_signo);
+    } else if (!caught.from_terminal) { /* a terminal signals the child by itself */
+        kill(run->child, caught.number);
     }
 }
 
@@ -97,7 +98,7 @@ static bool start(struct run *run, bool records, bool plays, struct error *err)
     station_announce(station);
     if (options->command.count && !start_child(run, err))
         return false;
-    station_raise_limits(); /* now that the child has the usual ones */
+    descriptor_raise_limit(); /* now that the child has the usual one */
     return true;
 }
 

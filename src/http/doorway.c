@@ -48,7 +48,7 @@ static void divert_head(struct arrival *arrival, size_t len)
 {
     int pair[2];
     char head[PEEK_SIZE];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, pair) != 0)
+    if (!socket_pair(pair))
         return;
     if (recv(arrival->fd, head, len, 0) == (ssize_t)len)
         send(pair[1], head, len, MSG_NOSIGNAL);

@@ -3,7 +3,6 @@
 #include "http/listener_internal.h"
 
 #include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -379,9 +378,8 @@ int exchange_take_socket(struct exchange *exchange)
 
 bool exchange_hung_up(struct exchange *exchange)
 {
-    struct pollfd client = {.fd = inbound_of(exchange)->connection->arrival.fd,
-                            .events = POLLRDHUP};
-    return exchange->over || poll(&client, 1, 0) > 0;
+    return exchange->over ||
+           socket_state(inbound_of(exchange)->connection->arrival.fd) != SOCKET_OPEN;
 }
 
 bool exchange_awaited(const struct list *link)
@@ -393,10 +391,11 @@ bool exchange_awaited(const struct list *link)
 void exchange_check_client(struct list *link)
 {
     struct inbound *in = CONTAINER(link, struct inbound, link);
-    struct pollfd client = {.fd = in->connection->arrival.fd, .events = POLLRDHUP};
-    if (!in->suspended || poll(&client, 1, 0) <= 0)
+    enum socket_state state =
+        in->suspended ? socket_state(in->connection->arrival.fd) : SOCKET_OPEN;
+    if (state == SOCKET_OPEN)
         return;
     in->half_closed_ms += SWEEP_MS;
-    if (client.revents != POLLRDHUP || in->half_closed_ms > HALF_CLOSED_LIMIT_MS)
+    if (state == SOCKET_BROKEN || in->half_closed_ms > HALF_CLOSED_LIMIT_MS)
         exchange_drop(link);
 }

@@ -25,17 +25,10 @@ static void run_daemon(void *arg)
     struct daemon *daemon = arg;
     MHD_UNSIGNED_LONG_LONG delay;
     log_hold(true);
-    MHD_run(daemon->mhd);
+    mhd_driver_run(daemon->driver);
     log_hold(false);
     if (MHD_get_timeout(daemon->mhd, &delay) == MHD_YES)
         timer_start(daemon->loop, &daemon->timeout, (int64_t)delay);
-}
-
-static void on_ready(void *arg, unsigned events)
-{
-    (void)events;
-    struct daemon *daemon = arg;
-    task_defer(daemon->loop, &daemon->run);
 }
 
 static struct daemon *daemon_for(struct listener *listener, const struct arrival *arrival)
@@ -141,7 +134,7 @@ static void enter(void *arg, const struct arrival *arrival)
 static struct MHD_Daemon *start_mhd(struct listener *listener, size_t memory)
 {
     /* TURBO makes it close a socket without shutdown(), so a duplicate can live on as a tunnel. */
-    unsigned flags = MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
+    unsigned flags = MHD_DRIVER_FLAG | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME |
                      MHD_USE_TURBO | MHD_USE_SUPPRESS_DATE_NO_CLOCK;
     /* clang-format off */
     return MHD_start_daemon(flags, 0, NULL, NULL, exchange_on_progress, listener,
@@ -160,14 +153,12 @@ static bool start_daemon(struct listener *listener, struct daemon *daemon, size_
     *daemon = (struct daemon){
         .loop = listener->loop,
         .mhd = start_mhd(listener, memory),
-        .watch = {.ready = on_ready, .arg = daemon},
         .run = {.run = run_daemon, .arg = daemon},
         .timeout = {.run = run_daemon, .arg = daemon},
     };
     if (!daemon->mhd)
         return false;
-    daemon->watch.fd = MHD_get_daemon_info(daemon->mhd, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd;
-    loop_watch(daemon->loop, &daemon->watch, LOOP_READ);
+    daemon->driver = mhd_driver_new(daemon->loop, daemon->mhd, &daemon->run);
     return true;
 }
 
@@ -175,7 +166,7 @@ static void stop_daemon(struct daemon *daemon)
 {
     if (!daemon->mhd)
         return;
-    loop_watch(daemon->loop, &daemon->watch, 0);
+    mhd_driver_free(daemon->driver);
     MHD_stop_daemon(daemon->mhd);
     daemon->mhd = NULL;
     task_cancel(&daemon->run);
@@ -214,7 +205,7 @@ static bool build_bridge(struct listener *listener, const struct passage *passag
                          struct arrival *arrival)
 {
     int pair[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, pair) != 0) {
+    if (!socket_pair(pair)) {
         log_line(LOG_ERROR, "cannot serve a connection to %s: %s", passage->origin,
                  strerror(errno));
         passage->channel.kind->close(&passage->channel);

@@ -4,13 +4,14 @@
 
 #include "http/doorway.h"
 #include "http/listener.h"
+#include "http/mhd_driver.h"
 
 #include <microhttpd.h>
 
 struct daemon {
     struct loop *loop;
     struct MHD_Daemon *mhd; /* NULL once closed */
-    struct watch watch;
+    struct mhd_driver *driver;
     struct task run;
     struct timer timeout;
 };

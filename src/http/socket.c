@@ -5,7 +5,6 @@
 #include <arpa/inet.h>
 #include <errno.h>
 #include <netdb.h>
-#include <netinet/tcp.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -175,17 +174,12 @@ struct address_text address_host_port(const struct address *address)
     return out;
 }
 
-static void set_option(int fd, int level, int name, int value)
-{
-    setsockopt(fd, level, name, &value, sizeof value);
-}
-
 int socket_listen(struct address *address, struct error *err)
 {
     struct sockaddr *raw = (struct sockaddr *)&address->storage;
-    int fd = socket(raw->sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    int fd = socket_open(raw->sa_family, 0);
     if (fd >= 0) {
-        set_option(fd, SOL_SOCKET, SO_REUSEADDR, 1);
+        setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &(int){1}, sizeof(int));
         if (bind(fd, raw, address->len) == 0 && listen(fd, SOMAXCONN) == 0 &&
             getsockname(fd, raw, &address->len) == 0)
             return fd;
@@ -206,33 +200,10 @@ struct address socket_address(int fd)
     return address;
 }
 
-void socket_tune(int fd)
-{
-    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
-    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, 30);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, 10);
-    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, 3);
-}
-
-void socket_acknowledge(int fd)
-{
-    set_option(fd, IPPROTO_TCP, TCP_QUICKACK, 1);
-}
-
 void socket_discard_unsent(int fd)
 {
     struct linger none = {.l_onoff = 1};
     setsockopt(fd, SOL_SOCKET, SO_LINGER, &none, sizeof none);
-}
-
-/* Not TCP_USER_TIMEOUT, which also cuts off a peer that is there but does not read. */
-bool socket_is_stuck(int fd)
-{
-    struct tcp_info info;
-    socklen_t len = sizeof info;
-    return getsockopt(fd, IPPROTO_TCP, TCP_INFO, &info, &len) == 0 && info.tcpi_unacked > 0 &&
-           info.tcpi_retransmits >= 2;
 }
 
 bool socket_would_block(void)

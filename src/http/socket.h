@@ -44,6 +44,21 @@ struct address_text address_host_port(const struct address *address);
  * the port chosen. */
 int socket_listen(struct address *address, struct error *err);
 
+/* These three give stream sockets that do not block, and are closed on exec. They fail as the
+ * system's calls do. */
+int socket_open(int family, int protocol);
+bool socket_pair(int pair[2]);
+int socket_accept(int listening, struct address *peer);
+
+enum socket_state {
+    SOCKET_OPEN,
+    SOCKET_HALF_CLOSED, /* the peer will send no more */
+    SOCKET_BROKEN,
+};
+
+/* Takes nothing from the socket. */
+enum socket_state socket_state(int fd);
+
 /* That of our own end. */
 struct address socket_address(int fd);
 
@@ -53,7 +68,7 @@ void socket_tune(int fd);
 void socket_acknowledge(int fd);
 /* Has closing it drop what the peer has yet to acknowledge. */
 void socket_discard_unsent(int fd);
-/* Whether it keeps sending the same bytes again, and hears nothing. */
+/* Whether it keeps sending the same bytes again, and hears nothing. Only Linux says. */
 bool socket_is_stuck(int fd);
 
 /* Whether a failed read or write only has to be tried again later. */

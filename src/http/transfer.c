@@ -46,8 +46,7 @@ static curl_socket_t open_guarded(void *arg, curlsocktype purpose, struct curl_s
     bool barred = is_barred(job, &address);
     job->kept_away |= barred;
     job->let_through |= !barred;
-    return barred ? CURL_SOCKET_BAD
-                  : socket(raw->family, raw->socktype | SOCK_CLOEXEC, raw->protocol);
+    return barred ? CURL_SOCKET_BAD : socket_open(raw->family, raw->protocol);
 }
 
 /* A kept-alive connection may have been opened for a client that could go anywhere. */

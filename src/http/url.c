@@ -158,7 +158,9 @@ static const char *mask_user(struct buf *out, const char *text)
     const char *slashes = strstr(text, "://");
     const char *host = slashes && *text != '/' ? slashes + 3 : text;
     size_t len = strcspn(host, "/?#");
-    const char *at = memrchr(host, '@', len);
+    const char *at = NULL;
+    for (size_t i = 0; i < len; i++)
+        at = host[i] == '@' ? host + i : at;
     buf_add(out, text, (size_t)(host - text));
     if (at)
         buf_printf(out, SECRET_MASK "%.*s", (int)(host + len - at), at);

@@ -72,11 +72,9 @@ static void on_connection(void *arg, unsigned events)
 {
     (void)events;
     struct entrance *entrance = arg;
-    struct address address = {.len = sizeof address.storage};
-    int fd = accept4(entrance->socket.fd, (struct sockaddr *)&address.storage, &address.len,
-                     SOCK_NONBLOCK | SOCK_CLOEXEC);
+    struct address address;
+    int fd = socket_accept(entrance->socket.fd, &address);
     if (fd >= 0) {
-        address_unmap(&address);
         socket_tune(fd);
         if (entrance->leaf)
             receive(entrance, fd, &address);

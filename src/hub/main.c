@@ -1,11 +1,11 @@
 /* soapdish-hub's command line. */
+#include "base/descriptor.h"
 #include "base/flags.h"
 #include "http/client.h"
 #include "hub/server.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 static const char usage[] =
     "usage: soapdish-hub [--listen HOST:PORT] --config FILE --state DIR\n"
@@ -15,14 +15,6 @@ static const char usage[] =
     "  --listen HOST:PORT  default 127.0.0.1:8471; port 0 picks one\n"
     "  --config FILE       the merchants and their secrets\n"
     "  --state DIR         where used sequence numbers and order keys are kept\n";
-
-/* Each client's stream takes one. */
-static void allow_many_descriptors(void)
-{
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_NOFILE, &limit) == 0)
-        setrlimit(RLIMIT_NOFILE, &(struct rlimit){limit.rlim_max, limit.rlim_max});
-}
 
 int main(int argc, char **argv)
 {
@@ -34,7 +26,7 @@ int main(int argc, char **argv)
         {0},
     };
     flags_read(&(struct program){"soapdish-hub", usage, flags}, argc, argv);
-    allow_many_descriptors();
+    descriptor_raise_limit(); /* each client's stream takes one */
     client_init();
 
     struct arena arena = {0};

@@ -1,5 +1,6 @@
 #include "offline/ids.h"
 
+#include "base/descriptor.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/map.h"
@@ -86,7 +87,7 @@ static bool save(struct ids *ids, const struct issued_id *id, struct error *err)
     pack_u64(&out, hash64(0, buf_str(&out)));
     bool ok = file_replace(ids->dir, arena_printf(&arena, "%" PRIu64, id->number),
                            arena_adopt(&arena, &out), true, err) &&
-              (fsync(ids->dir) == 0 || FAIL_ERRNO(err, "cannot sync the directory"));
+              (descriptor_sync(ids->dir) || FAIL_ERRNO(err, "cannot sync the directory"));
     arena_free(&arena);
     return ok || FAIL_WITHIN(err, "cannot record the ID %s", id->temporary);
 }

@@ -5,7 +5,6 @@
 #include "offline/write.h"
 
 #include <pthread.h>
-#include <semaphore.h>
 #include <stdlib.h>
 
 #define LONGEST_RETRY_AFTER_MS ((int64_t)24 * 3600 * 1000)
@@ -213,18 +212,32 @@ void playback_rouse(struct playback *playback)
     plead_for_all(playback, URGENCY_PERSON, NULL, NULL);
 }
 
-static void signal_semaphore(void *semaphore)
+/* Not a semaphore, since macOS has no unnamed ones. */
+struct tally {
+    pthread_mutex_t lock;
+    pthread_cond_t grown;
+    size_t answers;
+};
+
+static void count_answer(void *arg)
 {
-    sem_post(semaphore);
+    struct tally *tally = arg;
+    pthread_mutex_lock(&tally->lock);
+    tally->answers++;
+    pthread_cond_signal(&tally->grown);
+    pthread_mutex_unlock(&tally->lock);
 }
 
 static void await_all(struct playback *playback, enum urgency urgency)
 {
-    sem_t answered;
-    sem_init(&answered, 0, 0);
-    for (size_t left = plead_for_all(playback, urgency, signal_semaphore, &answered); left;)
-        left -= sem_wait(&answered) == 0;
-    sem_destroy(&answered);
+    struct tally tally = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, 0};
+    size_t asked = plead_for_all(playback, urgency, count_answer, &tally);
+    pthread_mutex_lock(&tally.lock);
+    while (tally.answers < asked)
+        pthread_cond_wait(&tally.grown, &tally.lock);
+    pthread_mutex_unlock(&tally.lock);
+    pthread_cond_destroy(&tally.grown);
+    pthread_mutex_destroy(&tally.lock);
 }
 
 void playback_flush(struct playback *playback)

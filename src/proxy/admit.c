@@ -56,7 +56,7 @@ static bool has_been_here(const struct flow *flow)
 
 static bool is_own_name(const char *host)
 {
-    char name[HOST_NAME_MAX + 1] = "";
+    char name[_POSIX_HOST_NAME_MAX + 1] = "";
     gethostname(name, sizeof name - 1);
     struct str bare = str_of(host);
     bare.len -= str_ends_nocase(bare, ".local") ? strlen(".local") : 0;

@@ -49,16 +49,14 @@ static void on_connections(void *arg, unsigned events)
     (void)events;
     struct proxy *proxy = arg;
     for (int i = 0; i < ACCEPT_BATCH; i++) {
-        struct address address = {.len = sizeof address.storage};
-        int fd = accept4(proxy->socket.fd, (struct sockaddr *)&address.storage, &address.len,
-                         SOCK_NONBLOCK | SOCK_CLOEXEC);
+        struct address address;
+        int fd = socket_accept(proxy->socket.fd, &address);
         if (fd < 0) {
             if (!socket_would_block() && errno != ECONNABORTED)
                 pause_accepting(proxy);
             return;
         }
         proxy->starved = false;
-        address_unmap(&address);
         worker_adopt(proxy->workers[proxy->turn++ % proxy->worker_count], fd, &address);
     }
 }

@@ -47,11 +47,20 @@ static void add_named(struct gatherer *gatherer, enum fact_kind kind, const char
     add(gatherer, (struct fact){kind, path, name, NULL, value});
 }
 
+/* So that item[9] comes before item[10]. */
+static int compare_paths(const char *a, const char *b)
+{
+    while (*a && *a == *b)
+        a++, b++;
+    size_t digits_a = strspn(a, "0123456789"), digits_b = strspn(b, "0123456789");
+    return digits_a != digits_b ? (digits_a < digits_b ? -1 : 1) : strcmp(a, b);
+}
+
 static int compare_names(const void *a, const void *b)
 {
     const struct fact *first = a, *second = b;
     int order = strcmp(first->name, second->name);
-    return order ? order : strverscmp(first->path, second->path);
+    return order ? order : compare_paths(first->path, second->path);
 }
 
 /* For those that have been added since `start`, and whose order means nothing. */

@@ -1,6 +1,7 @@
 #include "tls/authority_files.h"
 
 #include "base/clock.h"
+#include "base/descriptor.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/text.h"
@@ -23,7 +24,7 @@ static bool is_missing(int dir, const char *name)
 static bool save(int dir, const char *name, struct str content, struct error *err)
 {
     return file_replace(dir, name, content, true, err) &&
-           (fsync(dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", name));
+           (descriptor_sync(dir) || FAIL_ERRNO(err, "cannot sync %s", name));
 }
 
 static bool read_pem(struct arena *arena, int dir, const char *name, gnutls_datum_t *pem,

@@ -1,6 +1,6 @@
 # The property test of the query index, and its benchmark, which is built only when asked for.
 if BUILD_HUB
-EXTRA_PROGRAMS = tests/bench/query_index
+EXTRA_PROGRAMS += tests/bench/query_index
 tests_bench_query_index_LDADD = $(HUB_LDADD)
 CLEANFILES += $(EXTRA_PROGRAMS)
 

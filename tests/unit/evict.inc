@@ -8,4 +8,4 @@ tests_unit_test_order_LDADD = $(UNIT_LDADD)
 endif
 
 # A benchmark, built on request.
-EXTRA_PROGRAMS = tests/bench/order_cost
+EXTRA_PROGRAMS += tests/bench/order_cost

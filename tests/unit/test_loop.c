@@ -4,7 +4,6 @@
 #include "base/pool.h"
 
 #include <string.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 static struct loop *loop;
@@ -74,9 +73,12 @@ static void cancel_both(void *arg, unsigned ready)
 TEST(a_cancelled_watch_is_not_called_though_it_was_ready)
 {
     struct watch watches[2];
+    int ends[2];
     begin_loop();
     for (size_t i = 0; i < COUNT(watches); i++) {
-        watches[i] = (struct watch){.fd = eventfd(1, 0), .ready = cancel_both, .arg = watches};
+        assert_int_equal(pipe(ends), 0);
+        close(ends[1]); /* so the other end is ready */
+        watches[i] = (struct watch){.fd = ends[0], .ready = cancel_both, .arg = watches};
         loop_watch(loop, &watches[i], LOOP_READ);
     }
     assert_string_equal(end_loop(), ".");
