@@ -115,7 +115,8 @@ libsoapdish_a_SOURCES += \
     src/base/scratch_file.h src/base/signal_source.c src/base/signal_source.h src/base/thread.c \
     src/base/thread.h src/http/mhd_driver.c src/http/mhd_driver.h src/http/socket_calls.c
 
-EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
+EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md contrib docs setup.cfg tests/bench \
+    tests/e2e wsdl-annotations
 
 include src/admin/Makefile.inc
 include src/catalog/Makefile.inc
@@ -123,6 +124,7 @@ include src/evict/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
+include contrib/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/catalog.inc
 include tests/unit/evict.inc

@@ -7,13 +7,12 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
 
+AC_CANONICAL_HOST
 AC_PROG_CC
 AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
 AM_PROG_AR
 AC_PROG_RANLIB
-AC_PROG_AWK
-AC_PROG_LN_S
 AC_PROG_SED
 SOAPDISH_SYSTEM
 
@@ -64,6 +63,8 @@ SOAPDISH_HARDENING
 
 dnl The man pages are made from what the programs print.
 AM_CONDITIONAL([BUILD_MAN], [test "$cross_compiling" != yes])
+AM_CONDITIONAL([FOR_LINUX], [test "${host_os#linux}" != "$host_os"])
+AM_CONDITIONAL([FOR_MACOS], [test "${host_os#darwin}" != "$host_os"])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT

@@ -112,8 +112,9 @@ class RentalClient:
 
 
 class Demo:
-    def __init__(self, soapdish: Path, directory: Path, port: int) -> None:
+    def __init__(self, soapdish: Path, annotations: Path, directory: Path, port: int) -> None:
         self.soapdish = str(soapdish)
+        self.annotations = str(annotations)
         self.directory = directory
         self.state = str(directory / "state")
         self.port = port
@@ -175,7 +176,7 @@ class Demo:
 
     def run(self) -> None:
         command = [self.soapdish, "serve", "--listen", "127.0.0.1:0", "--state", self.state,
-                   "--annotations", str(ANNOTATIONS)]
+                   "--annotations", self.annotations]
         with running(command, self.directory / "soapdish.log", "listening on ") as proxy:
             with self.rental_server():
                 self.online(proxy)
@@ -189,13 +190,16 @@ class Demo:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("soapdish", type=Path, help="the program, usually build/soapdish")
-    soapdish = parser.parse_args().soapdish.resolve()
+    parser.add_argument("--annotations", type=Path, default=ANNOTATIONS,
+                        help="the directory that has car-rental.wsdl")
+    arguments = parser.parse_args()
+    soapdish = arguments.soapdish.resolve()
     with tempfile.TemporaryDirectory(prefix="soapdish-demo-") as name, socket.socket() as holder:
         # Bound but not listening: it keeps the port for the server, and refuses connections.
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         holder.bind(("127.0.0.1", 0))
         try:
-            Demo(soapdish, Path(name), holder.getsockname()[1]).run()
+            Demo(soapdish, arguments.annotations, Path(name), holder.getsockname()[1]).run()
         except (StepFailed, OSError, subprocess.TimeoutExpired, zeep.exceptions.Error) as error:
             log = Path(name) / "soapdish.log"
             said = f"\n\nsoapdish's log:\n{log.read_text()}" if log.exists() else ""
