@@ -77,8 +77,10 @@ uninstall-local:
 	for name in $(bin_PROGRAMS); do rm -f "$(DESTDIR)$(bashcompletiondir)/$$name"; done
 	$(list_manual) | while read -r file; do rm -f "$(DESTDIR)$(docdir)/$$file"; done
 
-# Whole directories are distributed, and Python leaves these in them.
+# Whole directories are distributed, and Python and a build in the source leave things in them.
 dist-hook:
-	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
+	find $(distdir) \( -name __pycache__ -o -name .deps -o -name .dirstamp -o -name '*.o' \) \
+	    -prune -exec rm -rf {} +
+	cd $(distdir) && rm -f $(EXTRA_PROGRAMS)
 
 .PHONY: install-bash-completion install-manual

@@ -9,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -45,7 +46,9 @@ static bool open_key(struct arena *arena, int dir, struct signer *signer, struct
     if (is_missing(dir, KEY_FILE))
         return (signer->key = key_generate(arena, err)) &&
                save(dir, KEY_FILE, key_export(arena, signer->key), err);
-    fchmodat(dir, KEY_FILE, 0600, 0); /* a copy from a backup may have another mode */
+    /* A copy from a backup may have another mode. */
+    if (fchmodat(dir, KEY_FILE, 0600, 0) != 0 && errno != EROFS)
+        log_line(LOG_WARN, "cannot make " KEY_FILE " private: %s", strerror(errno));
     signer->key = key_blank(arena);
     return read_pem(arena, dir, KEY_FILE, &pem, err) &&
            (gnutls_x509_privkey_import2(signer->key, &pem, GNUTLS_X509_FMT_PEM, NULL, 0) >= 0 ||

@@ -2,7 +2,6 @@
 if BUILD_HUB
 EXTRA_PROGRAMS += tests/bench/query_index
 tests_bench_query_index_LDADD = $(HUB_LDADD)
-CLEANFILES += $(EXTRA_PROGRAMS)
 
 if HAVE_CMOCKA
 check_PROGRAMS += tests/unit/test_index_random
