@@ -7,7 +7,6 @@ AC_CONFIG_HEADERS([config.h])
 AM_INIT_AUTOMAKE([1.14 foreign subdir-objects -Wall])
 AM_SILENT_RULES([yes])
 
-AC_CANONICAL_HOST
 AC_PROG_CC
 AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
@@ -63,8 +62,9 @@ SOAPDISH_HARDENING
 
 dnl The man pages are made from what the programs print.
 AM_CONDITIONAL([BUILD_MAN], [test "$cross_compiling" != yes])
-AM_CONDITIONAL([FOR_LINUX], [test "${host_os#linux}" != "$host_os"])
-AM_CONDITIONAL([FOR_MACOS], [test "${host_os#darwin}" != "$host_os"])
+AC_CHECK_DECL([__linux__], [services=systemd], [AC_CHECK_DECL([__APPLE__], [services=launchd])])
+AM_CONDITIONAL([FOR_LINUX], [test "$services" = systemd])
+AM_CONDITIONAL([FOR_MACOS], [test "$services" = launchd])
 
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
