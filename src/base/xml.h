@@ -12,6 +12,9 @@
 
 #define XML_MAX_DEPTH 256
 #define XML_MAX_NAME 2048
+/* libxml2 takes time by the square of these. */
+#define XML_MAX_ATTRIBUTES 2000 /* on an element, or namespaces in scope */
+#define XML_MAX_NAMES 50000     /* that differ */
 
 #define NS_XSD "http://www.w3.org/2001/XMLSchema"
 #define NS_XSI "http://www.w3.org/2001/XMLSchema-instance"

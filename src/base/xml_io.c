@@ -155,6 +155,14 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
         stop(context, "elements nest deeper than the limit of 256");
         return;
     }
+    if (context->nsNr / 2 > XML_MAX_ATTRIBUTES) {
+        stop(context, "more namespaces are in scope than the limit of 2000");
+        return;
+    }
+    if (!parse->path && xmlDictSize(context->dict) > XML_MAX_NAMES) {
+        stop(context, "it has more different names than the limit of 50000");
+        return;
+    }
     if (has_long_name(name, ns_count, namespaces)) {
         stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
         return;
@@ -184,6 +192,31 @@ static void free_doc(void *doc)
     xmlFreeDoc(doc);
 }
 
+static size_t count_attributes(struct str tag)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < tag.len && tag.ptr[i] != '>'; i++) {
+        const char *end = tag.ptr[i] == '"' || tag.ptr[i] == '\''
+                              ? memchr(tag.ptr + i + 1, tag.ptr[i], tag.len - i - 1)
+                              : NULL;
+        count += end != NULL;
+        i = end ? (size_t)(end - tag.ptr) : i;
+    }
+    return count;
+}
+
+/* Before parsing, since libxml2 has spent the time when it reports the element. */
+static bool has_crowded_tag(struct str text)
+{
+    while (text.len > XML_MAX_ATTRIBUTES) {
+        struct str tag = str_cut(&text, "<");
+        if (tag.len > XML_MAX_ATTRIBUTES && *tag.ptr != '!' &&
+            count_attributes(tag) > XML_MAX_ATTRIBUTES)
+            return true;
+    }
+    return false;
+}
+
 static xmlDoc *parse_utf8(struct str text, struct parse *parse)
 {
     /* Blank lines before the declaration are ill-formed, but scripts print them and clients cope.
@@ -193,6 +226,10 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
         parse->skipped_lines += *c == '\n';
     if (trimmed.len == 0) {
         note_failure(parse, 1, str_of("the document is empty"));
+        return NULL;
+    }
+    if (has_crowded_tag(trimmed)) {
+        note_failure(parse, 1, str_of("an element has more attributes than the limit of 2000"));
         return NULL;
     }
     xmlParserCtxt *context = must(xmlNewParserCtxt());

@@ -18,6 +18,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define TAPE_MARK "### soapdish tape"
+
 /* A file that this recorder has written. */
 struct written {
     uint64_t number;
@@ -51,9 +53,13 @@ static bool check_is_ours(struct recorder *recorder, const char *name, struct er
     struct str file;
     bool ours = file_read(&arena, recorder->dir, name, &file, err);
     file = str_upto(text_as_utf8(&arena, file), 1024);
-    ours = ours && (!file.len || str_find(file, "### soapdish tape") < file.len ||
-                    FAIL(err, "%s/%s is not a recording; move it away, or use another directory",
-                         recorder->path, name));
+    struct str marked = str_from(file, str_find(file, TAPE_MARK));
+    if (ours && file.len && !marked.len)
+        ours = FAIL(err, "%s/%s is not a recording; move it away, or use another directory",
+                    recorder->path, name);
+    else if (ours && strtoull(arena_text(&arena, str_from(marked, strlen(TAPE_MARK))), NULL, 10) >
+                         TAPE_VERSION)
+        ours = FAIL(err, "%s/%s needs a newer soapdish", recorder->path, name);
     arena_free(&arena);
     return ours;
 }

@@ -6,7 +6,6 @@
 
 #include <inttypes.h>
 
-#define FORMAT_VERSION 1
 #define MARK "###"
 #define CONFLICT "<<<<<<< "
 
@@ -51,7 +50,7 @@ struct str recording_encode(struct arena *arena, const struct recording *recordi
     const struct request *request = &recording->request;
     const struct response *response = &recording->response;
     struct buf out = {0};
-    buf_printf(&out, MARK " soapdish tape %d\n" MARK " request\n%s %s\n", FORMAT_VERSION,
+    buf_printf(&out, MARK " soapdish tape %d\n" MARK " request\n%s %s\n", TAPE_VERSION,
                request->method, spelling_escape_value(arena, request->url.text));
     add_message(&out, arena, &request->headers, request->body);
     buf_printf(&out, MARK " response\n%u\n", response->status);
@@ -117,8 +116,8 @@ static bool read_version(struct reader *reader)
     skip_blank_lines(reader);
     if (!at_section(reader, "soapdish", &words) || !str_is(str_cut(&words, " "), "tape") ||
         !str_to_u64(words, &version))
-        return FAIL(reader->err, "expected `" MARK " soapdish tape %d`", FORMAT_VERSION);
-    if (version != FORMAT_VERSION)
+        return FAIL(reader->err, "expected `" MARK " soapdish tape %d`", TAPE_VERSION);
+    if (version != TAPE_VERSION)
         return FAIL(reader->err, "format %" PRIu64 " needs a newer soapdish", version);
     advance(reader);
     return true;

@@ -5,6 +5,8 @@
 
 #include "http/message.h"
 
+#define TAPE_VERSION 1
+
 struct recording {
     const char *name; /* of its file */
     struct request request;

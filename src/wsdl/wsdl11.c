@@ -1,6 +1,8 @@
 /* The SOAP bindings of WSDL 1.1. */
 #include "wsdl/bindings.h"
 
+#include "base/map.h"
+
 #define NS_BINDING11 "http://schemas.xmlsoap.org/wsdl/soap/"
 #define NS_BINDING12 "http://schemas.xmlsoap.org/wsdl/soap12/"
 
@@ -107,18 +109,42 @@ static void read_operation(const struct binding *binding, const xmlNode *soap_bi
     }
 }
 
-/* Overloads share a name, and are told apart by that of their input. */
-static const xmlNode *find_abstract(const struct binding *binding, const xmlNode *concrete)
+struct overload {
+    const xmlNode *node;
+    const struct overload *earlier;
+};
+
+static struct str name_of(const struct binding *binding, const xmlNode *operation)
+{
+    return str_of(xml_attr(binding->arena, operation, "name"));
+}
+
+/* From each name to the portType's operations that have it, as a struct overload. */
+static struct map index_operations(const struct binding *binding)
+{
+    struct map by_name = {0};
+    XML_EACH (node, binding->interface.node) {
+        if (!xml_is(node, NS_WSDL, "operation"))
+            continue;
+        struct overload *overload = ARENA_NEW(binding->arena, struct overload);
+        *overload = (struct overload){node, map_get(&by_name, name_of(binding, node))};
+        map_put(&by_name, name_of(binding, node), overload);
+    }
+    return by_name;
+}
+
+/* Overloads share a name, and are told apart by that of their input. Failing that, the first. */
+static const xmlNode *find_abstract(const struct binding *binding, const struct map *by_name,
+                                    const xmlNode *concrete)
 {
     struct arena *arena = binding->arena;
-    const char *name = str_of(xml_attr(arena, concrete, "name")).ptr;
+    const char *name = name_of(binding, concrete).ptr;
     const char *input = xml_attr(arena, xml_child(concrete, NS_WSDL, "input"), "name");
     const xmlNode *found = NULL;
-    XML_EACH (abstract, binding->interface.node) {
-        if (!xml_is(abstract, NS_WSDL, "operation") || !xml_attr_is(abstract, "name", name))
-            continue;
-        if (!found || (input && xml_attr_is(xml_child(abstract, NS_WSDL, "input"), "name", input)))
-            found = abstract;
+    for (const struct overload *each = map_get(by_name, str_of(name)); each; each = each->earlier) {
+        found = each->node;
+        if (input && xml_attr_is(xml_child(found, NS_WSDL, "input"), "name", input))
+            break;
     }
     if (!found)
         problems_add(&binding->wsdl->problems, FLAW, "%s: the portType has no operation '%s'",
@@ -131,12 +157,14 @@ void wsdl11_read_binding(const struct binding *binding)
     const xmlNode *soap = find_extension(binding->self.node, "binding");
     if (binding->self.node && !soap)
         return;
+    struct map by_name = index_operations(binding);
     XML_EACH (node, soap ? binding->self.node : binding->interface.node) {
         if (!xml_is(node, NS_WSDL, "operation"))
             continue;
-        const xmlNode *abstract = soap ? find_abstract(binding, node) : node;
+        const xmlNode *abstract = soap ? find_abstract(binding, &by_name, node) : node;
         /* One without an input is the server's to start. */
         if (xml_child(abstract, NS_WSDL, "input"))
             read_operation(binding, soap, abstract, soap ? node : NULL);
     }
+    map_clear(&by_name, NULL);
 }

@@ -24,8 +24,9 @@ from typing import Any
 from catalog_queries import CATEGORIES, ITEMS, PRICES, papers_sets, shoppers_queries
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
-from harness.hub import Hub, Listener, Sender, item, offer, query_path  # noqa: E402
-from harness.proxy import SOAPDISH  # noqa: E402
+from harness.client import Client  # noqa: E402
+from harness.hub import Hub, Listener, Sender, item, offer, query_path, rows_of  # noqa: E402
+from harness.proxy import SOAPDISH, Proxy  # noqa: E402
 from harness.shop import PostgresShop, SqliteShop, start_postgres  # noqa: E402
 
 QUERIES, CLIENTS = 100_000, 100
@@ -58,7 +59,22 @@ def event_listener(stage: Stage) -> Callable[[int], object]:
     return lambda price: listener.next_change()
 
 
-OBSERVERS = {"a listener": event_listener}
+def proxy_cache(stage: Stage) -> Callable[[int], object]:
+    """It asks again and again, until the answer has the new price."""
+    proxy = Proxy(stage.directory / "proxy")
+    stage.callback(proxy.stop)
+    proxy.start("--log-level", "warn")
+    client = Client(proxy, stage.hub)
+    connection = stage.enter_context(client.connect())
+
+    def wait_for(price: int) -> None:
+        while rows_of(client.get(query_path(PRICE), on=connection)) != [(price,)]:
+            time.sleep(0.0002)
+    wait_for(0)
+    return wait_for
+
+
+OBSERVERS = {"a listener": event_listener, "the proxy's cache": proxy_cache}
 
 
 def time_commits(shop: Any, wait_for: Callable[[int], object]) -> list[float]:

@@ -35,7 +35,8 @@ def command(directory: Path, content: str, *words: str) -> Cost:
     """FILE in `words` stands for a file with the content."""
     (directory / "input").write_text(content)
     process = subprocess.Popen([SOAPDISH, *(directory / "input" if word == "FILE" else word
-                                            for word in words)], stdout=subprocess.DEVNULL)
+                                            for word in words)],
+                               stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
     peak = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with contextlib.suppress(IndexError, OSError):
@@ -91,11 +92,12 @@ def har(directory: Path, count: int) -> Cost:
 # The larger count of each is near a limit, or far beyond what is usual.
 INPUTS: dict[str, tuple[int, Callable[[Path, int], Cost]]] = {
     "elements": (400000, request(lambda count: ">" + each("<a>{}</a>", count))),
-    "element-names": (200000, request(lambda count: ">" + each("<a{}/>", count))),
-    "attributes": (5000, request(lambda count: each('a{}="" ', count) + ">")),
-    "namespaces": (5000, request(lambda count: each('xmlns:n{0}="u{0}" ', count) + ">"
+    "element-names": (45000, request(lambda count: ">" + each("<a{}/>", count))),
+    "attributes": (1900, request(lambda count: each('a{}="" ', count) + ">")),
+    "namespaces": (1900, request(lambda count: each('xmlns:n{0}="u{0}" ', count) + ">"
                                  + each("<a>n{}:b</a>", count))),
-    "references": (100000, request(lambda count: ">" + each('<a href="#{0}"/><b id="{0}"/>', count))),
+    "references": (100000, request(lambda count: ">" + each('<a href="#{0}"/><b id="{0}"/>',
+                                                            count))),
     "records-written": (100000, request(lambda count: ">" + each("<id>{}</id>", count), "SetNote")),
     "attachments": (1000, attachments),
     "reply-elements": (400000, lambda directory, count: served(

@@ -1,4 +1,4 @@
-"""Whatever is killed, and whenever, a client's cache ends up equal to the merchants' databases."""
+"""Whatever is killed, and whenever, the proxy's answers end up equal to the merchants' databases."""
 
 import contextlib
 import random
@@ -6,7 +6,8 @@ import threading
 
 import pytest
 
-from harness.hub import Listener, rows_of
+from harness.client import Client
+from harness.hub import query_path, rows_of
 from harness.shop import ALL_OFFERS
 from harness.waiting import wait_until
 
@@ -15,29 +16,26 @@ SKUS = [f"sku{number}" for number in range(8)]
 UNITS = 100  # of each shop, which its transactions only move about
 
 
-class Mirror:
-    """A cache that follows the protocol's rules, so a missed event leaves it wrong for good."""
+class Shopper:
+    """Asks through the proxy, which a missed event would leave wrong for good."""
 
-    def __init__(self, hub):
-        self.listener, self.reply = Listener(hub), None
-
-    def close(self):
-        self.listener.close()
+    def __init__(self, proxy, hub):
+        self.proxy, self.client = proxy, Client(proxy, hub)
 
     def lose_stream(self):
-        self.listener.close()
-        self.listener.connection = None
-
-    def catch_up(self):
-        with contextlib.suppress(OSError, EOFError):
-            if self.listener.connection:
-                return self.listener.news()
-        return self.listener.open()
+        self.proxy.run("offline")
+        wait_until(lambda: not any(hub["live"] for hub in self.proxy.report("status")["hubs"]),
+                   "the stream has ended")
+        self.proxy.run("online")
 
     def ask(self, query):
-        if self.catch_up() or not self.reply:
-            self.reply = self.listener.query("q", query)
-        return self.reply
+        return self.client.get(query_path(query))
+
+    def wait_for_hit(self, market):
+        wait_until(lambda: self.client.get(query_path(ALL_OFFERS),
+                                           {"Cache-Control": "only-if-cached"}).status == 200,
+                   "it is served without asking the hub")
+        market.wait_until_agreed(self.ask)
 
 
 def trade(shop, chance, done):
@@ -74,43 +72,44 @@ def kill_and_restart(daemon, **options):
 
 
 @pytest.fixture
-def mirror(hub, closing):
-    return closing(Mirror(hub))
+def shopper(proxy, hub):
+    return Shopper(proxy, hub)
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_killing_anything_at_any_point(market, mirror, background, seed):
+def test_killing_anything_at_any_point(market, shopper, background, seed):
     chance, done = random.Random(seed), threading.Event()
     for shop in market.shops:
         shop.put(SKUS[0], 1, UNITS)
     traders = [background(trade, shop, random.Random(chance.random()), done)
                for shop in market.shops]
-    blows = [lambda: kill_and_restart(market.hub), mirror.lose_stream,
+    blows = [lambda: kill_and_restart(market.hub), shopper.lose_stream,
              lambda: kill_and_restart(market.acme.wrapper, wait=False),
              lambda: kill_and_restart(market.globex.wrapper, wait=False)] * 5
     chance.shuffle(blows)
     try:
         for blow in blows:
             if chance.random() < 0.25:
-                wait_until(lambda: len(merchants_in(mirror.ask(ALL_OFFERS))) == 2, "both are back")
+                wait_until(lambda: len(merchants_in(shopper.ask(ALL_OFFERS))) == 2, "both are back")
             for _ in range(chance.randrange(8)):
-                merchants_in(mirror.ask(ALL_OFFERS))
+                merchants_in(shopper.ask(ALL_OFFERS))
             blow()
     finally:
         done.set()
     for trader in traders:
         trader.result()
-    market.wait_until_agreed(mirror.ask)
+    market.wait_until_agreed(shopper.ask)
+    shopper.wait_for_hit(market)
     for shop in market.shops:  # one that has only just started would not stop cleanly
         shop.wrapper.wait_for_log("sent a snapshot")
 
 
-def test_restarting_postgresql(market, mirror, postgres):
+def test_restarting_postgresql(market, shopper, postgres):
     market.globex.put("a", 100)
-    market.wait_until_agreed(mirror.ask)
+    market.wait_until_agreed(shopper.ask)
     postgres.stop()
     market.globex.wrapper.wait_for_log("PostgreSQL: .*trying again")
     postgres.start()
     market.globex.connection = market.globex.connect()
     market.globex.put("a", 200)
-    market.wait_until_agreed(mirror.ask)
+    market.wait_until_agreed(shopper.ask)

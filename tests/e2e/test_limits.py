@@ -26,6 +26,10 @@ def bomb(start):
     return begun + mebibyte * (2 * MEMORY_CAP >> 20)
 
 
+def each(template, count):
+    return "".join(map(template.format, range(count)))
+
+
 def nested(depth):
     return wrap("<GetNote>" + "<a>" * (depth - 3) + "</a>" * (depth - 3) + "</GetNote>")
 
@@ -39,9 +43,12 @@ def memory_cap(proxy):
 @pytest.mark.parametrize("body, headers, limit", [
     (lambda: LAUGHS + envelope("GetNote", id="&a10;"), {}, "DOCTYPE"),
     (lambda: nested(257), {}, "256"), (lambda: nested(1000000), {}, "256"),
+    (lambda: wrap("<GetNote " + each('a{}="" ', 500000) + "/>"), {}, "attributes"),
+    (lambda: envelope("GetNote", id=each("<a{}/>", 500000)), {}, "different names"),
     (lambda: envelope("GetNote", id="x" * (17 << 20)), {}, "16 MiB"),
     (lambda: bomb(envelope("GetNote")), GZIP, "16 MiB")],
-    ids=["entities", "depth", "great depth", "size", "size once decompressed"])
+    ids=["entities", "depth", "great depth", "attributes", "names", "size",
+         "size once decompressed"])
 def test_soap_past_a_limit_is_relayed_online_and_refused_offline(client, origin, body, headers,
                                                                  limit):
     origin.always(response(200, "fine"))

@@ -96,12 +96,13 @@ def test_new_annotations_end_it(client, proxy):
 
 
 def test_it_is_for_one_identity_and_one_client(client, origin, proxy):
-    alice = {"Authorization": basic("alice:a")}
+    alice, guess = ({"Authorization": basic(login)} for login in ["alice:a", "alice:b"])
     digest = security(username_token("alice", "ZA==", "PasswordDigest"))
     assert settled(lambda: client.call("GetNote", id=1, headers=alice).source) == "cache"
-    assert client.call("GetNote", id=1, headers={"Authorization": basic("alice:b")}).source == "origin"
+    assert client.call("GetNote", id=1, headers=guess).source == "origin"
     assert settled(lambda: client.call("GetNote", id=1, header=digest).source) == "cache"
-    assert Client(proxy, origin, "127.0.0.2").call("GetNote", id=1, header=digest).source == "origin"
+    other = Client(proxy, origin, "127.0.0.2")
+    assert other.call("GetNote", id=1, header=digest).source == "origin"
 
 
 def test_a_replys_timestamp_keeps_up_with_the_clock(client, origin):
