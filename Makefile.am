@@ -117,7 +117,7 @@ libsoapdish_a_SOURCES += \
     src/base/thread.h src/http/mhd_driver.c src/http/mhd_driver.h src/http/socket_calls.c
 
 EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md contrib docs setup.cfg tests/bench \
-    tests/e2e wsdl-annotations
+    tests/e2e tests/samples wsdl-annotations
 
 include src/admin/Makefile.inc
 include src/catalog/Makefile.inc

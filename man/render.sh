@@ -23,7 +23,7 @@ options() {
 # The names are bold, and their arguments italic.
 as_paragraphs() {
     sed -e 's/\\/\\e/g' -e 's/-/\\-/g' -e "s/'/\\\\(aq/g" -e 's/~/\\(ti/g' | awk -F '\t' '{
-        match($1, /^[-\\a-z0-9 ]*/)
+        match($1, /^([a-z0-9 ]|\\-)*/)
         printf ".TP\n\\fB%s\\fI%s\\fR\n\\&%s\n", substr($1, 1, RLENGTH), substr($1, RLENGTH + 1), $2
         if ($3) printf ".br\nOptions: %s\n", $3
     }'

@@ -9,16 +9,16 @@
 
 #define CONNECT_TIMEOUT_MS 5000
 
-struct wait {
+struct inquiry {
     struct loop *loop;
     struct transfer *transfer;
 };
 
 static void on_progress(void *arg)
 {
-    struct wait *wait = arg;
-    if (wait->transfer->result != TRANSFER_RUNNING)
-        loop_stop(wait->loop);
+    struct inquiry *inquiry = arg;
+    if (inquiry->transfer->result != TRANSFER_RUNNING)
+        loop_stop(inquiry->loop);
 }
 
 static json_t *read_reply(struct arena *arena, const struct transfer *transfer, struct error *err)
@@ -37,20 +37,20 @@ static json_t *send_request(struct arena *arena, const struct request *request, 
 {
     static const struct client_settings settings = {.via = "",
                                                     .connect_timeout = CONNECT_TIMEOUT_MS};
-    struct wait wait = {.loop = loop_new(err)};
-    if (!wait.loop)
+    struct inquiry inquiry = {.loop = loop_new(err)};
+    if (!inquiry.loop)
         return NULL;
-    struct task owner = {.run = on_progress, .arg = &wait};
-    struct client *client = client_new(wait.loop, &settings);
-    wait.transfer = transfer_start(
+    struct task owner = {.run = on_progress, .arg = &inquiry};
+    struct client *client = client_new(inquiry.loop, &settings);
+    inquiry.transfer = transfer_start(
         client, &(struct transfer_plan){.request = request, .sending = SEND_ONCE, .owner = &owner});
-    stream_set_window(&wait.transfer->body, BUF_DEFAULT_LIMIT);
-    loop_run(wait.loop);
-    json_t *value = read_reply(arena, wait.transfer, err);
-    transfer_free(wait.transfer);
+    stream_set_window(&inquiry.transfer->body, BUF_DEFAULT_LIMIT);
+    loop_run(inquiry.loop);
+    json_t *value = read_reply(arena, inquiry.transfer, err);
+    transfer_free(inquiry.transfer);
     task_cancel(&owner);
     client_free(client);
-    loop_free(wait.loop);
+    loop_free(inquiry.loop);
     return value;
 }
 

@@ -6,7 +6,6 @@
 #include "base/hash.h"
 #include "base/list.h"
 
-#include <endian.h>
 #include <string.h>
 
 struct place {
@@ -24,7 +23,10 @@ static inline uint64_t key_id(const struct digest *key)
 {
     uint64_t id;
     memcpy(&id, key->bytes, sizeof id);
-    return le64toh(id);
+#if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
+    id = __builtin_bswap64(id); /* these are saved */
+#endif
+    return id;
 }
 
 #endif

@@ -20,7 +20,7 @@ static bool read_value(const json_t *json, struct value *value, struct error *er
         return FAIL(err, "it has a NUL character");
     *value = text                    ? TEXT_VALUE(text)
              : json_is_integer(json) ? INTEGER_VALUE(json_integer_value(json))
-                                     : (struct value){VALUE_NULL};
+                                     : (struct value){.type = VALUE_NULL};
     return !json || json_is_null(json) || value->type != VALUE_NULL ||
            FAIL(err, "expected text, an integer or null; prices are in minor units");
 }

@@ -13,7 +13,7 @@ static bool convert_value(const struct field *field, enum table table, unsigned 
     const struct column *about = &schema[table].columns[column];
     /* Half a unit cannot be sold. */
     enum rounding rounding = column == OFFER_STOCK ? ROUND_TO_ZERO : ROUND_TO_NEAREST;
-    *value = text ? TEXT_VALUE(text) : (struct value){VALUE_NULL};
+    *value = text ? TEXT_VALUE(text) : (struct value){.type = VALUE_NULL};
     if (text_valid_utf8(str_of(text)) < str_of(text).len)
         return FAIL(err, "%s is not UTF-8 text", about->name);
     if (text && about->type == VALUE_INTEGER) {

@@ -67,7 +67,10 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
     return (struct profile){
         .name = subject->operation,
         .endpoint = call->flaw ? NULL : subject->endpoint,
-        .conduct = {call->effect, policy->cacheable, policy->playback, policy->generate_response},
+        .conduct = {.effect = call->effect,
+                    .cacheable = policy->cacheable,
+                    .queueable = policy->playback,
+                    .fabricates = policy->generate_response},
         .idempotent = policy->idempotent || call->effect == EFFECT_READS,
         .anonymous = !call->flaw && !*call->key.identity_sources,
         .expects_service = known && !only_relayed,

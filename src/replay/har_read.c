@@ -37,7 +37,8 @@ static struct str restore_raw_bytes(struct arena *arena, struct str text)
         buf_add_str(&out, str_upto(text, plain));
         text = str_from(text, plain);
         if (text.len >= 4 && ((uint8_t)text.ptr[2] & 0xfe) == 0xba)
-            buf_add(&out, &(uint8_t){0x80 | (text.ptr[2] & 1) << 6 | (text.ptr[3] & 0x3f)}, 1);
+            buf_add(&out,
+                    &(uint8_t){(uint8_t)(0x80 | (text.ptr[2] & 1) << 6 | (text.ptr[3] & 0x3f))}, 1);
         else
             buf_add_str(&out, str_upto(text, 4));
         text = str_from(text, 4);

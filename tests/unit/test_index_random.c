@@ -129,7 +129,7 @@ static void hold_another(struct client *client, bool on_keys)
 static struct value random_value(enum value_type type)
 {
     if (random_below(10) == 0)
-        return (struct value){VALUE_NULL};
+        return (struct value){.type = VALUE_NULL};
     return type == VALUE_TEXT ? TEXT_VALUE(texts[random_below(COUNT(texts))])
                               : INTEGER_VALUE(random_below(4));
 }

@@ -18,7 +18,7 @@ SETUP = {
         bind -x '"\\C-t": report'""",
     "zsh": f"""fpath=({COMPLETION} $fpath)
         autoload -U compinit && compinit -u -D
-        report() {{ printf '<%s%s>' LINE "$BUFFER"; BUFFER=; }}
+        report() {{ zle -I; printf '<%s%s>' LINE "$BUFFER"; BUFFER=; }}
         zle -N report; bindkey -e; bindkey '^T' report""",
 }
 FLAGS = {"bash": ["--norc", "-i"], "zsh": ["-f", "-i"]}
