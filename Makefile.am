@@ -1,5 +1,6 @@
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir) $(DEPS_CFLAGS)
-AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE)
+AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE) $(HARDEN_CFLAGS)
+AM_LDFLAGS = $(HARDEN_LDFLAGS)
 WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
     -Wmissing-prototypes
 LDADD = libsoapdish.a $(DEPS_LIBS)
@@ -108,7 +109,15 @@ libsoapdish_a_SOURCES = \
     src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c \
     src/proxy/worker.c src/proxy/worker.h
 
-EXTRA_DIST = LICENSE README.md contrib docs setup.cfg tests/e2e wsdl-annotations
+# Where systems differ.
+libsoapdish_a_SOURCES += \
+    src/base/descriptor.c src/base/descriptor.h src/base/doorbell.c src/base/doorbell.h \
+    src/base/poller.h src/base/poller_epoll.c src/base/poller_poll.c src/base/scratch_file.c \
+    src/base/scratch_file.h src/base/signal_source.c src/base/signal_source.h src/base/thread.c \
+    src/base/thread.h src/http/mhd_driver.c src/http/mhd_driver.h src/http/socket_calls.c
+
+EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md contrib docs setup.cfg tests/bench \
+    tests/e2e tests/samples wsdl-annotations
 
 include src/admin/Makefile.inc
 include src/catalog/Makefile.inc
@@ -116,6 +125,7 @@ include src/evict/Makefile.inc
 include src/feed/Makefile.inc
 include src/hub/Makefile.inc
 include src/merchant/Makefile.inc
+include contrib/Makefile.inc
 
 EXTRA_PROGRAMS =
 CLEANFILES += $(EXTRA_PROGRAMS)

@@ -1,6 +1,7 @@
 #include "tls/authority_files.h"
 
 #include "base/clock.h"
+#include "base/descriptor.h"
 #include "base/file.h"
 #include "base/log.h"
 #include "base/text.h"
@@ -8,6 +9,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -23,7 +25,7 @@ static bool is_missing(int dir, const char *name)
 static bool save(int dir, const char *name, struct str content, struct error *err)
 {
     return file_replace(dir, name, content, true, err) &&
-           (fsync(dir) == 0 || FAIL_ERRNO(err, "cannot sync %s", name));
+           (descriptor_sync(dir) || FAIL_ERRNO(err, "cannot sync %s", name));
 }
 
 static bool read_pem(struct arena *arena, int dir, const char *name, gnutls_datum_t *pem,
@@ -44,7 +46,9 @@ static bool open_key(struct arena *arena, int dir, struct signer *signer, struct
     if (is_missing(dir, KEY_FILE))
         return (signer->key = key_generate(arena, err)) &&
                save(dir, KEY_FILE, key_export(arena, signer->key), err);
-    fchmodat(dir, KEY_FILE, 0600, 0); /* a copy from a backup may have another mode */
+    /* A copy from a backup may have another mode. */
+    if (fchmodat(dir, KEY_FILE, 0600, 0) != 0 && errno != EROFS)
+        log_line(LOG_WARN, "cannot make " KEY_FILE " private: %s", strerror(errno));
     signer->key = key_blank(arena);
     return read_pem(arena, dir, KEY_FILE, &pem, err) &&
            (gnutls_x509_privkey_import2(signer->key, &pem, GNUTLS_X509_FMT_PEM, NULL, 0) >= 0 ||
