@@ -45,6 +45,10 @@ bool text_convert(struct arena *arena, struct str bytes, const char *from, const
         ok = iconv(converter, &in, &bytes.len, &end, &room) != (size_t)-1 || errno == E2BIG;
         buf_add(&converted, block, (size_t)(end - block));
     }
+    /* An encoding with shifts, or one that combines characters, may have held something back. */
+    char last[32], *end = last;
+    iconv(converter, NULL, NULL, &end, &(size_t){sizeof last});
+    buf_add(&converted, last, (size_t)(end - last));
     iconv_close(converter);
     ok = ok && !converted.overflow;
     *out = arena_adopt(arena, &converted);

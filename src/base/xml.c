@@ -1,6 +1,7 @@
 /* Reading and changing trees. Parsing and serialising are in xml_io.c. */
 #include "base/xml.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -133,9 +134,23 @@ static xmlNs *declare(xmlNode *node, const char *uri)
     return must(xmlNewNs(node, BAD_CAST uri, BAD_CAST prefix));
 }
 
+/* A name may come from a WSDL, and libxml2 writes whatever it is given. */
+static const xmlChar *legal_name(struct arena *arena, const char *name)
+{
+    if (xmlValidateNCName(BAD_CAST name, 0) == 0)
+        return BAD_CAST name;
+    char *legal = arena_printf(arena, "%s%s", isalpha((unsigned char)*name) ? "" : "_", name);
+    for (char *c = legal; *c; c++)
+        if (!isalnum((unsigned char)*c))
+            *c = '_';
+    return BAD_CAST legal;
+}
+
 xmlNode *xml_add(xmlNode *parent, struct qname name, const char *text)
 {
-    xmlNode *node = must(xmlNewDocNode(parent->doc, NULL, BAD_CAST name.name, NULL));
+    struct arena scratch = {0};
+    xmlNode *node = must(xmlNewDocNode(parent->doc, NULL, legal_name(&scratch, name.name), NULL));
+    arena_free(&scratch);
     xmlAddChild(parent, node);
     xmlSetNs(node, declare(node, name.ns));
     if (text)
@@ -153,7 +168,9 @@ void xml_set_text(xmlNode *node, const char *text)
 
 void xml_set_attr(xmlNode *node, struct qname name, const char *value)
 {
-    xmlSetNsProp(node, declare(node, name.ns), BAD_CAST name.name, BAD_CAST value);
+    struct arena scratch = {0};
+    xmlSetNsProp(node, declare(node, name.ns), legal_name(&scratch, name.name), BAD_CAST value);
+    arena_free(&scratch);
 }
 
 const char *xml_prefixed(struct arena *arena, xmlNode *node, struct qname name)

@@ -84,7 +84,8 @@ bool xml_resolve(struct arena *arena, const xmlNode *node, const char *text, str
 /* "{ns}name" */
 const char *qname_text(struct arena *arena, struct qname qname);
 
-/* Writing. Text is taken as text, never as markup. */
+/* Writing. Text is taken as text, never as markup. In a name that XML forbids, what is not a
+ * letter or a digit becomes '_'. */
 xmlNode *xml_add(xmlNode *parent, struct qname name, const char *text);
 void xml_set_text(xmlNode *node, const char *text);
 void xml_set_attr(xmlNode *node, struct qname name, const char *value);

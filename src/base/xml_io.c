@@ -245,6 +245,11 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
         note_failure(parse, 1, str_of("an element has more attributes than the limit of 2000"));
         return NULL;
     }
+    /* libxml2 would take it for a wide encoding, and complain on stderr. */
+    if (memchr(trimmed.ptr, 0, str_upto(trimmed, 4).len)) {
+        note_failure(parse, 1, str_of("not an XML document"));
+        return NULL;
+    }
     xmlParserCtxt *context = must(xmlNewParserCtxt());
     context->_private = parse;
     context->sax->serror = on_error;

@@ -119,6 +119,14 @@ struct str cache_entry_encode(struct arena *arena, const struct cache_entry *ent
     return arena_adopt(arena, &out);
 }
 
+/* Far beyond any real time or age, and small enough that sums of them cannot overflow. */
+static int64_t unpack_time(struct unpacker *in)
+{
+    int64_t time = (int64_t)unpack_u64(in);
+    in->failed |= time > INT64_MAX / 8 || time < INT64_MIN / 8;
+    return time;
+}
+
 bool cache_entry_decode(struct arena *arena, struct str bytes, struct cache_entry *entry)
 {
     struct str content = str_upto(bytes, bytes.len < 8 ? 0 : bytes.len - 8);
@@ -129,13 +137,13 @@ bool cache_entry_decode(struct arena *arena, struct str bytes, struct cache_entr
     *entry = (struct cache_entry){.key = unpack_digest(&in)};
     entry->url = unpack_text(&in);
     entry->operation = unpack_text(&in);
-    entry->stored = (int64_t)unpack_u64(&in);
+    entry->stored = unpack_time(&in);
     entry->variant = unpack_digest(&in);
     entry->response = unpack_response(&in);
     if (!in.rest.len) /* the fields that follow are optional */
         return !in.failed;
     entry->local = unpack_u64(&in);
     entry->kind = (enum entry_kind)unpack_u64(&in);
-    entry->initial_age = (int64_t)unpack_u64(&in);
+    entry->initial_age = unpack_time(&in);
     return !in.failed;
 }

@@ -1,5 +1,6 @@
 #include "feed/render.h"
 
+#include "base/text.h"
 #include "feed/convert.h"
 #include "feed/fields.h"
 #include "feed/fragment.h"
@@ -48,11 +49,12 @@ static size_t place_for_items(struct str frame, enum feed_format format)
     return at;
 }
 
+/* The start tag alone will nearly always tell. */
 static const char *namespace_of(struct arena *arena, struct str xml)
 {
-    struct qname root = {"", ""};
-    xml_sniff_root(arena, xml, &root);
-    return root.ns;
+    struct str tag = text_concat(arena, str_upto(xml, str_find(xml, ">")), str_of("/>"));
+    const xmlNode *root = fragment_read(arena, tag);
+    return xml_ns(root ? root : fragment_read(arena, xml));
 }
 
 /* A feed may keep its format but correct its namespace, and readers would skip the old items. */

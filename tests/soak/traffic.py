@@ -36,7 +36,9 @@ def write_note(world, random):
     text = f"{random.getrandbits(64):x}"
     world.undelivered.add(text)
     reply = Client(world.proxy, world.notes).call("SetNote", id=random.randrange(100), text=text)
-    assert reply.status == 200, reply
+    if reply.status != 200:  # an outage began while it was on its way
+        assert "outcome is unknown" in reply.fault, reply
+        world.undelivered.discard(text)
 
 
 def get_pages(client, random):

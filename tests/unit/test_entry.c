@@ -98,6 +98,16 @@ TEST(an_entry_is_decoded_whole_or_not_at_all)
     }
 }
 
+TEST(an_impossible_time_is_damage)
+{
+    struct cache_entry entry = stored("", "", str_of("x")), aged = entry, early = entry, read;
+    aged.initial_age = INT64_MAX;
+    early.stored = INT64_MIN;
+    assert_true(cache_entry_decode(scratch, cache_entry_encode(scratch, &entry), &read));
+    assert_false(cache_entry_decode(scratch, cache_entry_encode(scratch, &aged), &read));
+    assert_false(cache_entry_decode(scratch, cache_entry_encode(scratch, &early), &read));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -107,6 +117,7 @@ int main(void)
         CASE(vary_is_heeded),
         CASE(age_is_in_seconds_and_never_negative),
         CASE(an_entry_is_decoded_whole_or_not_at_all),
+        CASE(an_impossible_time_is_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

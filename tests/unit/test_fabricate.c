@@ -190,6 +190,13 @@ TEST(a_namespace_may_have_an_ampersand)
     assert_string_equal(xml_ns(reply.payload), xml_ns(parse_xml("<a xmlns='urn:shop?a&amp;b'/>")));
 }
 
+TEST(a_name_in_a_schema_cannot_spoil_the_markup)
+{
+    struct envelope reply = open_bytes(NULL, reply_if("name='return' type='m:Order' minOccurs='0'",
+                                                      "name='1st &lt;order>' type='xs:int'"));
+    assert_string_equal(xml_name(xml_first(reply.payload)), "_1st__order_");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -207,6 +214,7 @@ int main(void)
         CASE(a_fault_lends_nothing),
         CASE(the_fault_for_a_missing_record_is_known_by_its_name),
         CASE(a_namespace_may_have_an_ampersand),
+        CASE(a_name_in_a_schema_cannot_spoil_the_markup),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

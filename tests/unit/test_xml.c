@@ -127,6 +127,19 @@ TEST(a_namespace_that_could_not_be_written_back_is_refused)
     assert_non_null(parse_as(NULL, "<a xmlns='' xmlns:p='urn:a\nb'/>"));
 }
 
+TEST(an_encoding_is_settled_only_once)
+{
+    struct xml_source source = {.bytes = BYTES("\xEF\xBB\xBF<\0\0\0a\0\0\0/\0\0\0>\0\0\0")};
+    assert_refused(xml_parse(scratch, &source, &problem), "not an XML document");
+}
+
+TEST(an_encoding_with_shifts_is_written_to_its_end)
+{
+    struct str rewritten = xml_rewrite(
+        scratch, xml_parse(scratch, &(struct xml_source){str_of("<a/>"), "UTF-7", NULL}, NULL));
+    assert_non_null(xml_parse(scratch, &(struct xml_source){rewritten, "UTF-7", NULL}, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -140,6 +153,8 @@ int main(void)
         CASE(xpaths_select_nodes_or_compute),
         CASE(faulty_xpaths_are_explained),
         CASE(a_namespace_that_could_not_be_written_back_is_refused),
+        CASE(an_encoding_is_settled_only_once),
+        CASE(an_encoding_with_shifts_is_written_to_its_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
