@@ -99,7 +99,7 @@ static json_t *write_request(struct arena *arena, const struct request *request)
 {
     json_t *value = write_message(arena, &request->headers, request->body);
     json_set_text(value, "method", request->method);
-    json_set_text(value, "url", request->url.text);
+    json_object_set_new(value, "url", write_text(arena, str_of(request->url.text)));
     json_object_set_new(value, "queryString", write_query(arena, url_query(&request->url)));
     if (request->body.len)
         json_object_set_new(value, "postData",

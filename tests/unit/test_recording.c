@@ -2,6 +2,7 @@
 #include "support.h"
 
 #include "base/text.h"
+#include "replay/har.h"
 #include "replay/recording.h"
 
 static struct str random_body(void)
@@ -100,11 +101,20 @@ TEST(a_file_that_is_cut_short_anywhere_is_refused)
         assert_refused(recording_decode(scratch, str_upto(file, len), "f", &read, &problem), "f:");
 }
 
+TEST(a_url_that_is_not_utf8_is_exported_as_latin_1)
+{
+    struct recording recording = {.request.method = "GET", .response.status = 200};
+    assert_true(url_parse(scratch, "http://a.test/caf\xE9", &recording.request.url, &problem));
+    assert_has(text_of(har_write(scratch, (struct recordings){&recording, 1})),
+               "a.test/caf\xC3\xA9\"");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(bodies_come_back_exactly_however_the_file_is_saved),
         CASE(a_file_that_is_cut_short_anywhere_is_refused),
+        CASE(a_url_that_is_not_utf8_is_exported_as_latin_1),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
