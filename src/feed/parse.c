@@ -14,7 +14,8 @@
 struct reader {
     struct arena *arena;
     struct feed *feed;
-    size_t room; /* for items: each repeats its base and namespaces, which could multiply */
+    const char *ns; /* the channel's */
+    size_t room;    /* for items: each repeats its base and namespaces, which could multiply */
     struct error *err;
 };
 
@@ -70,11 +71,14 @@ static void pin_scope(struct arena *arena, xmlNode *element, const struct scope 
 
 /* Items */
 
-static bool is_item(const xmlNode *node, enum feed_format format)
+/* An extension may have elements of the same name. */
+static bool is_item(const struct reader *reader, const xmlNode *node)
 {
-    if (!field_is_named(node, feed_is_atom(format) ? "entry" : "item"))
-        return false;
-    return field_is_core(node) || str_among(str_of(xml_ns(node)), NS_RSS_1 " " NS_RSS_090);
+    bool atom = feed_is_atom(reader->feed->format);
+    const char *ns = xml_ns(node);
+    return field_is_named(node, atom ? "entry" : "item") &&
+           (!*ns || text_equal(ns, reader->ns) ||
+            str_among(str_of(ns), atom ? NS_ATOM_1 : NS_RSS_1 " " NS_RSS_090));
 }
 
 static struct feed_item read_item(struct arena *arena, xmlNode *element, const struct scope *scope)
@@ -126,7 +130,7 @@ static bool take_items(struct reader *reader, xmlNode *parent, const struct scop
 {
     for (xmlNode *child = xml_first(parent), *next; child; child = next) {
         next = xml_next(child);
-        bool item = is_item(child, reader->feed->format);
+        bool item = is_item(reader, child);
         if (!item && !xml_first(child))
             continue;
         struct arena scratch = {0};
@@ -178,11 +182,11 @@ bool feed_parse(struct arena *arena, struct str bytes, const char *charset, cons
     struct url start = *base;
     start.text = text_scrub(arena, str_of(base->text));
     struct scope scope = scope_within(arena, root, &(struct scope){.base = start});
-    struct reader reader = {arena, feed, 8 * bytes.len + ((size_t)16 << 20), err};
+    xmlNode *channel = feed_is_atom(feed->format) ? root : find_or_add_channel(root);
+    struct reader reader = {arena, feed, xml_ns(channel), 8 * bytes.len + ((size_t)16 << 20), err};
     if (!take_items(&reader, root, &scope))
         return false;
 
-    xmlNode *channel = feed_is_atom(feed->format) ? root : find_or_add_channel(root);
     struct url channel_base =
         channel == root ? scope.base : field_base(arena, channel, &scope.base);
     feed->title = field_title(arena, channel);

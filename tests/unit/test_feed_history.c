@@ -286,6 +286,16 @@ TEST(a_feed_may_correct_its_namespace)
     assert_string_equal(all(), "ba");
 }
 
+TEST(an_extensions_item_is_not_news)
+{
+    start();
+    assert_string_equal(
+        merge(
+            "<x:menu xmlns:x='urn:x'><x:item><x:title>Home</x:title></x:item></x:menu>" ITEM("a")),
+        "a");
+    assert_has(text_of(history.frame), "Home");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -301,6 +311,7 @@ int main(void)
         CASE(damage_is_told_from_a_newer_format),
         CASE(random_merges_lose_and_repeat_nothing),
         CASE(a_feed_may_correct_its_namespace),
+        CASE(an_extensions_item_is_not_news),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
