@@ -166,11 +166,13 @@ void xml_set_text(xmlNode *node, const char *text)
         xmlAddChild(node, content);
 }
 
-void xml_set_attr(xmlNode *node, struct qname name, const char *value)
+xmlAttr *xml_set_attr(xmlNode *node, struct qname name, const char *value)
 {
     struct arena scratch = {0};
-    xmlSetNsProp(node, declare(node, name.ns), legal_name(&scratch, name.name), BAD_CAST value);
+    xmlAttr *attribute =
+        xmlSetNsProp(node, declare(node, name.ns), legal_name(&scratch, name.name), BAD_CAST value);
     arena_free(&scratch);
+    return attribute;
 }
 
 const char *xml_prefixed(struct arena *arena, xmlNode *node, struct qname name)

@@ -88,7 +88,7 @@ const char *qname_text(struct arena *arena, struct qname qname);
  * letter or a digit becomes '_'. */
 xmlNode *xml_add(xmlNode *parent, struct qname name, const char *text);
 void xml_set_text(xmlNode *node, const char *text);
-void xml_set_attr(xmlNode *node, struct qname name, const char *value);
+xmlAttr *xml_set_attr(xmlNode *node, struct qname name, const char *value);
 /* "prefix:name" for use in a value on `node`; declares a prefix if none is in scope. */
 const char *xml_prefixed(struct arena *arena, xmlNode *node, struct qname name);
 void xml_remove(xmlNode *node);

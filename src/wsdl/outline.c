@@ -50,9 +50,7 @@ static void add_place(struct drawing *drawing, xmlNode *parent, struct declarati
     *kept = declaration;
     drawing->places++;
     if (declaration.is_attribute) {
-        xml_set_attr(parent, name, "0");
-        const xmlChar *ns = *name.ns ? BAD_CAST name.ns : NULL;
-        xmlHasNsProp(parent, BAD_CAST name.name, ns)->_private = kept;
+        xml_set_attr(parent, name, "0")->_private = kept;
         return;
     }
     xmlNode *node = xml_add(parent, name, NULL);

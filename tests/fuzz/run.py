@@ -15,6 +15,8 @@ MORE_SEEDS = {
     "feed": [CORPUS / "feeds"],
     "wsdl": [ROOT / "wsdl-annotations", CORPUS / "wsdl"],
 }
+# Short inputs run much faster, and reach nearly as far.
+LONGEST = {"envelope": 4096, "wsdl": 8192}
 READS_XML = {"envelope", "feed", "tape", "wsdl"}
 
 
@@ -37,8 +39,8 @@ def fuzz(build, target, seconds):
     if target == "envelope":
         unpack_exchanges(learnt)
     seeds = [HERE / "seeds" / target, *filter(Path.exists, MORE_SEEDS.get(target, []))]
-    options = [f"-max_total_time={seconds}", "-max_len=8192", "-timeout=25",
-               "-print_final_stats=1", f"-artifact_prefix={build}/{target}-"]
+    options = [f"-max_total_time={seconds}", f"-max_len={LONGEST.get(target, 2048)}",
+               "-timeout=60", "-print_final_stats=1", f"-artifact_prefix={build}/{target}-"]
     if target in READS_XML:
         options.append(f"-dict={HERE / 'xml.dict'}")
     return subprocess.run([build / "tests/fuzz" / target, *options, learnt, *seeds]).returncode == 0

@@ -1,6 +1,7 @@
 /* What only the proxy can ask of fabrication: related writes, IDs in bulk, and earlier replies. */
 #include "tests/unit/shop.h"
 #include "wsdl/fabricate.h"
+#include "wsdl/outline.h"
 
 #define CUSTOMER RECORD("Customer", FIELD("id", "xs:int", OPTIONAL) FIELD("city", "xs:string", ""))
 #define ORDER                                                                                      \
@@ -197,6 +198,18 @@ TEST(a_name_in_a_schema_cannot_spoil_the_markup)
     assert_string_equal(xml_name(xml_first(reply.payload)), "_1st__order_");
 }
 
+TEST(nor_can_it_spoil_an_outline)
+{
+    const struct wsdl_operation *operation = shop_load((struct shop){
+        .operation = "get",
+        .schema = "<xs:complexType name='Odd'><xs:attribute name='a b'/></xs:complexType>",
+        .reply = FIELD("return", "m:Odd", ""),
+    });
+    const xmlNode *place =
+        xml_first(outline_to_depth(scratch, operation, &operation->output, 4).payload);
+    assert_string_equal(outline_declaration((xmlNode *)place->properties)->name.name, "a b");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -215,6 +228,7 @@ int main(void)
         CASE(the_fault_for_a_missing_record_is_known_by_its_name),
         CASE(a_namespace_may_have_an_ampersand),
         CASE(a_name_in_a_schema_cannot_spoil_the_markup),
+        CASE(nor_can_it_spoil_an_outline),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
