@@ -23,15 +23,18 @@ soapdish_SOURCES = \
 noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
     src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/buf.c \
-    src/base/buf.h src/base/clock.c src/base/clock.h src/base/error.c src/base/error.h \
-    src/base/file.c src/base/file.h src/base/flags.c src/base/flags.h src/base/hash.c \
-    src/base/hash.h src/base/ini_file.c src/base/ini_file.h src/base/json.c src/base/json.h \
-    src/base/list.h src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c \
-    src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h \
-    src/base/pattern.c src/base/pattern.h src/base/pool.c src/base/pool.h src/base/seal.c \
-    src/base/seal.h src/base/secret.c src/base/secret.h src/base/signals.c src/base/signals.h \
-    src/base/str.c src/base/str.h src/base/text.c src/base/text.h src/base/xml.c src/base/xml.h \
-    src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
+    src/base/buf.h src/base/clock.c src/base/clock.h src/base/descriptor.c src/base/descriptor.h \
+    src/base/doorbell.c src/base/doorbell.h src/base/error.c src/base/error.h src/base/file.c \
+    src/base/file.h src/base/flags.c src/base/flags.h src/base/hash.c src/base/hash.h \
+    src/base/ini_file.c src/base/ini_file.h src/base/json.c src/base/json.h src/base/list.h \
+    src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h \
+    src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h src/base/pattern.c \
+    src/base/pattern.h src/base/poller.h src/base/poller_epoll.c src/base/poller_poll.c \
+    src/base/pool.c src/base/pool.h src/base/scratch_file.c src/base/scratch_file.h \
+    src/base/seal.c src/base/seal.h src/base/secret.c src/base/secret.h src/base/signal_source.c \
+    src/base/signal_source.h src/base/signals.c src/base/signals.h src/base/str.c src/base/str.h \
+    src/base/text.c src/base/text.h src/base/thread.c src/base/thread.h src/base/xml.c \
+    src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c queue/sync.c queue/sync.h \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
@@ -43,11 +46,12 @@ libsoapdish_a_SOURCES = \
     src/http/doorway.c src/http/doorway.h src/http/exchange.c src/http/fence.c src/http/fence.h \
     src/http/gate.c src/http/gate.h src/http/headers.c src/http/headers.h src/http/identity.c \
     src/http/identity.h src/http/listener.c src/http/listener.h src/http/listener_internal.h \
-    src/http/message.c src/http/message.h src/http/opening.c src/http/opening.h src/http/portal.c \
-    src/http/portal.h src/http/range.c src/http/range.h src/http/reach.c src/http/reach.h \
-    src/http/reception.c src/http/reception.h src/http/rules.c src/http/rules.h \
-    src/http/secure_channel.c src/http/secure_channel.h src/http/socket.c src/http/socket.h \
-    src/http/source.c src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
+    src/http/message.c src/http/message.h src/http/mhd_driver.c src/http/mhd_driver.h \
+    src/http/opening.c src/http/opening.h src/http/portal.c src/http/portal.h src/http/range.c \
+    src/http/range.h src/http/reach.c src/http/reach.h src/http/reception.c src/http/reception.h \
+    src/http/rules.c src/http/rules.h src/http/secure_channel.c src/http/secure_channel.h \
+    src/http/socket.c src/http/socket.h src/http/socket_calls.c src/http/source.c \
+    src/http/source.h src/http/stream.c src/http/stream.h src/http/transfer.c \
     src/http/transfer_channel.c src/http/transfer_options.c src/http/tunnel.c src/http/tunnel.h \
     src/http/url.c src/http/url.h \
     src/soap/addressing.c src/soap/addressing.h src/soap/blanks.c src/soap/blanks.h \

@@ -62,10 +62,10 @@ class Gate:
 
 
 class Origin:
-    def __init__(self, host="127.0.0.1", tls=None, name=None):
+    def __init__(self, host="127.0.0.1", tls=None, name=None, port=0):
         """`name` is what clients call it, if not its address."""
         self.tls = tls
-        self.reservation = bound_socket(host)
+        self.reservation = bound_socket(host, port)
         self.host, self.port = self.reservation.getsockname()[:2]
         self.name = name or host
         self.authority = f"{name or (f'[{host}]' if ':' in host else host)}:{self.port}"

@@ -11,16 +11,16 @@ IN_THE_CLEAR = serialization.NoEncryption()
 
 
 class Certificate:
-    """Self-signed for one address and for localhost.
+    """Self-signed for one address and one name.
 
     Clients trust `file`, and an Origin serves with `context`. The file `both` also has the key.
     """
 
-    def __init__(self, file, address="127.0.0.1", days_left=1):
+    def __init__(self, file, address="127.0.0.1", days_left=1, host="localhost"):
         self.key = ec.generate_private_key(ec.SECP256R1())
         name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, file.stem)])
         end = datetime.now(timezone.utc).replace(tzinfo=None) + timedelta(days=days_left)
-        hosts = [x509.IPAddress(ipaddress.ip_address(address)), x509.DNSName("localhost")]
+        hosts = [x509.IPAddress(ipaddress.ip_address(address)), x509.DNSName(host)]
         self.x509 = (
             x509.CertificateBuilder(name, name, self.key.public_key(), x509.random_serial_number(),
                                     end - timedelta(days=2), end)
