@@ -110,7 +110,7 @@ static struct workshop equip(const struct proxy_settings *settings, const struct
                 [POOL_PARSING] = pool_new(settings->threads),
                 [POOL_FEEDS] = pool_new(1),
                 [POOL_MINING] = pool_new(1),
-                [POOL_PAGES] = pool_new(16),
+                [POOL_PAGES] = pool_new(64), /* some pages wait for origins */
             },
     };
 }

@@ -2,6 +2,7 @@
  * requires itself. A choice then takes back what was added and tries its next branch. */
 #include "wsdl/instance.h"
 
+#include "wsdl/frame.h"
 #include "wsdl/leaf.h"
 #include "wsdl/wildcard.h"
 #include "wsdl/words.h"
@@ -15,23 +16,6 @@
 #define MOST_COPIES 50000
 /* How many optional elements, one inside another, are opened in search of supplied values. */
 #define DEEPEST_TRIAL 4
-
-/* An element that is being built. */
-struct frame {
-    const struct frame *outer;
-    struct declaration declaration;
-    enum outcome_role role;
-    const xmlNode *value; /* what was supplied for it, or NULL */
-    struct supply supply;
-    size_t depth, trials;
-    bool wanted;     /* it is on the builder's wanted path */
-    bool is_message; /* it is the top element, so a lone child is the operation's result */
-
-    /* Set once it is open. */
-    xmlNode *node;
-    struct content content;
-    struct given *given; /* for each of the content's children */
-};
 
 /* A point to go back to. */
 struct mark {
@@ -56,152 +40,6 @@ static void go_back(struct builder *builder, struct mark mark)
     builder->invented = mark.invented;
 }
 
-/* What is known about the children of an open element */
-
-static bool is_wanted(const struct builder *builder, const struct frame *parent, const char *name)
-{
-    return parent->wanted && text_equal(words_at(builder->wanted, parent->depth + 1), name);
-}
-
-static enum outcome_role role_of(const struct builder *builder, const struct frame *parent,
-                                 const struct declaration *child)
-{
-    struct arena *arena = builder->schema.arena;
-    enum outcome_role role = outcome_role(arena, child->name.name);
-    struct declarations siblings = parent->content.children;
-    if (role != ROLE_DATA || child->is_attribute)
-        return role;
-    if (parent->role == ROLE_RESULT && word_among(child->name.name, "code"))
-        return ROLE_RESULT;
-    for (size_t i = 0; parent->is_message && i < siblings.count; i++)
-        if (&siblings.items[i] != child &&
-            outcome_role(arena, siblings.items[i].name.name) != ROLE_FAILURE)
-            return ROLE_DATA;
-    return parent->is_message ? ROLE_RESULT : ROLE_DATA;
-}
-
-/* Whether an optional child belongs in the reply even though nothing is supplied for it. */
-static bool is_expected(const struct builder *builder, const struct frame *parent,
-                        const struct declaration *child)
-{
-    if (is_wanted(builder, parent, child->name.name) ||
-        distinct_requires(builder->distinct, child->name.name))
-        return true;
-    if (builder->purpose == PURPOSE_DERIVE)
-        return false;
-    enum outcome_role role = role_of(builder, parent, child);
-    return leaf_is_verdict(builder, role) ||
-           (role == ROLE_RESULT && parent->is_message && !child->repeats);
-}
-
-/* A reply that is made up repeats no password, and takes no outcome from the request. */
-static bool may_repeat(const struct builder *builder, const struct declaration *child)
-{
-    struct arena *arena = builder->schema.arena;
-    if (builder->purpose == PURPOSE_DERIVE)
-        return true;
-    enum outcome_role role = outcome_role(arena, child->name.name);
-    return role != ROLE_FAILURE && role != ROLE_VERDICT && !name_is_secret(arena, child->name.name);
-}
-
-static bool is_parameter(const struct builder *builder, const char *name)
-{
-    struct declarations body = wsdl_body(builder->schema, &builder->description->input);
-    struct declarations parameters =
-        body.count == 1 ? schema_content(builder->schema, body.items).children : body;
-    for (size_t i = 0; i < parameters.count; i++)
-        if (names_alike(parameters.items[i].name.name, name))
-            return true;
-    return false;
-}
-
-/* The result of getPrice is the price, whatever its element is called. That of getContactEmail is
- * also the email in a write to its entity; but that of getManagerName(name) is not the key. */
-static struct given given_as_result(const struct builder *builder, struct supply supply)
-{
-    struct arena *arena = builder->schema.arena;
-    struct words words = words_of_name(arena, builder->operation);
-    const char *whole = words_joined(arena, name_meaning(arena, builder->operation).nouns);
-    const char *stated = builder->description->policy.entity;
-    const char *entity = stated ? name_as_entity(arena, stated) : whole;
-    struct given given = {0};
-    for (size_t start = 1; start < words.count && !given.recency; start++) {
-        const char *skipped = words_spaced(arena, (struct words){words.items + 1, start - 1});
-        const char *rest =
-            words_joined(arena, (struct words){words.items + start, words.count - start});
-        bool is_field =
-            text_equal(entity, whole) || text_equal(entity, name_as_entity(arena, skipped));
-        if (start == 1 || (is_field && !text_equal(rest, "id") && !is_parameter(builder, rest)))
-            given = supply_find(arena, supply, rest);
-    }
-    return given;
-}
-
-static struct given given_for(const struct builder *builder, const struct frame *parent,
-                              const struct declaration *child)
-{
-    struct arena *arena = builder->schema.arena;
-    struct given given = supply_find(arena, parent->supply, child->name.name);
-    if (!given.recency && builder->purpose == PURPOSE_DERIVE && parent->is_message &&
-        role_of(builder, parent, child) == ROLE_RESULT &&
-        schema_content(builder->schema, child).kind == CONTENT_TEXT)
-        given = given_as_result(builder, parent->supply);
-    return given.recency && may_repeat(builder, child) ? given : (struct given){0};
-}
-
-/* What speaks for a particle. */
-struct merit {
-    size_t rounds;  /* how many occurrences of it the supplied values would fill */
-    size_t recency; /* of the latest of those */
-    bool expected;
-    int affinity; /* how well its name suits a good reply to this operation */
-};
-
-static int affinity_of(const struct builder *builder, const struct frame *parent,
-                       const struct declaration *child)
-{
-    struct str name = str_of(child->name.name);
-    enum outcome_role role = outcome_role(builder->schema.arena, name.ptr);
-    if (is_wanted(builder, parent, name.ptr))
-        return 4;
-    if (role == ROLE_FAILURE)
-        return -2;
-    if (*builder->operation && str_starts_nocase(name, builder->operation))
-        return word_among(words_at(words_of_name(builder->schema.arena,
-                                                 name.ptr + strlen(builder->operation)),
-                                   0),
-                          "response result")
-                   ? 3
-                   : 2;
-    return role != ROLE_DATA;
-}
-
-static struct merit merit_of(const struct builder *builder, const struct frame *frame,
-                             const struct particle *particle)
-{
-    struct merit merit = {0};
-    /* A declared element makes a better reply than a placeholder does. */
-    if (particle->kind == PARTICLE_ANY)
-        return (struct merit){.affinity = -1};
-    if (particle->kind == PARTICLE_ELEMENT) {
-        const struct declaration *child = &frame->content.children.items[particle->child];
-        const struct given *given = &frame->given[particle->child];
-        return (struct merit){given->nodes.count, given->recency,
-                              is_expected(builder, frame, child),
-                              affinity_of(builder, frame, child)};
-    }
-    for (const struct particle *inner = particle->first; inner; inner = inner->next) {
-        struct merit part = merit_of(builder, frame, inner);
-        size_t rounds = part.rounds && inner->most > 1 ? 1 : part.rounds;
-        merit.rounds = rounds > merit.rounds ? rounds : merit.rounds;
-        merit.recency = part.recency > merit.recency ? part.recency : merit.recency;
-        merit.expected |= part.expected;
-        if (inner == particle->first || part.affinity > merit.affinity)
-            merit.affinity = part.affinity;
-    }
-    return merit;
-}
-
 /* One occurrence of a particle. `round` says which of the supplied values it takes. */
 
 static bool add_child(struct builder *builder, const struct frame *parent, size_t index,
@@ -213,11 +51,11 @@ static bool add_child(struct builder *builder, const struct frame *parent, size_
     struct frame frame = {
         .outer = parent,
         .declaration = *child,
-        .role = role_of(builder, parent, child),
+        .role = frame_role_of(builder, parent, child),
         .value = round < values.count ? values.items[round] : NULL,
         .depth = parent->depth + 1,
         .trials = parent->trials,
-        .wanted = is_wanted(builder, parent, child->name.name),
+        .wanted = frame_wants(builder, parent, child->name.name),
     };
     if (frame.value && child->repeats)
         frame.supply = supply_inside(arena, frame.value);
@@ -257,7 +95,7 @@ static bool add_best_branch(struct builder *builder, const struct frame *frame,
     size_t count = 0;
     for (const struct particle *inner = choice->first; inner; inner = inner->next) {
         branches = arena_extend(builder->schema.arena, branches, count, sizeof *branches);
-        branches[count++] = (struct branch){inner, merit_of(builder, frame, inner)};
+        branches[count++] = (struct branch){inner, frame_merit_of(builder, frame, inner)};
     }
     struct mark mark = mark_now(builder, frame->node);
     for (size_t tried = 0; tried < count; tried++) {
@@ -321,7 +159,7 @@ static size_t add_supplied(struct builder *builder, const struct frame *frame,
         return count;
     }
     for (const struct particle *inner = particle->first; inner; inner = inner->next) {
-        size_t values = merit_of(builder, frame, inner).rounds;
+        size_t values = frame_merit_of(builder, frame, inner).rounds;
         for (size_t i = 0; i < values && count < particle->most && may_copy_another(builder); i++)
             count += add_supplied(builder, frame, inner, i, values) > 0;
     }
@@ -352,7 +190,7 @@ static bool add_particle(struct builder *builder, const struct frame *frame,
 {
     if (particle->kind != PARTICLE_ELEMENT && particle->least == 1 && particle->most == 1)
         return add_once(builder, frame, particle, round);
-    struct merit merit = merit_of(builder, frame, particle);
+    struct merit merit = frame_merit_of(builder, frame, particle);
     size_t count = add_supplied(builder, frame, particle, round, merit.rounds);
     if (count == 0 && particle->least == 0 && round == 0) {
         struct frame on_trial = *frame;
@@ -375,12 +213,13 @@ static void add_attributes(struct builder *builder, const struct frame *frame)
 {
     for (size_t i = 0; i < frame->content.attributes.count; i++) {
         const struct declaration *attribute = &frame->content.attributes.items[i];
-        struct nodes values = given_for(builder, frame, attribute).nodes;
+        struct nodes values = frame_given_for(builder, frame, attribute).nodes;
         const xmlNode *value = values.count ? values.items[0] : NULL;
         if (value && !leaf_accepts(builder, attribute, value))
             value = NULL;
-        if (value || !attribute->optional || is_expected(builder, frame, attribute))
-            leaf_write(builder, frame->node, attribute, role_of(builder, frame, attribute), value);
+        if (value || !attribute->optional || frame_expects(builder, frame, attribute))
+            leaf_write(builder, frame->node, attribute, frame_role_of(builder, frame, attribute),
+                       value);
     }
 }
 
@@ -389,7 +228,7 @@ static bool add_children(struct builder *builder, struct frame *frame)
     struct declarations children = frame->content.children;
     frame->given = arena_alloc(builder->schema.arena, children.count * sizeof(struct given));
     for (size_t i = 0; i < children.count; i++)
-        frame->given[i] = given_for(builder, frame, &children.items[i]);
+        frame->given[i] = frame_given_for(builder, frame, &children.items[i]);
     return add_particle(builder, frame, frame->content.model, 0);
 }
 

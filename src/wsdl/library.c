@@ -25,7 +25,6 @@ struct library {
     struct map by_name; /* the local name of the Body's first child, to struct candidate */
     struct map origins; /* a set */
     size_t file_count;
-    bool flawed;
 };
 
 static void add_operation(struct library *library, const struct wsdl_operation *operation)
@@ -48,7 +47,6 @@ static void add_wsdl(struct library *library, const struct wsdl *wsdl, enum log_
     if (!wsdl->count || !wsdl->operations[0].binding)
         return;
     library->file_count++;
-    library->flawed |= wsdl->problems.count > 0;
     for (size_t i = 0; i < wsdl->problems.count; i++)
         log_line(level, "%s", wsdl->problems.items[i].text);
     for (size_t i = 0; i < wsdl->count; i++)
@@ -183,11 +181,6 @@ void library_release(struct library *library)
 size_t library_file_count(const struct library *library)
 {
     return library->file_count;
-}
-
-bool library_is_flawed(const struct library *library)
-{
-    return library->flawed;
 }
 
 size_t library_operations(const struct library *library, struct arena *arena,

@@ -20,8 +20,6 @@ struct library *library_hold(struct library *library);
 void library_release(struct library *library);
 
 size_t library_file_count(const struct library *library);
-/* Whether a WSDL has a flaw, such as an import that the source could not supply. */
-bool library_is_flawed(const struct library *library);
 
 /* Every operation of every binding, in no particular order. The array lives in `arena`, and the
  * operations as long as the library. */

@@ -100,8 +100,6 @@ TEST(a_servers_own_annotations_are_ignored)
 
 TEST(what_the_source_lacks_is_told)
 {
-    assert_false(library_is_flawed(infer(shop_text(create_order), order_schema)));
-    assert_true(library_is_flawed(infer(shop_text(create_order), NULL)));
     assert_refused(infer(NULL, NULL), "is not stored");
     assert_refused(infer("<html/>", NULL), "not WSDL");
 }
