@@ -20,6 +20,7 @@ struct encoding {
     const char *name; /* NULL for UTF-8 */
     struct str mark;
     struct str declaration;
+    bool declared_in_ascii; /* and so it must stay, though UTF-7 has another spelling */
 };
 
 struct parse {
@@ -283,6 +284,7 @@ xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct e
         return NULL;
     arena_defer(arena, free_doc, doc);
     encoding->declaration = declaration_of(text);
+    encoding->declared_in_ascii = str_equal(declaration_of(source->bytes), encoding->declaration);
     doc->_private = encoding;
     return parse.failed ? NULL : doc;
 }
@@ -411,13 +413,16 @@ struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
     const struct encoding *encoding = doc->_private;
     if (!encoding)
         return xml_write(arena, doc);
-    struct str text = serialise(arena, doc, encoding->declaration, "UTF-8"), bytes = text;
+    struct str head = encoding->declared_in_ascii ? str_of("") : encoding->declaration;
+    struct str text = serialise(arena, doc, head, "UTF-8"), bytes = text;
     /* What the encoding lacks came in as character references, and must leave that way. */
     if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))
-        text_convert(arena, serialise(arena, doc, encoding->declaration, "US-ASCII"), "UTF-8",
-                     encoding->name, &bytes);
+        text_convert(arena, serialise(arena, doc, head, "US-ASCII"), "UTF-8", encoding->name,
+                     &bytes);
     struct buf out = {0};
     buf_add_str(&out, encoding->mark);
+    if (encoding->declared_in_ascii)
+        buf_add_str(&out, encoding->declaration);
     buf_add_str(&out, bytes);
     return arena_adopt(arena, &out);
 }

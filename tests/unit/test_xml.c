@@ -140,6 +140,13 @@ TEST(an_encoding_with_shifts_is_written_to_its_end)
     assert_non_null(xml_parse(scratch, &(struct xml_source){rewritten, "UTF-7", NULL}, NULL));
 }
 
+TEST(a_declaration_stays_legible)
+{
+    xmlDoc *doc = parse_as(NULL, "<?xml version='1.0' encoding='UTF-7'?><a>+AOk-</a>");
+    assert_string_equal(xml_text(scratch, parse_xml(text_of(xml_rewrite(scratch, doc)))),
+                        "\xC3\xA9");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +162,7 @@ int main(void)
         CASE(a_namespace_that_could_not_be_written_back_is_refused),
         CASE(an_encoding_is_settled_only_once),
         CASE(an_encoding_with_shifts_is_written_to_its_end),
+        CASE(a_declaration_stays_legible),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
