@@ -57,8 +57,8 @@ def browse_securely(world, random):
 
 
 def stampede(world, random):
-    """Several ask for the same new page at once, and one of them hangs up."""
-    client, path = Client(world.proxy, world.site), f"/page/{random.getrandbits(64)}"
+    """Several ask at once for a page that is seldom cached, and one of them hangs up."""
+    client, path = Client(world.proxy, world.site), f"/rare/{random.randrange(1000)}"
     with contextlib.ExitStack() as stack:
         connections = [stack.enter_context(client.connect()) for _ in range(5)]
         for connection in connections:
