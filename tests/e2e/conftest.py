@@ -41,12 +41,14 @@ def origin(new_origin):
 
 
 @pytest.fixture
-def new_proxy(tmp_path):
+def new_proxy(request, tmp_path):
     """Makes proxies that are yet to be started. Each must exit cleanly when the test ends."""
     numbers = itertools.count(1)
 
     def make(**settings):
         proxy = Proxy(tmp_path / f"proxy-{next(numbers)}", **settings)
+        if not request.node.get_closest_marker("refreshes"):  # they would upset an origin's script
+            proxy.defaults["--refresh-budget"] = 0
         stack.callback(proxy.stop)
         return proxy
 

@@ -10,6 +10,8 @@ from harness.soap import SIGNATURE, WSA, fault, security, username_token
 from harness.waiting import wait_until
 from harness.wire import response
 
+pytestmark = pytest.mark.refreshes
+
 ROUNDS = 12
 eager = pytest.mark.serve("--refresh-budget", 100)
 
