@@ -1,5 +1,6 @@
 #include "soap/addressing.h"
 
+#include "base/text.h"
 #include "soap/security.h"
 
 #include <string.h>
@@ -92,7 +93,8 @@ void addressing_answer(struct envelope *reply, const struct envelope *request, c
         action = arena_printf(reply->arena, "%s%s/fault", ns,
                               strcmp(ns, NS_ADDRESSING) == 0 ? "/soap" : "");
     xmlNode *header = envelope_ensure_header(reply);
-    xml_add(header, (struct qname){ns, "Action"}, action);
+    /* It may come from an HTTP header, which can hold any bytes. */
+    xml_add(header, (struct qname){ns, "Action"}, text_scrub(reply->arena, str_of(action)));
     if (id)
         xml_add(header, (struct qname){ns, "RelatesTo"}, trimmed_text(reply->arena, id));
 }

@@ -161,6 +161,15 @@ TEST(attachments_and_compression_are_kept)
                           coding_encode(scratch, CODING_GZIP, after)));
 }
 
+TEST(an_action_that_is_not_utf8_leaves_the_reply_well_formed)
+{
+    struct envelope reply, request = open_envelope(SOAP_12, ID("7"), "");
+    envelope_create(scratch, SOAP_12, &reply);
+    addressing_answer(&reply, &request, "urn:caf\xE9");
+    reply = open_bytes("", envelope_rewrite(&reply));
+    assert_string_equal(soap_action(&reply, &(struct headers){0}), "urn:caf?");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -169,6 +178,7 @@ int main(void)
         CASE(a_new_reply_is_addressed_as_the_request_was),
         CASE(charset_mark_and_content_are_kept),
         CASE(attachments_and_compression_are_kept),
+        CASE(an_action_that_is_not_utf8_leaves_the_reply_well_formed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
