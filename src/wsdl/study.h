@@ -42,7 +42,8 @@ struct studies {
 
 /* NOLINTBEGIN(bugprone-macro-parentheses): the first argument is declared */
 #define STUDIES_EACH(each, studies)                                                                \
-    for (struct study *each = (studies).items; each < (studies).items + (studies).count; each++)
+    for (struct study *each = (studies).items; each && each < (studies).items + (studies).count;   \
+         each++)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 const xmlNode *study_request(struct study *study);
