@@ -8,6 +8,7 @@
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <string.h>
+#include <sys/socket.h>
 
 #define AUTHORITY_DAYS 3650
 #define HOST_DAYS 90
