@@ -75,7 +75,7 @@ COMPLETED = {
     "soapdish serve --state ta": "soapdish serve --state tapes",
     "soapdish serve --threads tar": "soapdish serve --threads tar",
     "soapdish annotate -o tar": "soapdish annotate -o tariff.wsdl",
-    "soapdish har import --unannotated all tar": "soapdish har import --unannotated all tariff.wsdl",
+    "soapdish har import --keep-field x tar": "soapdish har import --keep-field x tariff.wsdl",
     "soapdish har import tariff.wsdl ta": "soapdish har import tariff.wsdl tapes",
     "soapdish replay tapes -- cat tar": "soapdish replay tapes -- cat tariff.wsdl",
     "soapdish-hub --log-level i": "soapdish-hub --log-level info",
