@@ -134,6 +134,7 @@ include contrib/Makefile.inc
 
 EXTRA_PROGRAMS =
 CLEANFILES += $(EXTRA_PROGRAMS)
+include tests/fuzz/Makefile.inc
 include tests/unit/Makefile.inc
 include tests/unit/catalog.inc
 include tests/unit/evict.inc

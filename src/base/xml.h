@@ -74,6 +74,8 @@ const char *xml_text(struct arena *arena, const xmlNode *node);
 /* NULL if absent. The first is for attributes in no namespace. */
 const char *xml_attr(struct arena *arena, const xmlNode *node, const char *name);
 const char *xml_attr_ns(struct arena *arena, const xmlNode *node, const char *ns, const char *name);
+/* For one whose value is a namespace: that as xml_ns() would give it; NULL if it cannot be one. */
+const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const char *name);
 bool xml_attr_is(const xmlNode *node, const char *name, const char *value);
 /* NULL if the prefix is not in scope. The empty prefix gives the default namespace. */
 const char *xml_namespace_of(const xmlNode *node, struct str prefix);
@@ -82,10 +84,11 @@ bool xml_resolve(struct arena *arena, const xmlNode *node, const char *text, str
 /* "{ns}name" */
 const char *qname_text(struct arena *arena, struct qname qname);
 
-/* Writing. Text is taken as text, never as markup. */
+/* Writing. Text is taken as text, never as markup. In a name that XML forbids, what is not a
+ * letter or a digit becomes '_'. */
 xmlNode *xml_add(xmlNode *parent, struct qname name, const char *text);
 void xml_set_text(xmlNode *node, const char *text);
-void xml_set_attr(xmlNode *node, struct qname name, const char *value);
+xmlAttr *xml_set_attr(xmlNode *node, struct qname name, const char *value);
 /* "prefix:name" for use in a value on `node`; declares a prefix if none is in scope. */
 const char *xml_prefixed(struct arena *arena, xmlNode *node, struct qname name);
 void xml_remove(xmlNode *node);

@@ -20,6 +20,7 @@ struct encoding {
     const char *name; /* NULL for UTF-8 */
     struct str mark;
     struct str declaration;
+    bool declared_in_ascii; /* and so it must stay, though UTF-7 has another spelling */
 };
 
 struct parse {
@@ -145,6 +146,15 @@ static bool has_long_name(const xmlChar *name, int ns_count, const xmlChar **nam
     return xmlStrlen(name) > XML_MAX_NAME;
 }
 
+/* libxml2 writes a namespace out without escapes, so these would not come back. No URI has them. */
+static bool has_unwritable_namespace(int ns_count, const xmlChar **namespaces)
+{
+    for (int i = 0; i < ns_count; i++)
+        if (strpbrk(str_of((const char *)namespaces[2 * i + 1]).ptr, "<\t\r\n"))
+            return true;
+    return false;
+}
+
 static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
                      const xmlChar **attributes)
@@ -165,6 +175,10 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
     }
     if (has_long_name(name, ns_count, namespaces)) {
         stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
+        return;
+    }
+    if (has_unwritable_namespace(ns_count, namespaces)) {
+        stop(context, "a namespace may not have a '<', a tab or a line break");
         return;
     }
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
@@ -232,6 +246,11 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
         note_failure(parse, 1, str_of("an element has more attributes than the limit of 2000"));
         return NULL;
     }
+    /* libxml2 would take it for a wide encoding, and complain on stderr. */
+    if (memchr(trimmed.ptr, 0, str_upto(trimmed, 4).len)) {
+        note_failure(parse, 1, str_of("not an XML document"));
+        return NULL;
+    }
     xmlParserCtxt *context = must(xmlNewParserCtxt());
     context->_private = parse;
     context->sax->serror = on_error;
@@ -265,6 +284,7 @@ xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct e
         return NULL;
     arena_defer(arena, free_doc, doc);
     encoding->declaration = declaration_of(text);
+    encoding->declared_in_ascii = str_equal(declaration_of(source->bytes), encoding->declaration);
     doc->_private = encoding;
     return parse.failed ? NULL : doc;
 }
@@ -273,6 +293,19 @@ bool xml_was_utf8(const xmlDoc *doc)
 {
     const struct encoding *encoding = doc->_private;
     return !encoding->name;
+}
+
+const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const char *name)
+{
+    const char *text = xml_attr(arena, node, name);
+    if (!text || !strpbrk(text, "&<"))
+        return text;
+    /* Some versions of libxml2 keep an ampersand escaped in a declaration, so let it read one. */
+    xmlChar *escaped = must(xmlEncodeSpecialChars(NULL, BAD_CAST text));
+    struct xml_source source = {.bytes = str_of(arena_printf(arena, "<a xmlns=\"%s\"/>", escaped))};
+    xmlFree(escaped);
+    xmlDoc *doc = xml_parse(arena, &source, NULL);
+    return doc ? xml_ns(xmlDocGetRootElement(doc)) : NULL;
 }
 
 /* Sniffing */
@@ -380,13 +413,16 @@ struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
     const struct encoding *encoding = doc->_private;
     if (!encoding)
         return xml_write(arena, doc);
-    struct str text = serialise(arena, doc, encoding->declaration, "UTF-8"), bytes = text;
+    struct str head = encoding->declared_in_ascii ? str_of("") : encoding->declaration;
+    struct str text = serialise(arena, doc, head, "UTF-8"), bytes = text;
     /* What the encoding lacks came in as character references, and must leave that way. */
     if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))
-        text_convert(arena, serialise(arena, doc, encoding->declaration, "US-ASCII"), "UTF-8",
-                     encoding->name, &bytes);
+        text_convert(arena, serialise(arena, doc, head, "US-ASCII"), "UTF-8", encoding->name,
+                     &bytes);
     struct buf out = {0};
     buf_add_str(&out, encoding->mark);
+    if (encoding->declared_in_ascii)
+        buf_add_str(&out, encoding->declaration);
     buf_add_str(&out, bytes);
     return arena_adopt(arena, &out);
 }

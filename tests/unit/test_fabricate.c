@@ -1,6 +1,7 @@
 /* What only the proxy can ask of fabrication: related writes, IDs in bulk, and earlier replies. */
 #include "tests/unit/shop.h"
 #include "wsdl/fabricate.h"
+#include "wsdl/outline.h"
 
 #define CUSTOMER RECORD("Customer", FIELD("id", "xs:int", OPTIONAL) FIELD("city", "xs:string", ""))
 #define ORDER                                                                                      \
@@ -172,6 +173,43 @@ TEST(the_fault_for_a_missing_record_is_known_by_its_name)
     assert_null(fault_for_missing_record(shop_load(shop)));
 }
 
+/* The reply from a WSDL that has had `old` replaced. */
+static struct str reply_if(const char *old, const char *new_text)
+{
+    struct wsdl wsdl;
+    struct envelope request = message("<m:get/>");
+    write_file(temporary("odd.wsdl"), str_of(replaced(shop_text(get_order), old, new_text)));
+    assert_true(wsdl_load(scratch, &source_files, temporary("odd.wsdl"), &wsdl, &problem));
+    return fabricate(&(struct fabrication_input){.operation = wsdl.operations, .request = &request})
+        .response.body;
+}
+
+TEST(a_namespace_may_have_an_ampersand)
+{
+    struct envelope reply = open_bytes(NULL, reply_if("urn:shop", "urn:shop?a&amp;b"));
+    assert_string_equal(xml_name(reply.payload), "getOrderResponse");
+    assert_string_equal(xml_ns(reply.payload), xml_ns(parse_xml("<a xmlns='urn:shop?a&amp;b'/>")));
+}
+
+TEST(a_name_in_a_schema_cannot_spoil_the_markup)
+{
+    struct envelope reply = open_bytes(NULL, reply_if("name='return' type='m:Order' minOccurs='0'",
+                                                      "name='1st &lt;order>' type='xs:int'"));
+    assert_string_equal(xml_name(xml_first(reply.payload)), "_1st__order_");
+}
+
+TEST(nor_can_it_spoil_an_outline)
+{
+    const struct wsdl_operation *operation = shop_load((struct shop){
+        .operation = "get",
+        .schema = "<xs:complexType name='Odd'><xs:attribute name='a b'/></xs:complexType>",
+        .reply = FIELD("return", "m:Odd", ""),
+    });
+    const xmlNode *place =
+        xml_first(outline_to_depth(scratch, operation, &operation->output, 4).payload);
+    assert_string_equal(outline_declaration((xmlNode *)place->properties)->name.name, "a b");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -188,6 +226,9 @@ int main(void)
         CASE(an_encoded_one_keeps_its_types),
         CASE(a_fault_lends_nothing),
         CASE(the_fault_for_a_missing_record_is_known_by_its_name),
+        CASE(a_namespace_may_have_an_ampersand),
+        CASE(a_name_in_a_schema_cannot_spoil_the_markup),
+        CASE(nor_can_it_spoil_an_outline),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -120,6 +120,33 @@ TEST(faulty_xpaths_are_explained)
     assert_refused(compiled("count()"), "number of arguments");
 }
 
+TEST(a_namespace_that_could_not_be_written_back_is_refused)
+{
+    assert_refused(parse_as(NULL, "<a xmlns='urn:&lt;'/>"), "a namespace may not have");
+    assert_refused(parse_as(NULL, "<a xmlns:p='urn:a&#13;b'/>"), "a namespace may not have");
+    assert_non_null(parse_as(NULL, "<a xmlns='' xmlns:p='urn:a\nb'/>"));
+}
+
+TEST(an_encoding_is_settled_only_once)
+{
+    struct xml_source source = {.bytes = BYTES("\xEF\xBB\xBF<\0\0\0a\0\0\0/\0\0\0>\0\0\0")};
+    assert_refused(xml_parse(scratch, &source, &problem), "not an XML document");
+}
+
+TEST(an_encoding_with_shifts_is_written_to_its_end)
+{
+    struct str rewritten = xml_rewrite(
+        scratch, xml_parse(scratch, &(struct xml_source){str_of("<a/>"), "UTF-7", NULL}, NULL));
+    assert_non_null(xml_parse(scratch, &(struct xml_source){rewritten, "UTF-7", NULL}, NULL));
+}
+
+TEST(a_declaration_stays_legible)
+{
+    xmlDoc *doc = parse_as(NULL, "<?xml version='1.0' encoding='UTF-7'?><a>+AOk-</a>");
+    assert_string_equal(xml_text(scratch, parse_xml(text_of(xml_rewrite(scratch, doc)))),
+                        "\xC3\xA9");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -132,6 +159,10 @@ int main(void)
         CASE(trees_are_built_with_their_namespaces_and_text_escaped),
         CASE(xpaths_select_nodes_or_compute),
         CASE(faulty_xpaths_are_explained),
+        CASE(a_namespace_that_could_not_be_written_back_is_refused),
+        CASE(an_encoding_is_settled_only_once),
+        CASE(an_encoding_with_shifts_is_written_to_its_end),
+        CASE(a_declaration_stays_legible),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
