@@ -215,6 +215,7 @@ static void mask_remarks(struct arena *arena, xmlNode *first, bool all)
 static void mask_tree(struct arena *arena, xmlNode *top)
 {
     struct nodes secrets = {0};
+    mask_remarks(arena, top->doc->children, true);
     for (xmlNode *node = top; node; node = xml_following(node, top)) {
         for (xmlAttr *attribute = node->properties; attribute; attribute = attribute->next)
             note_if_secret(arena, &secrets, (xmlNode *)attribute);
@@ -223,7 +224,6 @@ static void mask_tree(struct arena *arena, xmlNode *top)
     }
     for (size_t i = 0; i < secrets.count; i++)
         xmlNodeSetContent(secrets.items[i], BAD_CAST SECRET_MASK);
-    mask_remarks(arena, top->doc->children, true);
     for (xmlNode *node = top; node; node = xml_following(node, top))
         mask_remarks(arena, node->children,
                      xml_first(node) || str_among(str_of(xml_name(node)), PROSE_NAMES));
