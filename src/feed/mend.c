@@ -54,7 +54,8 @@ static bool contains(const struct str *names, size_t count, struct str name)
 static bool is_valid_name(struct str name)
 {
     char text[XML_MAX_NAME + 1];
-    if (name.len >= sizeof text)
+    /* libxml2 would complain of U+FFFE and U+FFFF on stderr. */
+    if (name.len >= sizeof text || str_has_any(name, "\xEF\xBF\xBE \xEF\xBF\xBF"))
         return false;
     memcpy(text, name.ptr, name.len);
     text[name.len] = '\0';

@@ -257,6 +257,21 @@ TEST(limits_are_named)
     assert_refused(parse(FORMAT("<rss%s/>", attributes)), "more attributes than the limit");
 }
 
+static void note_complaint(void *complained, const char *format, ...)
+{
+    (void)format;
+    *(bool *)complained = true;
+}
+
+TEST(a_forbidden_character_in_a_name_leaves_stderr_alone)
+{
+    bool complained = false;
+    xmlSetGenericErrorFunc(&complained, note_complaint);
+    bool is_read = parse("<rss><channel><a\xEF\xBF\xBF/><item/></channel></rss>");
+    xmlSetGenericErrorFunc(NULL, NULL);
+    assert_true(is_read && !complained);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -273,6 +288,7 @@ int main(void)
         CASE(a_document_that_is_cut_off_is_refused),
         CASE(entities_load_nothing_and_do_not_multiply),
         CASE(limits_are_named),
+        CASE(a_forbidden_character_in_a_name_leaves_stderr_alone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
