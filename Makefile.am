@@ -114,13 +114,6 @@ libsoapdish_a_SOURCES = \
     src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c \
     src/proxy/worker.c src/proxy/worker.h
 
-# Where systems differ.
-libsoapdish_a_SOURCES += \
-    src/base/descriptor.c src/base/descriptor.h src/base/doorbell.c src/base/doorbell.h \
-    src/base/poller.h src/base/poller_epoll.c src/base/poller_poll.c src/base/scratch_file.c \
-    src/base/scratch_file.h src/base/signal_source.c src/base/signal_source.h src/base/thread.c \
-    src/base/thread.h src/http/mhd_driver.c src/http/mhd_driver.h src/http/socket_calls.c
-
 EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md contrib docs setup.cfg tests/bench \
     tests/e2e tests/samples wsdl-annotations
 

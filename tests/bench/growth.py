@@ -34,9 +34,9 @@ def each(template: str, count: int) -> str:
 def command(directory: Path, content: str, *words: str) -> Cost:
     """FILE in `words` stands for a file with the content."""
     (directory / "input").write_text(content)
-    process = subprocess.Popen([SOAPDISH, *(directory / "input" if word == "FILE" else word
-                                            for word in words)],
-                               stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    arguments = [str(directory / "input") if word == "FILE" else word for word in words]
+    process = subprocess.Popen([SOAPDISH, *arguments], stdout=subprocess.DEVNULL,
+                               stderr=subprocess.DEVNULL)
     peak = 0
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with contextlib.suppress(IndexError, OSError):

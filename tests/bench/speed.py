@@ -22,7 +22,7 @@ class Race:
 
 def races(stack: contextlib.ExitStack) -> dict[str, Race]:
     origin = stack.enter_context(servers.origin())
-    nginx, varnish, squid, soapdish, logging = map(stack.enter_context, [
+    nginx, varnish, squid, soapdish, logging = (stack.enter_context(server) for server in [
         servers.nginx(origin), servers.varnish(origin), servers.squid(), servers.soapdish(),
         servers.soapdish("", "soapdish, logging")])
 

@@ -1,4 +1,4 @@
-"""Whatever is killed, and whenever, the proxy's answers end up equal to the merchants' databases."""
+"""Whatever is killed, the proxy's answers end up equal to the merchants' databases."""
 
 import contextlib
 import random
