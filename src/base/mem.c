@@ -5,6 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 void *must(void *ptr)
 {
     if (!ptr) {
@@ -29,4 +33,11 @@ void *xresize(void *ptr, size_t count, size_t size)
 char *xstrdup(const char *text)
 {
     return must(strdup(text));
+}
+
+void mem_trim(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }

@@ -19,4 +19,7 @@ void *xalloc(size_t size) __attribute__((returns_nonnull));
 void *xresize(void *ptr, size_t count, size_t size) __attribute__((returns_nonnull));
 char *xstrdup(const char *text) __attribute__((returns_nonnull));
 
+/* Returns freed memory to the system, where the C library would keep it for each thread. */
+void mem_trim(void);
+
 #endif

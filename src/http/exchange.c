@@ -20,6 +20,7 @@ struct inbound {
 
     struct response response; /* status 0 until the owner responds */
     struct stream *stream;
+    struct mould *mould; /* or NULL */
 
     bool http_1_0, announced, released, suspended, idled, dropped;
     int64_t half_closed_ms;
@@ -215,7 +216,7 @@ static struct MHD_Response *create_response(struct inbound *in)
     return response;
 }
 
-static enum MHD_Result queue_response(struct inbound *in)
+static struct MHD_Response *make_response(struct inbound *in)
 {
     struct MHD_Response *response = create_response(in);
     HEADERS_EACH (field, &in->response.headers)
@@ -223,6 +224,34 @@ static enum MHD_Result queue_response(struct inbound *in)
             MHD_add_response_header(response, field->name, *field->value ? field->value : " ");
     if (in->connection->arrival.pair_fd >= 0)
         MHD_add_response_header(response, "Connection", "close");
+    return response;
+}
+
+void mould_clear(struct mould *mould)
+{
+    if (mould->made)
+        MHD_destroy_response(mould->made);
+    mould->made = NULL;
+}
+
+static struct MHD_Response *moulded_response(struct inbound *in)
+{
+    struct mould *mould = in->mould;
+    uint64_t print = in->response.headers.count;
+    HEADERS_EACH (field, &in->response.headers)
+        print = hash64(print, str_of(field->value));
+    if (print != mould->print)
+        mould_clear(mould);
+    if (!mould->made)
+        *mould = (struct mould){make_response(in), print};
+    return mould->made;
+}
+
+static enum MHD_Result queue_response(struct inbound *in)
+{
+    if (in->mould)
+        return MHD_queue_response(in->mhd, in->response.status, moulded_response(in));
+    struct MHD_Response *response = make_response(in);
     enum MHD_Result result = MHD_queue_response(in->mhd, in->response.status, response);
     MHD_destroy_response(response);
     return result;
@@ -245,6 +274,13 @@ void exchange_respond(struct exchange *exchange, const struct response *response
     if (exchange->upload.state == STREAM_OPEN && exchange->upload.reader == exchange->owner)
         stream_abandon(&exchange->upload);
     resume(in);
+}
+
+void exchange_respond_in(struct exchange *exchange, const struct response *response,
+                         struct mould *mould)
+{
+    inbound_of(exchange)->mould = mould;
+    exchange_respond(exchange, response, NULL);
 }
 
 /* libmicrohttpd's three kinds of call: the head, each piece of the body, and the end. */

@@ -67,6 +67,19 @@ void listener_free(struct listener *listener);
  * until the exchange is over. Content-Length is supplied here. */
 void exchange_respond(struct exchange *exchange, const struct response *response,
                       struct stream *stream);
+/* Keeps what libmicrohttpd makes of a response, in case the next is the same. Zeroed, it is empty.
+ */
+struct mould {
+    struct MHD_Response *made;
+    uint64_t print;
+};
+
+/* For a response with no stream. The mould must last until the exchange is over, and be used for
+ * only one body, on one thread. */
+void exchange_respond_in(struct exchange *exchange, const struct response *response,
+                         struct mould *mould);
+void mould_clear(struct mould *mould);
+
 /* Instead of a response: the client's socket, which the caller closes; or -1. */
 int exchange_take_socket(struct exchange *exchange);
 /* Whether the client has closed its side. It may yet be listening. */

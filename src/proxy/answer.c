@@ -101,7 +101,10 @@ enum step step_answer(struct flow *flow)
         label(flow);
         answer->given = true;
         flow_report(flow);
-        exchange_respond(flow->exchange, &answer->response, answer->stream);
+        if (answer->mould)
+            exchange_respond_in(flow->exchange, &answer->response, answer->mould);
+        else
+            exchange_respond(flow->exchange, &answer->response, answer->stream);
     }
     return flow->errand.follow ? STEP_FOLLOW : STEP_FINISH;
 }

@@ -66,6 +66,7 @@ enum step {
 struct answer {
     struct response response;
     struct stream *stream; /* its body, if that is still arriving */
+    struct mould *mould;   /* if the same is likely to be given again */
     enum source source;
     uint64_t queued;  /* the write's id, or 0 */
     const char *note; /* for the log; or NULL */

@@ -64,6 +64,7 @@ static void on_connections(void *arg, unsigned events)
 static void maintain_cache(void *cache)
 {
     cache_maintain(cache);
+    mem_trim();
 }
 
 static void maintain_feeds(void *feeds)

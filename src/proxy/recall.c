@@ -69,7 +69,9 @@ enum step step_recall(struct flow *flow)
     if (shortcut->recipe.echo.len)
         response.body = with_message_id(flow, shortcut);
     cache_entry_set_age(flow->arena, &flow->entry, &response);
-    return flow_answer(flow, response, shortcut->source);
+    flow_answer(flow, response, shortcut->source);
+    flow->answer.mould = shortcut->recipe.echo.len ? NULL : &shortcut->mould;
+    return STEP_ANSWER;
 }
 
 /* Making one */

@@ -37,6 +37,7 @@ static void release(void *arg)
     struct shortcut *shortcut = arg;
     if (--shortcut->references > 0)
         return;
+    mould_clear(&shortcut->mould);
     arena_free(&shortcut->arena);
     free(shortcut);
 }

@@ -7,6 +7,7 @@
 
 #include "base/list.h"
 #include "cache/entry.h"
+#include "http/listener.h"
 #include "http/source.h"
 #include "proxy/handler.h"
 
@@ -31,6 +32,7 @@ struct shortcut {
     enum source source;
     uint64_t ids_edition;
 
+    struct mould mould;
     struct str fingerprint;
     struct list link;
     unsigned references;
