@@ -118,17 +118,37 @@ static void note_failure(struct parse *parse, int line, struct str message)
 
 static void on_error(void *arg, reported_error *error)
 {
-    const xmlParserCtxt *context = arg;
+    xmlParserCtxt *context = arg;
     struct str message = str_of(error->message);
     /* Lesser errors include namespace names that are no URI, which real services have. */
     if (error->level == XML_ERR_FATAL || error->code == XML_NS_ERR_UNDEFINED_NAMESPACE)
         note_failure(context->_private, error->line, str_cut(&message, "\n"));
+#if LIBXML_VERSION < 21200
+    /* It would read on, with no limit checked. xmlStopParser() here would free what is in use. */
+    if (error->level == XML_ERR_FATAL)
+        context->instate = XML_PARSER_EOF;
+#endif
 }
 
 static void stop(xmlParserCtxt *context, const char *message)
 {
     note_failure(context->_private, xmlSAX2GetLineNumber(context), str_of(message));
     xmlStopParser(context);
+}
+
+static bool check_names(xmlParserCtxt *context)
+{
+    const struct parse *parse = context->_private;
+    bool too_many = !parse->path && xmlDictSize(context->dict) > XML_MAX_NAMES;
+    if (too_many)
+        stop(context, "it has more different names than the limit of 50000");
+    return !too_many;
+}
+
+static void on_instruction(void *context, const xmlChar *target, const xmlChar *data)
+{
+    if (check_names(context))
+        xmlSAX2ProcessingInstruction(context, target, data);
 }
 
 static void on_doctype(void *context, const xmlChar *name, const xmlChar *id, const xmlChar *url)
@@ -169,10 +189,8 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
         stop(context, "more namespaces are in scope than the limit of 2000");
         return;
     }
-    if (!parse->path && xmlDictSize(context->dict) > XML_MAX_NAMES) {
-        stop(context, "it has more different names than the limit of 50000");
+    if (!check_names(context))
         return;
-    }
     if (has_long_name(name, ns_count, namespaces)) {
         stop(context, "a name or a namespace is longer than the limit of 2048 bytes");
         return;
@@ -213,7 +231,7 @@ static size_t count_attributes(struct str tag)
         const char *end = tag.ptr[i] == '"' || tag.ptr[i] == '\''
                               ? memchr(tag.ptr + i + 1, tag.ptr[i], tag.len - i - 1)
                               : NULL;
-        count += end != NULL;
+        count += end && str_ends_nocase(str_trim(str_upto(tag, i)), "=");
         i = end ? (size_t)(end - tag.ptr) : i;
     }
     return count;
@@ -256,6 +274,7 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
     context->sax->serror = on_error;
     context->sax->startElementNs = on_start;
     context->sax->endElementNs = on_end;
+    context->sax->processingInstruction = on_instruction;
     int options = XML_PARSE_NONET | XML_PARSE_IGNORE_ENC;
     if (!parse->path) {
         /* With no DTD there are no entities, so lifting the 10 MB limit on text is safe. */

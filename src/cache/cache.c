@@ -131,6 +131,12 @@ void cache_close(struct cache *cache)
     free(cache);
 }
 
+/* A resident outlives a damaged store, but can then no longer be found by its tags. */
+static uint32_t edition_of(const struct cache *cache, const struct resident *resident)
+{
+    return resident->edition + store_losses(cache->store);
+}
+
 static bool look_up(struct cache *cache, struct arena *arena, const struct digest *key,
                     struct cache_entry *entry, bool counts)
 {
@@ -139,7 +145,7 @@ static bool look_up(struct cache *cache, struct arena *arena, const struct diges
     bool exists = resident && !resident->unwritten && !too_old(cache, resident);
     if (exists && counts)
         residents_touch(&cache->residents, resident);
-    uint32_t edition = exists ? resident->edition : 0;
+    uint32_t edition = exists ? edition_of(cache, resident) : 0;
     pthread_mutex_unlock(&cache->lock);
 
     struct str bytes;
@@ -169,7 +175,7 @@ bool cache_use(struct cache *cache, const struct cache_entry *entry)
 {
     pthread_mutex_lock(&cache->lock);
     struct resident *resident = residents_find(&cache->residents, &entry->key);
-    bool same = resident && resident->edition == entry->edition &&
+    bool same = resident && edition_of(cache, resident) == entry->edition &&
                 resident->stored == entry->stored && !too_old(cache, resident);
     if (same)
         residents_touch(&cache->residents, resident);

@@ -25,6 +25,7 @@ struct store {
     uint64_t capacity;
     struct database *_Atomic db; /* NULL if none could be had after damage */
     pthread_mutex_t replacing;
+    _Atomic uint32_t losses;
 };
 
 void digests_add(struct arena *arena, struct digests *digests, const struct digest *digest)
@@ -167,6 +168,7 @@ static int replace_if_damaged(struct store *store, const struct database *db, in
 {
     if (!db || (code != MDB_CORRUPTED && code != MDB_PAGE_NOTFOUND && code != MDB_PANIC))
         return code;
+    store->losses++;
     pthread_mutex_lock(&store->replacing);
     if (store->db == db && (set_aside(store) != 0 || open_database(store) != 0))
         store->db = NULL;
@@ -217,6 +219,11 @@ int store_remove(struct store *store, struct digests keys)
 int store_set_usage(struct store *store, struct digests keys, const struct usage *usages)
 {
     RETURN_TRAPPED(store, database_set_usage(db, keys, usages));
+}
+
+uint32_t store_losses(struct store *store)
+{
+    return store->losses;
 }
 
 int store_sync(struct store *store)

@@ -32,6 +32,8 @@ struct store;
 struct store *store_open(const char *dir, uint64_t capacity, struct error *err);
 void store_close(struct store *store);
 int store_sync(struct store *store);
+/* It rises whenever all entries are lost to damage. */
+uint32_t store_losses(struct store *store);
 /* Sees to it that the next store_open() starts empty. */
 void store_condemn(struct store *store);
 

@@ -8,6 +8,7 @@
 #include <pwd.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -73,6 +74,10 @@ static bool claim_for_reading(struct state *state, struct error *err)
     state->lock = open(state_path(state, "lock"), O_RDONLY | O_CLOEXEC);
     if (state->lock >= 0 && !take_lock(state, F_RDLCK, err))
         return false;
+    /* That lock is shared, and two such proxies must not both use a cache that can be written. */
+    int dir = open(state->dir, O_RDONLY | O_CLOEXEC);
+    if (dir >= 0 && flock(dir, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+        return FAIL(err, "%s is in use by another soapdish, which cannot write there", state->dir);
     log_line(LOG_ERROR,
              "cannot write in %s: %s. Until that is mended and the proxy restarted, no write can "
              "be queued or played back, and commands cannot reach the proxy",

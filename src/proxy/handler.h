@@ -19,6 +19,7 @@ struct profile {
     const char *endpoint; /* of the operation; NULL if the request calls none */
     struct conduct conduct;
     bool idempotent;
+    bool declared; /* its effect is known from more than its name */
     bool anonymous;
     bool verbatim; /* whatever the origin says goes to the client, and to the handler to keep */
     bool expects_service;   /* so a web page, or a redirect to one, is a captive portal's */

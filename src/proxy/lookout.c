@@ -2,6 +2,8 @@
  * between batches grows with the load, so a busy proxy mines samples, at a bounded cost. */
 #include "proxy/lookout.h"
 
+#include "base/clock.h"
+#include "cache/freshness.h"
 #include "proxy/flow.h"
 #include "proxy/refresher.h"
 #include "soap/repeat.h"
@@ -130,6 +132,18 @@ static void after_pause(void *arg)
 
 /* Gathering, on any worker's thread */
 
+/* A name or a method is not enough: getMessages may empty a mailbox, and a GET fill a cart. A reply
+ * that may be reused without asking shows that asking changes nothing. */
+static bool surely_only_reads(const struct flow *flow)
+{
+    const struct profile *profile = &flow->profile;
+    if (profile->endpoint)
+        return profile->declared || profile->lifetime > 0;
+    struct freshness freshness = freshness_of(&flow->answer.response, clock_wall());
+    return flow->handler == &web_handler &&
+           (profile->lifetime > 0 || (freshness.lifetime > 0 && !freshness.said.no_cache));
+}
+
 static struct read_copy *copy_of(struct arena *arena, const struct flow *flow)
 {
     const struct request *request = &flow->request;
@@ -147,7 +161,7 @@ static struct read_copy *copy_of(struct arena *arena, const struct flow *flow)
     copy->repeatable = whole && !flow->pool && !flow->profile.conduct.queueable &&
                        !flow->profile.conduct.stays_home &&
                        !headers_get(&flow->answer.response.headers, "Set-Cookie") &&
-                       (flow->profile.endpoint || flow->handler == &web_handler);
+                       surely_only_reads(flow);
     return copy;
 }
 

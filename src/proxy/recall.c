@@ -94,6 +94,7 @@ static struct profile copy_profile(struct arena *arena, const struct profile *pr
         .name = arena_text(arena, str_of(profile->name)),
         .endpoint = profile->endpoint ? arena_text(arena, str_of(profile->endpoint)) : NULL,
         .conduct = profile->conduct,
+        .declared = profile->declared,
         .key = profile->key,
         .lifetime = profile->lifetime,
         .identity = profile->identity,

@@ -72,6 +72,7 @@ static struct profile profile_of(struct flow *flow, const struct call *call)
                     .queueable = policy->playback,
                     .fabricates = policy->generate_response},
         .idempotent = policy->idempotent || call->effect == EFFECT_READS,
+        .declared = !subject->guessed,
         .anonymous = !call->flaw && !*call->key.identity_sources,
         .expects_service = known && !only_relayed,
         .hint = hint_for(call),

@@ -12,6 +12,7 @@ import pytest
 
 from harness.client import Client
 from harness.namespaces import in_namespaces, run
+from harness.proxy import soapdish
 from harness.soap import envelope
 from harness.waiting import wait_until
 from harness.wire import response
@@ -108,6 +109,7 @@ def test_a_read_only_state_directory(new_proxy, origin, tmp_path):
     origin.start()
     proxy.start()
     proxy.wait_for_log("Read-only file system.*no write can be queued")
+    assert "in use" in soapdish(*proxy.serve_command(), expect=1).stderr
     check_relaying(proxy, origin)
     check_refused(Client(proxy, origin).call("SetNote", id=2), "reading only")
     assert proxy.queue() == {waiting: "pending"} and not arrived(origin)

@@ -45,10 +45,12 @@ def memory_cap(proxy):
     (lambda: nested(257), {}, "256"), (lambda: nested(1000000), {}, "256"),
     (lambda: wrap("<GetNote " + each('a{}="" ', 500000) + "/>"), {}, "attributes"),
     (lambda: envelope("GetNote", id=each("<a{}/>", 500000)), {}, "different names"),
+    (lambda: envelope("GetNote", id=each("<?a{}?>", 500000)), {}, "different names"),
+    (lambda: envelope("GetNote", id="&nbsp;" + each("<a{}/>", 1400000)), {}, "nbsp"),
     (lambda: envelope("GetNote", id="x" * (17 << 20)), {}, "16 MiB"),
     (lambda: bomb(envelope("GetNote")), GZIP, "16 MiB")],
-    ids=["entities", "depth", "great depth", "attributes", "names", "size",
-         "size once decompressed"])
+    ids=["entities", "depth", "great depth", "attributes", "names", "instructions",
+         "names after an error", "size", "size once decompressed"])
 def test_soap_past_a_limit_is_relayed_online_and_refused_offline(client, origin, body, headers,
                                                                  limit):
     origin.always(response(200, "fine"))
@@ -58,11 +60,14 @@ def test_soap_past_a_limit_is_relayed_online_and_refused_offline(client, origin,
     assert reply.is_proxy_fault and limit in reply.fault
 
 
-def test_the_greatest_depth_is_served(client, origin):
-    origin.will(soap_response(nested(256)))
-    client.post_soap(nested(256), "GetNote")
+@pytest.mark.parametrize("body", [
+    nested(256), envelope("GetNote", id="<![CDATA[a < b " + each('"{}", ', 3000) + "]]>")],
+    ids=["the greatest depth", "quotes that are no attributes"])
+def test_soap_within_the_limits_is_served(client, origin, body):
+    origin.will(soap_response(body))
+    client.post_soap(body, "GetNote")
     origin.stop()
-    assert client.post_soap(nested(256), "GetNote").source == "stale"
+    assert client.post_soap(body, "GetNote").source == "stale"
 
 
 def test_a_reply_that_would_burst_is_relayed_as_it_is(client, origin):

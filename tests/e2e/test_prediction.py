@@ -6,7 +6,7 @@ import pytest
 
 from harness.client import Client, basic
 from harness.origin import numbered_answer
-from harness.soap import SIGNATURE, WSA, fault, security, username_token
+from harness.soap import SIGNATURE, UNANNOTATED, WSA, fault, security, username_token
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -131,6 +131,15 @@ def test_a_get_is_refreshed_too(proxy, client, origin):
     client.get("/page")
     wait_until(lambda: len(proxy.report("cache", "list")) == 2, "the next read is stored")
     assert client.get("/style").source == "cache"
+
+
+@eager
+def test_what_is_only_guessed_to_read_is_never_refreshed(proxy, client, origin):
+    teach(client, lambda: client.call("GetMessages", namespace=UNANNOTATED, id="mailbox"))
+    teach(client, lambda: client.get("/cart/add"), lambda: client.call("GetNote", id=3))
+    assert fetched_after(proxy, origin, lambda: client.call("GetNote", id=1),
+                         lambda: client.call("GetNote", id=3)) == ["1", "3"]
+    assert all(request.method == "POST" for request in origin.requests)
 
 
 @pytest.mark.serve("--refresh-age", "1ms")

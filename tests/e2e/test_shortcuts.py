@@ -116,3 +116,15 @@ def test_a_replys_timestamp_keeps_up_with_the_clock(client, origin):
 def test_a_message_id_counts_if_the_identifier_says_so(client):
     assert settled(lambda: client.call("GetNote", header=message_id("a1")).source) == "cache"
     assert client.call("GetNote", header=message_id("a2")).source == "origin"
+
+
+def test_it_ends_with_a_cache_that_is_destroyed(new_proxy, origin):
+    proxy = new_proxy(annotations=CACHED)
+    proxy.env = {"ASAN_OPTIONS": "detect_leaks=0"}  # the old database is given up as it is
+    proxy.start("--threads", "1")
+    client = Client(proxy, origin)
+    assert settled(lambda: client.call("GetNote", id=1).source) == "cache"
+    (proxy.state / "cache/data.mdb").write_bytes(b"")
+    client.call("GetNote", id=2)
+    client.call("SetNote", id=1)
+    assert client.call("GetNote", id=1).source == "origin"
