@@ -57,7 +57,10 @@ TEST(every_kind_of_request_in_every_situation)
         {EFFECT_NONE, true, true, "FFFFF FFFFF FFFFF QQQQQ QQQQQ"},
     };
     for (size_t i = 0; i < COUNT(table); i++) {
-        struct conduct conduct = {.effect = table[i].effect, .cacheable = true, .queueable = table[i].queueable, .fabricates = table[i].fabricates};
+        struct conduct conduct = {.effect = table[i].effect,
+                                  .cacheable = true,
+                                  .queueable = table[i].queueable,
+                                  .fabricates = table[i].fabricates};
         assert_string_equal(FORMAT("%zu: %s", i, row(conduct)),
                             FORMAT("%zu: %s", i, table[i].expected));
     }
@@ -67,7 +70,8 @@ TEST(a_read_that_stays_home_is_never_forwarded)
 {
     struct conduct conduct = {.effect = EFFECT_READS, .cacheable = true, .stays_home = true};
     assert_true(str_starts(str_of(row(conduct)), "uuuSS"));
-    assert_int_equal(decide(conduct, (struct situation){.offline = true, .stored = STORED_STALE}), ACTION_REFUSE_UNSTORED);
+    assert_int_equal(decide(conduct, (struct situation){.offline = true, .stored = STORED_STALE}),
+                     ACTION_REFUSE_UNSTORED);
 }
 
 TEST(what_names_a_record_that_only_the_queue_knows_is_never_forwarded)
