@@ -21,7 +21,7 @@ from world import World  # noqa: E402
 CLIENTS = 6
 # How far a median may rise from the second third to the last. Descriptors vary with what is in
 # flight, and each thread's heap stays as large as at its busiest moment so far.
-ALLOWANCE = {"resident KiB": 2048, "descriptors": 8}
+ALLOWANCE = {"resident KiB": 1024, "descriptors": 8}
 
 
 def act(world, random, done):
