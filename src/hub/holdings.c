@@ -25,6 +25,7 @@ struct holdings {
     size_t count;       /* of registrations */
     struct timer expiry, optimiser;
     size_t next_shape;
+    bool grew; /* since the optimiser last began */
 };
 
 /* News */
@@ -134,6 +135,7 @@ bool subscriber_register(struct subscriber *subscriber, struct str id, const str
     list_append(&holdings->ages, &registration->age);
     if (!holdings->expiry.slot)
         timer_start(hub->loop, &holdings->expiry, hub->settings->query_lifetime);
+    holdings->grew = true;
     if (!holdings->optimiser.slot)
         timer_start(hub->loop, &holdings->optimiser, hub->settings->optimise_interval);
     return true;
@@ -169,11 +171,15 @@ static void optimise(void *arg)
 {
     struct holdings *holdings = arg;
     struct trie *trie = &holdings->hub->catalog.trie;
+    holdings->grew &= holdings->next_shape > 0;
     if (trie_optimise(trie, holdings->next_shape++)) {
         timer_start(holdings->hub->loop, &holdings->optimiser, 1);
         return;
     }
     holdings->next_shape = 0;
+    if (holdings->grew)
+        timer_start(holdings->hub->loop, &holdings->optimiser,
+                    holdings->hub->settings->optimise_interval);
     log_line(LOG_DEBUG, "optimised the index: %zu queries in %zu nodes", holdings->count,
              trie->node_count);
 }
