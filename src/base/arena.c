@@ -87,14 +87,16 @@ char *arena_printf(struct arena *arena, const char *format, ...)
     return text;
 }
 
-char *arena_join(struct arena *arena, struct str first, struct str second)
+char *arena_join(struct arena *arena, const struct str *parts, size_t count)
 {
-    char *text = take(arena, first.len + second.len + 1);
-    if (first.len)
-        memcpy(text, first.ptr, first.len);
-    if (second.len)
-        memcpy(text + first.len, second.ptr, second.len);
-    text[first.len + second.len] = '\0';
+    size_t len = 0;
+    for (size_t i = 0; i < count; i++)
+        len += parts[i].len;
+    char *text = take(arena, len + 1), *end = text;
+    for (size_t i = 0; i < count; end += parts[i++].len)
+        if (parts[i].len)
+            memcpy(end, parts[i].ptr, parts[i].len);
+    *end = '\0';
     return text;
 }
 
@@ -107,7 +109,8 @@ char *arena_number(struct arena *arena, const char *prefix, int64_t number)
     while (rest /= 10);
     if (number < 0)
         *--start = '-';
-    return arena_join(arena, str_of(prefix), (struct str){start, (size_t)(end - start)});
+    struct str number_text = {start, (size_t)(end - start)};
+    return ARENA_JOIN(arena, str_of(prefix), number_text);
 }
 
 struct str arena_adopt(struct arena *arena, struct buf *buf)

@@ -27,8 +27,10 @@ void *arena_extend(struct arena *arena, void *array, size_t count, size_t size)
 char *arena_text(struct arena *arena, struct str s) __attribute__((returns_nonnull));
 struct str arena_copy(struct arena *arena, struct str s);
 char *arena_printf(struct arena *arena, const char *format, ...) PRINTF_LIKE(2, 3);
-/* For the path of a cache hit, where printf would cost as much as all else. */
-char *arena_join(struct arena *arena, struct str first, struct str second);
+/* For the path that every request takes, where printf would cost as much as all else. */
+#define ARENA_JOIN(arena, ...)                                                                     \
+    arena_join(arena, (struct str[]){__VA_ARGS__}, COUNT(((struct str[]){__VA_ARGS__})))
+char *arena_join(struct arena *arena, const struct str *parts, size_t count);
 char *arena_number(struct arena *arena, const char *prefix, int64_t number);
 
 /* Takes over the bytes of `buf` and leaves it empty. They end in NUL. */

@@ -30,10 +30,20 @@ bool str_ends_nocase(struct str s, const char *suffix)
     return s.len >= len && str_is_nocase(str_from(s, s.len - len), suffix);
 }
 
+/* str_cut() at a space, for words too short to be worth a call to the C library. */
+static struct str cut_word(const char **words)
+{
+    struct str word = {*words, 0};
+    while (word.ptr[word.len] && word.ptr[word.len] != ' ')
+        word.len++;
+    *words += word.len + (word.ptr[word.len] == ' ');
+    return word;
+}
+
 bool str_has_any(struct str s, const char *words)
 {
-    for (struct str rest = str_of(words); rest.len;) {
-        struct str word = str_cut(&rest, " ");
+    while (words && *words) {
+        struct str word = cut_word(&words);
         for (size_t at = 0; at + word.len <= s.len; at++)
             if (!word.len || ((s.ptr[at] | 0x20) == (*word.ptr | 0x20) &&
                               str_equal_nocase((struct str){s.ptr + at, word.len}, word)))
@@ -44,8 +54,8 @@ bool str_has_any(struct str s, const char *words)
 
 bool str_among(struct str word, const char *words)
 {
-    for (struct str rest = str_of(words); rest.len;)
-        if (str_equal_nocase(word, str_cut(&rest, " ")))
+    while (words && *words)
+        if (str_equal_nocase(word, cut_word(&words)))
             return true;
     return false;
 }

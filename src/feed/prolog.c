@@ -42,13 +42,11 @@ static bool accept_junk(struct scan *scan, struct str before, struct str after)
     scan->junk += junk.len;
     if (!junk.len)
         return true;
-    if (scan->junk > JUNK_LIMIT || is_binary(junk))
-        return false;
     scan->in_notice = scan->in_notice || is_notice(junk);
-    if (scan->declared || scan->in_notice || is_mark(junk))
-        return true;
-    return !strchr("{[\"", junk.ptr[0]) && after.len &&
-           (str_starts(after, "<?xml") || before.ptr[before.len - 1] == '\n');
+    bool leads_to_xml = !strchr("{[\"", junk.ptr[0]) && after.len &&
+                        (str_starts(after, "<?xml") || before.ptr[before.len - 1] == '\n');
+    return (scan->declared || scan->in_notice || is_mark(junk) || leads_to_xml) &&
+           scan->junk <= JUNK_LIMIT && !is_binary(junk);
 }
 
 /* Moves `rest` to the next '<'. */

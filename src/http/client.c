@@ -2,13 +2,14 @@
 #include "http/client_internal.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #define MOST_IDLE_CONNECTIONS 256L
 
 struct client_socket {
-    struct list link;
     struct client *client;
     struct watch watch;
+    bool idle; /* libcurl has no interest in it just now */
 };
 
 void client_init(void)
@@ -16,24 +17,23 @@ void client_init(void)
     curl_global_init(CURL_GLOBAL_DEFAULT);
 }
 
+/* NULL for a handle of libcurl's own. */
+static struct handle *handle_of(CURL *easy)
+{
+    char *private = NULL;
+    curl_easy_getinfo(easy, CURLINFO_PRIVATE, &private);
+    return (void *)private;
+}
+
 static void act(struct client *client, curl_socket_t fd, int events)
 {
     int count;
     curl_multi_socket_action(client->multi, fd, events, &count);
     for (CURLMsg *message; (message = curl_multi_info_read(client->multi, &count));) {
-        char *private = NULL;
-        curl_easy_getinfo(message->easy_handle, CURLINFO_PRIVATE, &private);
-        struct handle *handle = (void *)private;
+        struct handle *handle = handle_of(message->easy_handle);
         if (message->msg == CURLMSG_DONE)
             handle->finished(handle, message->data.result);
     }
-}
-
-static void on_ready(void *arg, unsigned events)
-{
-    const struct client_socket *socket = arg;
-    act(socket->client, socket->watch.fd,
-        (events & LOOP_READ ? CURL_CSELECT_IN : 0) | (events & LOOP_WRITE ? CURL_CSELECT_OUT : 0));
 }
 
 static void on_timeout(void *client)
@@ -41,36 +41,68 @@ static void on_timeout(void *client)
     act(client, CURL_SOCKET_TIMEOUT, 0);
 }
 
-static void forget_socket(struct client_socket *socket)
+static void forget_socket(struct client *client, curl_socket_t fd)
 {
-    loop_watch(socket->client->loop, &socket->watch, 0);
-    list_remove(&socket->link);
+    struct client_socket *socket = map_remove(&client->sockets, MAP_KEY(fd));
+    if (socket)
+        loop_watch(client->loop, &socket->watch, 0);
     free(socket);
 }
 
-static int set_interest(CURL *easy, curl_socket_t fd, int what, void *arg, void *assigned)
+static void on_ready(void *arg, unsigned events)
 {
-    struct client *client = arg;
-    struct client_socket *socket = assigned;
-    char *handle = NULL;
-    curl_easy_getinfo(easy, CURLINFO_PRIVATE, &handle);
-    if (handle && what != CURL_POLL_REMOVE)
-        ((struct handle *)(void *)handle)->fd = fd;
-    if (what == CURL_POLL_REMOVE) {
-        if (socket)
-            forget_socket(socket);
-        return 0;
-    }
+    const struct client_socket *socket = arg;
+    if (socket->idle)
+        forget_socket(socket->client, socket->watch.fd);
+    else
+        act(socket->client, socket->watch.fd,
+            (events & LOOP_READ ? CURL_CSELECT_IN : 0) |
+                (events & LOOP_WRITE ? CURL_CSELECT_OUT : 0));
+}
+
+static void watch_socket(struct client *client, curl_socket_t fd, int what)
+{
+    struct client_socket *socket = map_get(&client->sockets, MAP_KEY(fd));
     if (!socket) {
         socket = xalloc(sizeof *socket);
         socket->client = client;
         socket->watch = (struct watch){.fd = fd, .ready = on_ready, .arg = socket};
-        list_append(&client->sockets, &socket->link);
-        curl_multi_assign(client->multi, fd, socket);
+        map_put(&client->sockets, MAP_KEY(fd), socket);
     }
+    socket->idle = false;
     loop_watch(client->loop, &socket->watch,
                (what & CURL_POLL_IN ? LOOP_READ : 0) | (what & CURL_POLL_OUT ? LOOP_WRITE : 0));
+}
+
+/* A connection that has brought a reply stays watched for the next, which saves two system calls.
+ * No other may: libcurl closes the resolver's, and those that lose a race, without telling us. */
+static void rest_socket(struct client *client, curl_socket_t fd, const struct handle *handle)
+{
+    struct client_socket *socket = map_get(&client->sockets, MAP_KEY(fd));
+    if (socket && handle && handle->answered && handle->fd == fd)
+        socket->idle = true;
+    else
+        forget_socket(client, fd);
+}
+
+static int set_interest(CURL *easy, curl_socket_t fd, int what, void *client, void *assigned)
+{
+    (void)assigned;
+    struct handle *handle = handle_of(easy);
+    if (what == CURL_POLL_REMOVE) {
+        rest_socket(client, fd, handle);
+        return 0;
+    }
+    if (handle)
+        handle->fd = fd;
+    watch_socket(client, fd, what);
     return 0;
+}
+
+static int close_socket(void *client, curl_socket_t fd)
+{
+    forget_socket(client, fd);
+    return close(fd);
 }
 
 static int set_timer(CURLM *multi, long delay_ms, void *arg)
@@ -93,7 +125,6 @@ struct client *client_new(struct loop *loop, const struct client_settings *setti
     client->multi = must(curl_multi_init());
     client->timer = (struct timer){.run = on_timeout, .arg = client};
     list_init(&client->running);
-    list_init(&client->sockets);
     curl_multi_setopt(client->multi, CURLMOPT_SOCKETFUNCTION, set_interest);
     curl_multi_setopt(client->multi, CURLMOPT_SOCKETDATA, client);
     curl_multi_setopt(client->multi, CURLMOPT_TIMERFUNCTION, set_timer);
@@ -107,8 +138,9 @@ void client_free(struct client *client)
     if (!client)
         return;
     curl_multi_cleanup(client->multi);
-    LIST_EACH (link, &client->sockets)
-        forget_socket(CONTAINER(link, struct client_socket, link));
+    MAP_EACH (node, &client->sockets)
+        forget_socket(client, ((struct client_socket *)node->value)->watch.fd);
+    map_clear(&client->sockets, NULL);
     timer_cancel(client->loop, &client->timer);
     free(client);
 }
@@ -125,6 +157,8 @@ void client_abort(struct client *client)
 void client_attach(struct client *client, struct handle *handle)
 {
     curl_easy_setopt(handle->easy, CURLOPT_PRIVATE, handle);
+    curl_easy_setopt(handle->easy, CURLOPT_CLOSESOCKETFUNCTION, close_socket);
+    curl_easy_setopt(handle->easy, CURLOPT_CLOSESOCKETDATA, client);
     if (client->aborted || curl_multi_add_handle(client->multi, handle->easy) != CURLM_OK)
         handle->finished(handle, CURLE_ABORTED_BY_CALLBACK);
     else

@@ -37,7 +37,7 @@ void client_free(struct client *client);
 void client_abort(struct client *client);
 
 struct private_pool *private_pool_new(void);
-/* No transfer may still be using it. */
+/* No transfer may still be using it, and the client that they ran on must still exist. */
 void private_pool_free(struct private_pool *pool);
 
 enum sending {

@@ -2,6 +2,7 @@
 #ifndef HTTP_CLIENT_INTERNAL_H
 #define HTTP_CLIENT_INTERNAL_H
 
+#include "base/map.h"
 #include "http/client.h"
 
 #include <curl/curl.h>
@@ -12,7 +13,7 @@ struct client {
     CURLM *multi;
     struct timer timer;
     struct list running; /* of struct handle */
-    struct list sockets;
+    struct map sockets;  /* those that are watched, by descriptor */
     bool aborted;
 };
 
@@ -24,7 +25,8 @@ struct private_pool {
 struct handle {
     struct list link;
     CURL *easy;
-    int fd; /* the socket that it last waited on, or -1 */
+    int fd;        /* the socket that it last waited on, or -1 */
+    bool answered; /* the head of its reply has come */
     void (*finished)(struct handle *handle, CURLcode code);
 };
 

@@ -137,7 +137,7 @@ static bool end_head(struct job *job)
     transfer->ends_by_closing = transfer->body.length < 0 && !str_is_nocase(coding, "chunked");
     transfer->response.status = (unsigned)status;
     transfer->response.headers = headers_end_to_end(&job->arena, &job->received);
-    transfer->has_head = true;
+    transfer->has_head = job->handle.answered = true;
     task_defer(job->client->loop, job->plan.owner);
     return true;
 }

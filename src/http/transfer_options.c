@@ -8,19 +8,19 @@ struct setup {
     const struct transfer_plan *plan;
 };
 
-static void append(struct arena *arena, struct curl_slist **list, const char *name,
-                   const char *value)
+/* libcurl only reads a list, so it can live in the arena. */
+struct fields {
+    struct curl_slist *first, *last;
+};
+
+static void append(struct arena *arena, struct fields *fields, const char *name, const char *value)
 {
     /* To libcurl "Name;" is an empty field, and "Name:" turns off one of its own. */
-    const char *line = !value   ? arena_printf(arena, "%s:", name)
-                       : *value ? arena_printf(arena, "%s: %s", name, value)
-                                : arena_printf(arena, "%s;", name);
-    *list = must(curl_slist_append(*list, line));
-}
-
-static void free_list(void *list)
-{
-    curl_slist_free_all(list);
+    const char *mark = !value ? ":" : *value ? ": " : ";";
+    struct curl_slist *field = ARENA_NEW(arena, struct curl_slist);
+    field->data = ARENA_JOIN(arena, str_of(name), str_of(mark), str_of(value));
+    *(fields->last ? &fields->last->next : &fields->first) = field;
+    fields->last = field;
 }
 
 static void set_fields(const struct setup *setup)
@@ -28,14 +28,13 @@ static void set_fields(const struct setup *setup)
     static const char *const added_by_libcurl[] = {"Accept", "Content-Type", "Expect",
                                                    "Proxy-Connection"};
     const struct headers *headers = &setup->plan->request->headers;
-    struct curl_slist *fields = NULL;
+    struct fields fields = {0};
     HEADERS_EACH (field, headers)
         append(setup->arena, &fields, field->name, field->value);
     for (size_t i = 0; i < COUNT(added_by_libcurl); i++)
         if (!headers_get(headers, added_by_libcurl[i]))
             append(setup->arena, &fields, added_by_libcurl[i], NULL);
-    arena_defer(setup->arena, free_list, fields);
-    curl_easy_setopt(setup->easy, CURLOPT_HTTPHEADER, fields);
+    curl_easy_setopt(setup->easy, CURLOPT_HTTPHEADER, fields.first);
 }
 
 /* These go to the parent proxy alone: with a CONNECT, or beside the request's own fields. */
@@ -43,13 +42,12 @@ static void set_fields_for_parent(const struct setup *setup)
 {
     const struct request *request = setup->plan->request;
     bool connects = setup->plan->sending == SEND_NOTHING || request->url.secure;
-    struct curl_slist *fields = NULL;
+    struct fields fields = {0};
     HEADERS_EACH (field, &request->headers)
         if (connects && header_is(field, "Via"))
             append(setup->arena, &fields, field->name, field->value);
     append(setup->arena, &fields, "Via", setup->settings->via);
-    arena_defer(setup->arena, free_list, fields);
-    curl_easy_setopt(setup->easy, CURLOPT_PROXYHEADER, fields);
+    curl_easy_setopt(setup->easy, CURLOPT_PROXYHEADER, fields.first);
 }
 
 static void set_route(const struct setup *setup)
@@ -60,7 +58,8 @@ static void set_route(const struct setup *setup)
     bool is_tunnel = !*url->target;
     bool absolute = parent && !url->secure;
     curl_easy_setopt(easy, CURLOPT_URL,
-                     arena_printf(setup->arena, "%s%s/", is_tunnel ? "http://" : "", url->origin));
+                     ARENA_JOIN(setup->arena, str_of(is_tunnel ? "http://" : ""),
+                                str_of(url->origin), str_of("/")));
     if (!is_tunnel)
         curl_easy_setopt(easy, CURLOPT_REQUEST_TARGET, absolute ? url->text : url->target);
     /* Empty strings override the environment, which often names this very proxy. */
@@ -132,6 +131,7 @@ void transfer_set_options(struct arena *arena, CURL *easy, const struct client_s
     set_connection(&setup);
     set_method_and_body(&setup);
     set_fields(&setup);
-    set_fields_for_parent(&setup);
+    if (settings->parent_proxy)
+        set_fields_for_parent(&setup);
     curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
 }

@@ -81,8 +81,8 @@ bool url_parse(struct arena *arena, const char *text, struct url *url, struct er
     if (!recall_origin(arena, str_upto(whole, (size_t)(target - text)), url, err))
         return false;
     if (*target != '/')
-        target = arena_join(arena, str_of("/"), str_of(target));
-    url->text = arena_join(arena, str_of(url->origin), str_of(target));
+        target = ARENA_JOIN(arena, str_of("/"), str_of(target));
+    url->text = ARENA_JOIN(arena, str_of(url->origin), str_of(target));
     url->target = url->text + strlen(url->origin);
     return true;
 }
@@ -149,7 +149,7 @@ const char *url_endpoint(struct arena *arena, const struct url *url)
 {
     struct str rest = str_of(url->target);
     struct str path = str_cut(&rest, "?;#");
-    return arena_join(arena, str_of(url->origin), path);
+    return ARENA_JOIN(arena, str_of(url->origin), path);
 }
 
 /* Copies the scheme and host, and returns what follows them. */

@@ -118,11 +118,11 @@ static enum step admit_to_upstream(struct flow *flow, const char *target)
     struct str base = str_of(upstream->text);
     if (str_ends_nocase(base, "/"))
         base.len--;
-    if (!url_parse(flow->arena, arena_join(flow->arena, base, str_of(target)), &request->url, &err))
+    if (!url_parse(flow->arena, ARENA_JOIN(flow->arena, base, str_of(target)), &request->url, &err))
         return flow_refuse(flow, 400, "%s", err.text);
     const char *host = headers_get(&request->headers, "Host");
     flow->own_origin =
-        arena_join(flow->arena, str_of("http://"),
+        ARENA_JOIN(flow->arena, str_of("http://"),
                    str_of(host ? host : address_host_port(&flow->exchange->peer->reached).text));
     flow->remote = false; /* whoever named the upstream means it to be reached */
     headers_set(flow->arena, &request->headers, "Host", upstream->authority);

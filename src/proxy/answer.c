@@ -53,8 +53,8 @@ static const char *cache_status(struct flow *flow)
                          : flow->found                    ? "stale"
                                                           : "miss";
     if (source == SOURCE_ORIGIN || (source == SOURCE_PATCHED && flow_heard_origin(flow)))
-        return arena_printf(flow->arena, "soapdish; fwd=%s%s", reason,
-                            errand->stored ? "; stored" : "");
+        return ARENA_JOIN(flow->arena, str_of("soapdish; fwd="), str_of(reason),
+                          str_of(errand->stored ? "; stored" : ""));
     if (flow->sharing.seat.stored && source == SOURCE_CACHE)
         return "soapdish; fwd=miss; collapsed";
     if (errand->confirmed)

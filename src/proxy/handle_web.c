@@ -184,10 +184,13 @@ static bool supersedes(struct flow *flow, const struct response *reply)
 /* Whether the reply could be stored. Only one that is fresh is any use to the reads that wait. */
 static bool weigh(struct flow *flow, const struct response *reply, struct freshness *freshness)
 {
-    int64_t now = clock_wall(), age = freshness_initial_age(&reply->headers, now, 0);
+    int64_t now = clock_wall();
     *freshness = freshness_by_rules(flow, reply, now);
-    flow->sharing.unfit = freshness_reuse(freshness, age, &reading_of(flow)->asked) != REUSE_FRESH;
-    return allows_storing(flow, reply, freshness);
+    bool allowed = allows_storing(flow, reply, freshness);
+    flow->sharing.unfit =
+        !allowed || freshness_reuse(freshness, freshness_initial_age(&reply->headers, now, 0),
+                                    &reading_of(flow)->asked) != REUSE_FRESH;
+    return allowed;
 }
 
 static enum interest wants(struct flow *flow, const struct response *start)

@@ -1,9 +1,12 @@
 """Keep-alive on both sides, and what must not be shared along with a connection."""
 
+from pathlib import Path
+
 import pytest
 
 from harness.origin import HANG_UP, numbered_answer, then_hang_up
 from harness.soap import UNANNOTATED
+from harness.waiting import wait_until
 from harness.wire import head, response
 
 # One thread has one pool of connections, so whatever can be reused will be.
@@ -47,6 +50,24 @@ def test_an_origin_that_closes_after_each_reply_is_not_offline(client, origin):
     with client.connect() as connection:
         for n in range(1, 6):
             assert client.call("GetNote", id=n, on=connection).answer == ("origin", f"answer {n}")
+
+
+def test_the_proxy_sleeps_when_an_origin_closes_an_idle_connection(proxy, client, origin):
+    def is_asleep():
+        threads = Path(f"/proc/{proxy.process.pid}/task").glob("*/status")
+        return all("State:\tS" in thread.read_text() for thread in threads)
+
+    gate = origin.gate()
+    origin.will(gate)
+    with client.connect() as connection:
+        connection.send(client.head("GET", "/a"))
+        origin.wait_for(1)
+        wait_until(is_asleep, "the proxy awaits the reply")
+        gate.open()
+        assert connection.read_response().body == b"answer 1"
+        origin.start()
+        wait_until(is_asleep, "the proxy has nothing to do")
+        assert client.get("/b", on=connection).body == b"answer 2"
 
 
 @pytest.mark.parametrize("operation, contents", [
