@@ -40,6 +40,10 @@ void xml_init(void);
 
 /* NULL if the source is ill-formed. The error gives the line, after the path if there is one. */
 xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err);
+/* Checks as much, but keeps only the elements of the first `depth` levels, and no text. A depth of
+ * 0 keeps everything. */
+xmlDoc *xml_outline(struct arena *arena, const struct xml_source *source, int depth,
+                    struct error *err);
 /* For a document from xml_parse(). */
 bool xml_was_utf8(const xmlDoc *doc);
 /* The line on which a parsed element's start tag ends. */

@@ -26,6 +26,7 @@ struct encoding {
 struct parse {
     const char *path;
     int skipped_lines, depth;
+    int outline; /* as for xml_outline(), or 0 */
     bool failed;
     struct error *err;
 };
@@ -47,9 +48,9 @@ void xml_init(void)
 static struct str declaration_of(struct str text)
 {
     text = str_trim(text);
-    size_t end = str_find(text, "?>");
-    bool declared = str_starts(text, "<?xml") && !str_starts(text, "<?xml-") && end < text.len;
-    return str_upto(text, declared ? end + 2 : 0);
+    bool begins = str_starts(text, "<?xml") && !str_starts(text, "<?xml-");
+    size_t end = begins ? str_find(text, "?>") : text.len;
+    return str_upto(text, end < text.len ? end + 2 : 0);
 }
 
 static const char *declared_encoding(struct arena *arena, struct str bytes)
@@ -147,7 +148,8 @@ static bool check_names(xmlParserCtxt *context)
 
 static void on_instruction(void *context, const xmlChar *target, const xmlChar *data)
 {
-    if (check_names(context))
+    const struct parse *parse = ((xmlParserCtxt *)context)->_private;
+    if (check_names(context) && !parse->outline)
         xmlSAX2ProcessingInstruction(context, target, data);
 }
 
@@ -175,6 +177,11 @@ static bool has_unwritable_namespace(int ns_count, const xmlChar **namespaces)
     return false;
 }
 
+static bool is_left_out(const struct parse *parse)
+{
+    return parse->outline && parse->depth > parse->outline;
+}
+
 static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
                      int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
                      const xmlChar **attributes)
@@ -199,6 +206,8 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
         stop(context, "a namespace may not have a '<', a tab or a line break");
         return;
     }
+    if (is_left_out(parse))
+        return;
     xmlSAX2StartElementNs(context, name, prefix, uri, ns_count, namespaces, attr_count,
                           default_count, attributes);
     /* A node's own line field stops at 65535. */
@@ -210,8 +219,10 @@ static void on_start(void *arg, const xmlChar *name, const xmlChar *prefix, cons
 static void on_end(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
 {
     const xmlParserCtxt *context = arg;
-    ((struct parse *)context->_private)->depth--;
-    xmlSAX2EndElementNs(arg, name, prefix, uri);
+    struct parse *parse = context->_private;
+    if (!is_left_out(parse))
+        xmlSAX2EndElementNs(arg, name, prefix, uri);
+    parse->depth--;
 }
 
 long xml_line(const xmlNode *element)
@@ -249,6 +260,24 @@ static bool has_crowded_tag(struct str text)
     return false;
 }
 
+static xmlParserCtxt *new_parser(struct parse *parse)
+{
+    xmlParserCtxt *context = must(xmlNewParserCtxt());
+    xmlSAXHandler *sax = context->sax;
+    context->_private = parse;
+    sax->serror = on_error;
+    sax->startElementNs = on_start;
+    sax->endElementNs = on_end;
+    sax->processingInstruction = on_instruction;
+    if (!parse->path)
+        sax->internalSubset = on_doctype;
+    if (parse->outline) {
+        sax->characters = sax->ignorableWhitespace = sax->cdataBlock = NULL;
+        sax->comment = NULL;
+    }
+    return context;
+}
+
 static xmlDoc *parse_utf8(struct str text, struct parse *parse)
 {
     /* Blank lines before the declaration are ill-formed, but scripts print them and clients cope.
@@ -269,18 +298,9 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
         note_failure(parse, 1, str_of("not an XML document"));
         return NULL;
     }
-    xmlParserCtxt *context = must(xmlNewParserCtxt());
-    context->_private = parse;
-    context->sax->serror = on_error;
-    context->sax->startElementNs = on_start;
-    context->sax->endElementNs = on_end;
-    context->sax->processingInstruction = on_instruction;
-    int options = XML_PARSE_NONET | XML_PARSE_IGNORE_ENC;
-    if (!parse->path) {
-        /* With no DTD there are no entities, so lifting the 10 MB limit on text is safe. */
-        context->sax->internalSubset = on_doctype;
-        options |= XML_PARSE_HUGE;
-    }
+    xmlParserCtxt *context = new_parser(parse);
+    /* With no DTD there are no entities, so lifting the 10 MB limit on text is safe. */
+    int options = XML_PARSE_NONET | XML_PARSE_IGNORE_ENC | (parse->path ? 0 : XML_PARSE_HUGE);
     xmlDoc *doc = xmlCtxtReadMemory(context, trimmed.ptr, (int)trimmed.len, NULL, NULL, options);
     xmlFreeParserCtxt(context);
     if (!doc)
@@ -288,7 +308,8 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
     return doc;
 }
 
-xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err)
+xmlDoc *xml_outline(struct arena *arena, const struct xml_source *source, int depth,
+                    struct error *err)
 {
     struct encoding *encoding = ARENA_NEW(arena, struct encoding);
     struct str text;
@@ -297,7 +318,7 @@ xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct e
             error_prefix(err, "%s", source->path);
         return NULL;
     }
-    struct parse parse = {.path = source->path, .err = err};
+    struct parse parse = {.path = source->path, .outline = depth, .err = err};
     xmlDoc *doc = parse_utf8(text, &parse);
     if (!doc)
         return NULL;
@@ -306,6 +327,11 @@ xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct e
     encoding->declared_in_ascii = str_equal(declaration_of(source->bytes), encoding->declaration);
     doc->_private = encoding;
     return parse.failed ? NULL : doc;
+}
+
+xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err)
+{
+    return xml_outline(arena, source, 0, err);
 }
 
 bool xml_was_utf8(const xmlDoc *doc)

@@ -73,7 +73,7 @@ static enum verdict judge(struct flow *flow, const struct response *reply)
     if (reply->status == 200 && is_opaque(reply) &&
         str_ends_nocase(headers_media_type(&reply->headers), "xml"))
         return VERDICT_KEEP;
-    if (!envelope_open(flow->arena, &reply->headers, reply->body, &envelope, NULL))
+    if (!envelope_outline(flow->arena, &reply->headers, reply->body, &envelope))
         return reply->status / 100 == 4 || reply->status == 503 ? VERDICT_REFUSAL : VERDICT_OTHER;
     reach_note_service(flow->services->reach, call->subject.endpoint);
     if (fault_read(&envelope, NULL))

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #define SAMPLE_SIZE ((size_t)16 << 10)
+#define PAYLOAD_DEPTH 3
 
 const char *soap_namespace(enum soap_version version)
 {
@@ -58,8 +59,8 @@ static bool find_parts(struct envelope *envelope, xmlDoc *doc, struct error *err
     return true;
 }
 
-bool envelope_open(struct arena *arena, const struct headers *headers, struct str body,
-                   struct envelope *envelope, struct error *err)
+static bool open_to(int depth, struct arena *arena, const struct headers *headers, struct str body,
+                    struct envelope *envelope, struct error *err)
 {
     *envelope = (struct envelope){.arena = arena, .coding = coding_of(headers)};
     if (!coding_decode(arena, envelope->coding, body, &envelope->plain, err))
@@ -73,10 +74,22 @@ bool envelope_open(struct arena *arena, const struct headers *headers, struct st
         type = headers_get(&envelope->mime.root->headers, "Content-Type");
     }
     struct xml_source source = {envelope->xml, header_parameter(arena, type, "charset"), NULL};
-    xmlDoc *doc = xml_parse(arena, &source, err);
+    xmlDoc *doc = xml_outline(arena, &source, depth, err);
     if (!doc)
         return FAIL_WITHIN(err, "its XML is ill-formed");
     return find_parts(envelope, doc, err);
+}
+
+bool envelope_open(struct arena *arena, const struct headers *headers, struct str body,
+                   struct envelope *envelope, struct error *err)
+{
+    return open_to(0, arena, headers, body, envelope, err);
+}
+
+bool envelope_outline(struct arena *arena, const struct headers *headers, struct str body,
+                      struct envelope *envelope)
+{
+    return open_to(PAYLOAD_DEPTH, arena, headers, body, envelope, NULL);
 }
 
 struct str envelope_rewrite(const struct envelope *envelope)

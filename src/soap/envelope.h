@@ -43,6 +43,9 @@ bool soap_claimed(struct arena *arena, const struct headers *headers, struct str
 
 bool envelope_open(struct arena *arena, const struct headers *headers, struct str body,
                    struct envelope *envelope, struct error *err);
+/* The same, but the children of Header and Body are left empty, which saves most of the cost. */
+bool envelope_outline(struct arena *arena, const struct headers *headers, struct str body,
+                      struct envelope *envelope);
 /* The body again, after changes to the tree, with its charset, attachments and compression. */
 struct str envelope_rewrite(const struct envelope *envelope);
 

@@ -69,12 +69,15 @@ static void check_answers(const struct envelope *request, const char *action)
 void fuzz(struct arena *arena, struct str input)
 {
     struct request request = read_request(arena, input);
-    struct envelope envelope;
+    struct envelope envelope, outline;
     struct str shown = str_of(mask_body(arena, &request.headers, request.body));
     CHECK(text_valid_utf8(shown) == shown.len);
     soap_claimed(arena, &request.headers, request.body, &envelope.version);
-    if (!envelope_open(arena, &request.headers, request.body, &envelope, NULL))
+    bool opens = envelope_open(arena, &request.headers, request.body, &envelope, NULL);
+    CHECK(envelope_outline(arena, &request.headers, request.body, &outline) == opens);
+    if (!opens)
         return;
+    CHECK(fault_read(&outline, NULL) == fault_read(&envelope, NULL));
     CHECK(!envelope.header || envelope_may_have_header(envelope.plain));
     fault_read(&envelope, &(struct fault){0});
     check_blanks(&request, &envelope);

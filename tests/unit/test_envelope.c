@@ -37,6 +37,12 @@ TEST(what_cannot_be_opened_is_explained)
     } cases[] = {
         {"", "", "empty"},
         {"", "<a>\n<b></a>", "ill-formed: line 2"},
+        {"", "<Envelope xmlns='" NS_SOAP11 "'><Body><a><b><c></b></a></Body></Envelope>",
+         "mismatch"},
+        {"", "<Envelope xmlns='" NS_SOAP11 "'><Body><a><b><x:c/></b></a></Body></Envelope>",
+         "prefix x"},
+        {"", "<Envelope xmlns='" NS_SOAP11 "'><Body><a><b>&nbsp;</b></a></Body></Envelope>",
+         "nbsp"},
         {"", "<Envelope><Body/></Envelope>", "not a SOAP 1.1 or 1.2 Envelope"},
         {"", "<Envelope xmlns='" NS_SOAP11 "'/>", "no Body"},
         {"", "<Envelope xmlns='" NS_SOAP11 "'><Body/><Body/></Envelope>", "more than one"},
@@ -53,7 +59,20 @@ TEST(what_cannot_be_opened_is_explained)
         struct envelope envelope;
         assert_refused(envelope_open(scratch, &headers, str_of(cases[i].body), &envelope, &problem),
                        cases[i].words);
+        assert_false(envelope_outline(scratch, &headers, str_of(cases[i].body), &envelope));
     }
+}
+
+TEST(an_outline_ends_at_the_payload)
+{
+    struct envelope envelope;
+    struct str body = str_of(
+        "<Envelope xmlns='" NS_SOAP11
+        "'><Body> <a>x<Fault/><![CDATA[y]]><?z?></a><!-- --><Fault><b/></Fault></Body></Envelope>");
+    assert_true(envelope_outline(scratch, &(struct headers){0}, body, &envelope));
+    assert_true(xml_is(envelope.payload, NS_SOAP11, "a"));
+    assert_null(envelope.payload->children);
+    assert_true(fault_read(&envelope, NULL));
 }
 
 TEST(the_payload_is_the_first_root_in_the_body)
@@ -165,6 +184,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CASE(soap_is_recognised_by_headers_or_content),
         CASE(what_cannot_be_opened_is_explained),
+        CASE(an_outline_ends_at_the_payload),
         CASE(the_payload_is_the_first_root_in_the_body),
         CASE(the_action_is_found_where_its_version_puts_it),
         CASE(parts_are_split_at_whole_delimiter_lines),
