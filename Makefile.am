@@ -22,19 +22,20 @@ soapdish_SOURCES = \
 # All but the command line, so that unit tests can link it.
 noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES = \
-    src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/buf.c \
-    src/base/buf.h src/base/clock.c src/base/clock.h src/base/descriptor.c src/base/descriptor.h \
-    src/base/doorbell.c src/base/doorbell.h src/base/error.c src/base/error.h src/base/file.c \
-    src/base/file.h src/base/flags.c src/base/flags.h src/base/hash.c src/base/hash.h \
-    src/base/ini_file.c src/base/ini_file.h src/base/json.c src/base/json.h src/base/list.h \
-    src/base/log.c src/base/log.h src/base/loop.c src/base/loop.h src/base/map.c src/base/map.h \
-    src/base/mem.c src/base/mem.h src/base/pack.c src/base/pack.h src/base/pattern.c \
-    src/base/pattern.h src/base/poller.h src/base/poller_epoll.c src/base/poller_poll.c \
-    src/base/pool.c src/base/pool.h src/base/scratch_file.c src/base/scratch_file.h \
-    src/base/seal.c src/base/seal.h src/base/secret.c src/base/secret.h src/base/signal_source.c \
-    src/base/signal_source.h src/base/signals.c src/base/signals.h src/base/str.c src/base/str.h \
-    src/base/text.c src/base/text.h src/base/thread.c src/base/thread.h src/base/xml.c \
-    src/base/xml.h src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
+    src/base/arena.c src/base/arena.h src/base/base64.c src/base/base64.h src/base/batcher.c \
+    src/base/batcher.h src/base/buf.c src/base/buf.h src/base/clock.c src/base/clock.h \
+    src/base/descriptor.c src/base/descriptor.h src/base/doorbell.c src/base/doorbell.h \
+    src/base/error.c src/base/error.h src/base/file.c src/base/file.h src/base/flags.c \
+    src/base/flags.h src/base/hash.c src/base/hash.h src/base/ini_file.c src/base/ini_file.h \
+    src/base/json.c src/base/json.h src/base/list.h src/base/log.c src/base/log.h src/base/loop.c \
+    src/base/loop.h src/base/map.c src/base/map.h src/base/mem.c src/base/mem.h src/base/pack.c \
+    src/base/pack.h src/base/pattern.c src/base/pattern.h src/base/poller.h \
+    src/base/poller_epoll.c src/base/poller_poll.c src/base/pool.c src/base/pool.h \
+    src/base/scratch_file.c src/base/scratch_file.h src/base/seal.c src/base/seal.h \
+    src/base/secret.c src/base/secret.h src/base/signal_source.c src/base/signal_source.h \
+    src/base/signals.c src/base/signals.h src/base/str.c src/base/str.h src/base/text.c \
+    src/base/text.h src/base/thread.c src/base/thread.h src/base/xml.c src/base/xml.h \
+    src/base/xml_io.c src/base/xpath.c src/base/xpath.h \
     queue/change.c queue/index.c queue/index.h queue/internal.h queue/item_file.c \
     queue/item_file.h queue/queue.c queue/queue.h queue/recover.c queue/sync.c queue/sync.h \
     src/tls/authority.c src/tls/authority.h src/tls/authority_files.c src/tls/authority_files.h \
@@ -76,11 +77,11 @@ libsoapdish_a_SOURCES = \
     src/wsdl/supply.c src/wsdl/supply.h src/wsdl/values.c src/wsdl/values.h src/wsdl/wildcard.c \
     src/wsdl/wildcard.h src/wsdl/words.c src/wsdl/words.h src/wsdl/wsdl.c src/wsdl/wsdl.h \
     src/wsdl/wsdl11.c src/wsdl/wsdl20.c \
-    src/cache/cache.c src/cache/cache.h src/cache/database.c src/cache/database.h \
-    src/cache/entry.c src/cache/entry.h src/cache/freshness.c src/cache/freshness.h \
-    src/cache/get_key.c src/cache/get_key.h src/cache/residents.c src/cache/residents.h \
-    src/cache/store.c src/cache/store.h src/cache/trap.c src/cache/trap.h src/cache/vary.c \
-    src/cache/vary.h \
+    src/cache/cache.c src/cache/cache.h src/cache/cache_internal.h src/cache/database.c \
+    src/cache/database.h src/cache/entry.c src/cache/entry.h src/cache/freshness.c \
+    src/cache/freshness.h src/cache/get_key.c src/cache/get_key.h src/cache/intake.c \
+    src/cache/residents.c src/cache/residents.h src/cache/store.c src/cache/store.h \
+    src/cache/trap.c src/cache/trap.h src/cache/vary.c src/cache/vary.h \
     src/offline/attempt.c src/offline/attempt.h src/offline/author.c src/offline/author.h \
     src/offline/call.c src/offline/call.h src/offline/change.c src/offline/change.h \
     src/offline/criteria.c src/offline/criteria.h src/offline/effect.h src/offline/fields.c \
@@ -108,11 +109,11 @@ libsoapdish_a_SOURCES = \
     src/proxy/grabber.h src/proxy/handle_catalog.c src/proxy/handle_document.c \
     src/proxy/handle_feed.c src/proxy/handle_feedback.c src/proxy/handle_plain.c \
     src/proxy/handle_soap.c src/proxy/handle_tape.c src/proxy/handle_web.c src/proxy/handler.h \
-    src/proxy/hub_keeper.c src/proxy/hub_keeper.h src/proxy/judge.c src/proxy/prefetch.c \
-    src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h src/proxy/reading.c \
-    src/proxy/reading.h src/proxy/recall.c src/proxy/report.c src/proxy/shortcuts.c \
-    src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h src/proxy/stand_in.c \
-    src/proxy/worker.c src/proxy/worker.h
+    src/proxy/hub_keeper.c src/proxy/hub_keeper.h src/proxy/judge.c src/proxy/keep.c \
+    src/proxy/prefetch.c src/proxy/prefetch.h src/proxy/proxy.c src/proxy/proxy.h \
+    src/proxy/reading.c src/proxy/reading.h src/proxy/recall.c src/proxy/report.c \
+    src/proxy/shortcuts.c src/proxy/shortcuts.h src/proxy/soap_profile.c src/proxy/soap_profile.h \
+    src/proxy/stand_in.c src/proxy/worker.c src/proxy/worker.h
 
 EXTRA_DIST = .clang-format .clang-tidy LICENSE README.md contrib docs setup.cfg tests/bench \
     tests/e2e tests/samples wsdl-annotations

@@ -1,42 +1,16 @@
-#include "cache/cache.h"
+#include "cache/cache_internal.h"
 
 #include "base/clock.h"
 #include "base/log.h"
-#include "cache/residents.h"
 #include "evict/rulebook.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#define STAMP_COUNT 4096
-#define ENTRY_OVERHEAD 200
-#define TAG_OVERHEAD 64
 #define RECENCY_BATCH 10000
-#define ATTEMPTS_WHEN_FULL 4
 
-struct cache {
-    struct store *store;
-    struct cache_limits limits;
-    struct rulebook *rulebook; /* NULL if the policy heeds no rules */
-
-    /* Held by whoever changes the store, and taken before `lock`. */
-    pthread_mutex_t writing;
-    /* The ticket at which a tag was last invalidated. Tags share stamps, which at worst keeps an
-     * answer from being stored once. */
-    uint64_t stamps[STAMP_COUNT];
-    _Atomic uint64_t ticket;
-    bool unsynced, failing;
-
-    /* Never held across a disk wait. Only an entry that is among the residents exists for readers.
-     */
-    pthread_mutex_t lock;
-    struct residents residents;
-    uint32_t edition;
-};
-
-/* With `writing` held. Says so once, not for each request, when the disk fills. */
-static bool note_result(struct cache *cache, int code)
+/* Says so once, not for each request, when the disk fills. */
+bool cache_note_result(struct cache *cache, int code)
 {
     if (code != 0 && !cache->failing)
         log_line(LOG_ERROR, "cannot write to the cache: %s", store_error(code));
@@ -56,24 +30,29 @@ static bool over_limit(const struct cache *cache, uint64_t bytes)
            (cache->limits.entries && residents_count(&cache->residents) > cache->limits.entries);
 }
 
-/* With `writing` held. Evicts what is too old, and then enough to fit in `bytes`. `newcomer` is
- * the key being stored, or NULL. */
-static void make_room(struct cache *cache, uint64_t bytes, const struct digest *newcomer)
+void cache_evict(struct cache *cache, uint64_t bytes, const struct digest *newcomer,
+                 struct arena *arena, struct digests *evicted)
 {
-    struct arena arena = {0};
-    struct digests evicted = {0};
     pthread_mutex_lock(&cache->lock);
     for (struct resident *next; (next = residents_oldest(&cache->residents));) {
         if (!too_old(cache, next) && !over_limit(cache, bytes))
             break;
         if (!too_old(cache, next))
             next = residents_victim(&cache->residents, newcomer);
-        digests_add(&arena, &evicted, &next->place.key);
-        residents_remove(&cache->residents, &evicted.items[evicted.count - 1]);
+        digests_add(arena, evicted, &next->place.key);
+        residents_remove(&cache->residents, &evicted->items[evicted->count - 1]);
     }
     pthread_mutex_unlock(&cache->lock);
+}
+
+/* With `writing` held. */
+static void keep_to_limits(struct cache *cache)
+{
+    struct arena arena = {0};
+    struct digests evicted = {0};
+    cache_evict(cache, cache->limits.bytes, NULL, &arena, &evicted);
     if (evicted.count)
-        note_result(cache, store_remove(cache->store, evicted));
+        cache_note_result(cache, store_remove(cache->store, evicted));
     arena_free(&arena);
 }
 
@@ -89,7 +68,7 @@ static size_t discard(struct cache *cache, struct digests keys)
         found += residents_remove(&cache->residents, &keys.items[i]);
     pthread_mutex_unlock(&cache->lock);
     int code = store_remove(cache->store, keys);
-    if (!note_result(cache, code ? code : store_sync(cache->store)))
+    if (!cache_note_result(cache, code ? code : store_sync(cache->store)))
         store_condemn(cache->store);
     return found;
 }
@@ -112,7 +91,7 @@ struct cache *cache_open(const char *dir, struct cache_limits limits, struct err
     residents_init(&cache->residents, limits.eviction);
     store_each(store, restore, &cache->residents);
     residents_sort(&cache->residents);
-    make_room(cache, limits.bytes, NULL);
+    keep_to_limits(cache);
     if (limits.eviction != EVICTION_LRU)
         cache->rulebook = rulebook_open(dir, limits.eviction);
     return cache;
@@ -188,75 +167,6 @@ uint64_t cache_ticket(struct cache *cache)
     return atomic_load(&cache->ticket);
 }
 
-static bool overtaken(const struct cache *cache, struct hashes tags, uint64_t ticket)
-{
-    for (size_t i = 0; i < tags.count; i++)
-        if (cache->stamps[tags.items[i] % STAMP_COUNT] > ticket)
-            return true;
-    return false;
-}
-
-/* With `writing` held, under which no other thread adds or removes a resident. */
-static bool write_entry(struct cache *cache, const struct cache_entry *entry, struct str bytes,
-                        struct usage usage)
-{
-    /* The database can fill before the limit does, when its free pages are too scattered. */
-    uint64_t room = cache->limits.bytes;
-    for (int attempt = 1;; attempt++, room = cache->residents.bytes / 4 * 3) {
-        make_room(cache, room, &entry->key);
-        if (!residents_find(&cache->residents, &entry->key))
-            return false;
-        int code = store_put(cache->store, &entry->key, bytes, usage, entry->tags);
-        if (!store_is_full(code) || attempt == ATTEMPTS_WHEN_FULL)
-            return note_result(cache, code);
-    }
-}
-
-static bool insert(struct cache *cache, const struct cache_entry *entry, struct str bytes)
-{
-    struct usage usage = {
-        .stored = entry->stored,
-        .size = bytes.len + ENTRY_OVERHEAD + TAG_OVERHEAD * entry->tags.count,
-        .evict_last = entry->evict_last,
-    };
-    if (usage.size > cache->limits.bytes)
-        return false;
-    pthread_mutex_lock(&cache->lock);
-    bool is_new = !residents_find(&cache->residents, &entry->key);
-    struct resident *resident = residents_add(&cache->residents, &entry->key, usage);
-    resident->unwritten = is_new;
-    resident->edition = ++cache->edition;
-    usage = resident_usage(resident);
-    pthread_mutex_unlock(&cache->lock);
-
-    if (!write_entry(cache, entry, bytes, usage))
-        return false;
-    pthread_mutex_lock(&cache->lock);
-    resident->unwritten = false;
-    resident->edition = ++cache->edition;
-    pthread_mutex_unlock(&cache->lock);
-    return true;
-}
-
-bool cache_put(struct cache *cache, const struct cache_entry *entry, uint64_t ticket)
-{
-    struct arena arena = {0};
-    struct str bytes = cache_entry_encode(&arena, entry);
-    struct digest key = entry->key;
-    pthread_mutex_lock(&cache->writing);
-    bool current = !overtaken(cache, entry->tags, ticket);
-    bool stored = current && insert(cache, entry, bytes);
-    if (current && !stored) { /* what was there has been superseded, even so */
-        pthread_mutex_lock(&cache->lock);
-        residents_remove(&cache->residents, &key);
-        pthread_mutex_unlock(&cache->lock);
-        store_remove(cache->store, (struct digests){&key, 1});
-    }
-    pthread_mutex_unlock(&cache->writing);
-    arena_free(&arena);
-    return stored;
-}
-
 void cache_invalidate(struct cache *cache, struct hashes tags)
 {
     struct arena arena = {0};
@@ -309,7 +219,7 @@ static size_t save_recency(struct cache *cache)
     }
     pthread_mutex_unlock(&cache->lock);
     if (keys.count)
-        note_result(cache, store_set_usage(cache->store, keys, usages));
+        cache_note_result(cache, store_set_usage(cache->store, keys, usages));
     arena_free(&arena);
     return keys.count;
 }
@@ -317,7 +227,7 @@ static size_t save_recency(struct cache *cache)
 void cache_maintain(struct cache *cache)
 {
     pthread_mutex_lock(&cache->writing);
-    make_room(cache, cache->limits.bytes, NULL);
+    keep_to_limits(cache);
     for (size_t saved = RECENCY_BATCH,
                 left = residents_count(&cache->residents) / RECENCY_BATCH + 1;
          saved == RECENCY_BATCH && left > 0; left--)

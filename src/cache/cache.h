@@ -42,6 +42,15 @@ uint64_t cache_ticket(struct cache *cache);
 /* Blocks. Returns whether the entry is now stored. */
 bool cache_put(struct cache *cache, const struct cache_entry *entry, uint64_t ticket);
 
+struct offer {
+    const struct cache_entry *entry;
+    uint64_t ticket;
+    bool stored; /* the result */
+};
+
+/* Blocks. As cache_put() for each in turn, but they share commits. */
+void cache_put_all(struct cache *cache, struct offer *offers, size_t count);
+
 /* Blocks. Removes the entries that have any of the tags. */
 void cache_invalidate(struct cache *cache, struct hashes tags);
 /* Blocks. Returns how many of them were there. */

@@ -187,19 +187,27 @@ static int remove_one(struct database *db, MDB_txn *txn, const struct digest *ke
     return code;
 }
 
-int database_put(struct database *db, const struct digest *key, struct str bytes,
-                 struct usage usage, struct hashes tags)
+static int put_one(struct database *db, MDB_txn *txn, const struct row *row)
 {
-    MDB_txn *txn = NULL;
-    MDB_val name = key_of(key), value = value_of(bytes);
-    int code = mdb_txn_begin(db->env, NULL, 0, &txn);
-    code = code ? code : remove_one(db, txn, key);
+    const struct digest *key = &row->key;
+    struct hashes tags = row->tags;
+    MDB_val name = key_of(key), value = value_of(row->bytes);
+    int code = remove_one(db, txn, key);
     code = code ? code : mdb_put(txn, db->entries, &name, &value, 0);
-    code = code ? code : put_usage(db, txn, key, usage, tags);
+    code = code ? code : put_usage(db, txn, key, row->usage, tags);
     for (size_t i = 0; code == 0 && i < tags.count; i++) {
         MDB_val tag = {sizeof tags.items[i], &tags.items[i]}, tagged = key_of(key);
         code = mdb_put(txn, db->tags, &tag, &tagged, 0);
     }
+    return code;
+}
+
+int database_put(struct database *db, const struct row *rows, size_t count)
+{
+    MDB_txn *txn = NULL;
+    int code = mdb_txn_begin(db->env, NULL, 0, &txn);
+    for (size_t i = 0; code == 0 && i < count; i++)
+        code = put_one(db, txn, &rows[i]);
     return conclude(txn, code);
 }
 
@@ -314,11 +322,10 @@ static void touch(void *sum, MDB_val key, MDB_val value)
 int database_exercise(struct database *db)
 {
     char sink;
-    struct digest unused = {{0}};
+    struct row trial = {.bytes = str_of("?")};
     int code = walk(db, db->entries, NULL, touch, &sink);
     code = code ? code : walk(db, db->usage, NULL, touch, &sink);
     code = code ? code : walk(db, db->tags, NULL, touch, &sink);
-    code =
-        code ? code : database_put(db, &unused, str_of("?"), (struct usage){0}, (struct hashes){0});
-    return code ? code : database_remove(db, (struct digests){&unused, 1});
+    code = code ? code : database_put(db, &trial, 1);
+    return code ? code : database_remove(db, (struct digests){&trial.key, 1});
 }

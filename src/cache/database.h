@@ -25,8 +25,7 @@ int database_find_tagged(struct database *db, struct arena *arena, struct hashes
 int database_each(struct database *db, void (*visit)(void *, const struct digest *, struct usage),
                   void *arg);
 
-int database_put(struct database *db, const struct digest *key, struct str bytes,
-                 struct usage usage, struct hashes tags);
+int database_put(struct database *db, const struct row *rows, size_t count);
 int database_remove(struct database *db, struct digests keys);
 int database_set_usage(struct database *db, struct digests keys, const struct usage *usages);
 int database_sync(struct database *db);

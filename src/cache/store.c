@@ -205,10 +205,9 @@ int store_each(struct store *store, void (*visit)(void *, const struct digest *,
     RETURN_TRAPPED(store, database_each(db, visit, arg));
 }
 
-int store_put(struct store *store, const struct digest *key, struct str bytes, struct usage usage,
-              struct hashes tags)
+int store_put(struct store *store, const struct row *rows, size_t count)
 {
-    RETURN_TRAPPED(store, database_put(db, key, bytes, usage, tags));
+    RETURN_TRAPPED(store, database_put(db, rows, count));
 }
 
 int store_remove(struct store *store, struct digests keys)

@@ -24,6 +24,14 @@ struct digests {
 
 void digests_add(struct arena *arena, struct digests *digests, const struct digest *digest);
 
+/* All that is kept of an entry. */
+struct row {
+    struct digest key;
+    struct str bytes;
+    struct usage usage;
+    struct hashes tags;
+};
+
 struct store;
 
 /* Checks the database in a child process, so call it before starting threads. A damaged one is
@@ -45,8 +53,8 @@ int store_find_tagged(struct store *store, struct arena *arena, struct hashes ta
 int store_each(struct store *store, void (*visit)(void *, const struct digest *, struct usage),
                void *arg);
 
-int store_put(struct store *store, const struct digest *key, struct str bytes, struct usage usage,
-              struct hashes tags);
+/* All or none. */
+int store_put(struct store *store, const struct row *rows, size_t count);
 int store_remove(struct store *store, struct digests keys);
 /* `usages` runs parallel to `keys`. */
 int store_set_usage(struct store *store, struct digests keys, const struct usage *usages);

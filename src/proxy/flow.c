@@ -44,7 +44,7 @@ static const struct {
     [STEP_GATHER] = {.run = step_gather},
     [STEP_JUDGE] = {step_judge, PARSES, POOL_PARSING},
     [STEP_CHASE] = {.run = step_chase},
-    [STEP_STORE] = {step_store, BLOCKS, POOL_CACHE},
+    [STEP_STORE] = {.cost = BLOCKS}, /* in batches; see go_to_pool() */
     [STEP_STUDY] = {step_study, BLOCKS, POOL_FEEDS},
     [STEP_CONNECT] = {.run = step_connect},
     [STEP_CERTIFY] = {step_certify, BLOCKS, POOL_PARSING},
@@ -78,11 +78,22 @@ static void run_on_pool(void *arg)
     flow->step = steps[flow->step].run(flow);
 }
 
-static void return_from_pool(void *arg)
+void flow_return(void *arg)
 {
     struct flow *flow = arg;
     flow->on_pool = false;
     drive(flow);
+}
+
+static void go_to_pool(struct flow *flow)
+{
+    struct worker *worker = flow->worker;
+    flow->on_pool = true;
+    if (flow->step == STEP_STORE)
+        batcher_add(worker->storing, flow);
+    else
+        pool_run(worker->workshop->pools[steps[flow->step].pool], run_on_pool, worker->loop,
+                 flow_return, flow);
 }
 
 static void drive(void *arg)
@@ -90,9 +101,7 @@ static void drive(void *arg)
     struct flow *flow = arg;
     while (!flow->on_pool) {
         if (needs_pool(flow)) {
-            flow->on_pool = true;
-            pool_run(flow->worker->workshop->pools[steps[flow->step].pool], run_on_pool,
-                     flow->worker->loop, return_from_pool, flow);
+            go_to_pool(flow);
             return;
         }
         enum step next = steps[flow->step].run(flow);

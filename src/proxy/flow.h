@@ -49,6 +49,7 @@ enum step {
     /* judge.c */
     STEP_JUDGE,
     STEP_CHASE,
+    /* keep.c */
     STEP_STORE,
     STEP_STUDY,
     /* connect.c */
@@ -154,6 +155,9 @@ void flow_start(void *arg, struct exchange *exchange);
 /* A flow that is yet to be given an exchange or a chore, and then to be woken. */
 struct flow *flow_new(struct worker *worker, struct arena *arena);
 
+/* Goes on with a flow that is back from a pool. */
+void flow_return(void *arg);
+
 /* Whether no client awaits an answer, or the rest of one. */
 bool flow_is_over(const struct flow *flow);
 /* Whether the steady clock has reached `time`. If not, the flow will be woken when it has. */
@@ -189,6 +193,8 @@ enum interest flow_interest(struct flow *flow, const struct response *start);
 void flow_add_outdated(struct flow *flow, const struct response *reply);
 /* For a transfer that is no longer running. */
 enum step flow_end_transfer(struct flow *flow);
+/* The next step, once the errand says what the cache is to be told. */
+enum step flow_tell_cache(struct flow *flow);
 /* Lets go of the reads that wait for its reply. */
 void flow_land(struct flow *flow);
 /* Lands, and tells the handler. Does nothing the second time. */
@@ -207,7 +213,9 @@ step_fn step_serve_stored, step_overlay, step_amend, step_fabricate, step_enqueu
 step_fn step_board, step_ride;
 step_fn step_forward, step_await, step_follow;
 step_fn step_weigh, step_gather;
-step_fn step_judge, step_chase, step_store, step_study;
+step_fn step_judge, step_chase;
+batch_fn steps_store; /* which sets the next step of each flow itself */
+step_fn step_study;
 step_fn step_connect, step_certify, step_greet, step_receive, step_dial;
 step_fn step_answer;
 

@@ -1,4 +1,4 @@
-/* The steps that weigh a reply that has ended, and tell the cache. */
+/* The steps that weigh a reply that has ended, and decide what the cache is to be told. */
 #include "proxy/flow.h"
 
 #include "base/clock.h"
@@ -6,7 +6,6 @@
 #include "http/chase.h"
 #include "http/conditional.h"
 #include "http/portal.h"
-#include "proxy/challenge.h"
 
 /* RFC 9111, 4.4 */
 void flow_add_outdated(struct flow *flow, const struct response *reply)
@@ -27,23 +26,6 @@ void flow_add_outdated(struct flow *flow, const struct response *reply)
     }
 }
 
-static enum step after_store(const struct flow *flow)
-{
-    bool amends = flow->waiting.count && flow->answer.source == SOURCE_ORIGIN &&
-                  !flow->answer.given &&
-                  (flow->errand.reply.status == 200 || flow->errand.reply.status == 500);
-    return amends ? STEP_AMEND : STEP_ANSWER;
-}
-
-static enum step conclude(struct flow *flow)
-{
-    const struct errand *errand = &flow->errand;
-    return errand->outdates || errand->keep || errand->discard ||
-                   challenge_has_news(flow, &errand->reply)
-               ? STEP_STORE
-               : after_store(flow);
-}
-
 static enum step on_broken(struct flow *flow)
 {
     const char *failure = flow->errand.transfer->failure, *origin = flow->request.url.origin;
@@ -58,7 +40,7 @@ static enum step on_broken(struct flow *flow)
                     "the request was sent to %s, but %s. Its outcome is unknown, and it was not "
                     "queued. Check whether it took effect before you repeat it",
                     origin, failure);
-    return conclude(flow);
+    return flow_tell_cache(flow);
 }
 
 static void answer_with_reply(struct flow *flow)
@@ -89,7 +71,7 @@ static enum step pass_on(struct flow *flow, enum verdict verdict)
     errand->outdates = verdict != VERDICT_REFUSAL && flow->profile.outdates.count > 0;
     reach_note_up(flow->services->reach, flow->request.url.origin);
     answer_with_reply(flow);
-    return conclude(flow);
+    return flow_tell_cache(flow);
 }
 
 static enum step on_portal(struct flow *flow)
@@ -181,48 +163,4 @@ enum step step_chase(struct flow *flow)
     bool keep = result == CHASE_MOVED && request_is(&flow->request, "GET") &&
                 flow->entry.response.status != 200;
     return pass_on(flow, keep ? VERDICT_KEEP : VERDICT_OTHER);
-}
-
-static void keep_reply(struct flow *flow)
-{
-    const struct profile *profile = &flow->profile;
-    struct errand *errand = &flow->errand;
-    struct cache_entry entry = {
-        .key = profile->key,
-        .url = url_masked(flow->arena, flow->request.url.text, URL_MASK_SECRETS),
-        .operation = profile->name,
-        .tags = profile->tags,
-        .evict_last = profile->evict_last,
-        .local = errand->transfer->local,
-    };
-    if (flow->handler->shape)
-        flow->handler->shape(flow, &entry);
-    cache_entry_fill(flow->arena, &entry, &flow->request.headers, &errand->reply);
-    errand->stored = cache_put(flow->services->cache, &entry, errand->ticket) ? entry.stored : 0;
-}
-
-enum step step_store(struct flow *flow)
-{
-    struct errand *errand = &flow->errand;
-    struct cache *cache = flow->services->cache;
-    if (flow->handler->keep) {
-        flow->handler->keep(flow);
-        return STEP_ANSWER;
-    }
-    if (errand->outdates) {
-        cache_invalidate(cache, flow->profile.outdates);
-        errand->ticket = cache_ticket(cache); /* a write does not outdate its own reply */
-    }
-    if (errand->keep)
-        keep_reply(flow);
-    if (errand->discard)
-        cache_remove(cache, &flow->entry.key, 1);
-    challenge_update(flow, &errand->reply);
-    return errand->keep && flow->handler->study ? STEP_STUDY : after_store(flow);
-}
-
-enum step step_study(struct flow *flow)
-{
-    flow->handler->study(flow);
-    return after_store(flow);
 }

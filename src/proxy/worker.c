@@ -109,6 +109,7 @@ struct worker *worker_start(struct workshop *workshop, struct library *library, 
     worker->client = client_new(loop, &workshop->settings->client);
     worker->library = library_hold(library);
     worker->shortcuts = shortcuts_new();
+    worker->storing = batcher_new(loop, workshop->pools[POOL_CACHE], steps_store, flow_return);
     worker->wind_down = (struct timer){.run = wind_down, .arg = worker};
     if (workshop->services->feeds && !workshop->prefetch) {
         worker->grabber = grabber_new(worker);
@@ -138,6 +139,7 @@ void worker_free(struct worker *worker)
     tunnels_close(&worker->tunnels);
     listener_free(worker->listener);
     shortcuts_free(worker->shortcuts);
+    batcher_free(worker->storing);
     client_free(worker->client);
     loop_free(worker->loop);
     library_release(worker->library);

@@ -4,7 +4,7 @@
 #ifndef PROXY_WORKER_H
 #define PROXY_WORKER_H
 
-#include "base/pool.h"
+#include "base/batcher.h"
 #include "http/listener.h"
 #include "proxy/proxy.h"
 
@@ -38,6 +38,7 @@ struct worker {
     struct listener *listener;
     struct library *library;
     struct shortcuts *shortcuts;
+    struct batcher *storing; /* flows that have something to tell the cache */
     struct list tunnels, receptions;
     size_t chores; /* under way */
     pthread_t thread;

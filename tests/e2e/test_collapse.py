@@ -117,3 +117,19 @@ def test_a_read_after_a_write_does_not_join_one_from_before_it(client, origin, s
     assert client.call("GetNote", id=1).answer == ("origin", "answer 3")
     gate.open()
     assert early.read_response().find("result") == "answer 1"
+
+
+def test_replies_that_come_together_are_each_stored(client, origin, send):
+    gate = origin.gate(lambda request: response(
+        200, request.target + request.header("Flavour"),
+        {"Cache-Control": "max-age=3600", "Vary": "Flavour"}))
+    origin.always(gate)
+    wanted = [(f"/{n // 3}", "abc"[n % 3]) for n in range(90)]
+    crowd = send([client.head("GET", path, {"Flavour": flavour, "Cache-Control": "no-cache"})
+                  for path, flavour in wanted])
+    origin.wait_for(len(wanted))
+    gate.open()
+    assert all("stored" in reply.header("Cache-Status") for reply in replies(crowd))
+    for path, flavour in wanted:
+        reply = client.get(path, {"Flavour": flavour})
+        assert (reply.source, reply.body.decode()) == ("cache", path + flavour)

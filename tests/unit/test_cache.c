@@ -240,6 +240,59 @@ TEST(an_answer_that_a_write_overtook_is_not_stored)
     assert_string_equal(get('a'), "new");
 }
 
+/* Offers an entry for each name at once, with that body. Returns y or n for each. */
+static const char *put_together(const char *names, const char *const *bodies, uint64_t ticket)
+{
+    size_t count = strlen(names);
+    struct cache_entry *entries = arena_alloc(scratch, count * sizeof *entries);
+    struct offer *offers = arena_alloc(scratch, count * sizeof *offers);
+    char *results = arena_alloc(scratch, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        struct hashes tags = {0};
+        hashes_add(scratch, &tags, (uint64_t)names[i]);
+        entries[i] = entry_named(names[i], bodies[i], tags);
+        offers[i] = (struct offer){.entry = &entries[i], .ticket = ticket};
+    }
+    cache_put_all(cache, offers, count);
+    for (size_t i = 0; i < count; i++)
+        results[i] = offers[i].stored ? 'y' : 'n';
+    return results;
+}
+
+static const char *body_of_size(size_t size)
+{
+    return memset(arena_alloc(scratch, size + 1), 'x', size);
+}
+
+TEST(offers_that_share_a_commit_count_in_their_order)
+{
+    struct cache_limits limits = ROOMY;
+    limits.bytes = 10000;
+    assert_true(reopen(limits));
+    put_all("bd", "old");
+    uint64_t ticket = cache_ticket(cache);
+    cache_invalidate(cache, HASHES('c'));
+    const char *bodies[] = {"first", body_of_size(10000), "overtaken", "second", "new"};
+    assert_string_equal(put_together("abcad", bodies, ticket), "ynnyy");
+    assert_true(reopen(limits));
+    assert_string_equal(contents(), "ad");
+    assert_string_equal(get('a'), "second");
+    assert_string_equal(get('d'), "new");
+}
+
+TEST(offers_keep_to_the_limits_though_they_evict_each_other)
+{
+    const char *large = body_of_size(600000);
+    const char *bodies[] = {"1", "2", "3", "4", "5", large, large, large};
+    assert_true(reopen(AT_MOST(2)));
+    put_all("z", "old");
+    assert_string_equal(put_together("abcd", bodies, cache_ticket(cache)), "nnyy");
+    assert_true(reopen((struct cache_limits){.bytes = 8 << 20, .retain = HOUR}));
+    assert_string_equal(contents(), "cd");
+    assert_string_equal(put_together("abcdefgh", bodies, cache_ticket(cache)), "yyyyyyyy");
+    assert_string_equal(get('h'), large);
+}
+
 /* A failing disk */
 
 TEST(a_full_database_makes_room)
@@ -381,6 +434,8 @@ int main(void)
         CASE(a_tag_removes_the_entries_that_carry_it_now),
         CASE(removal_counts_what_was_there),
         CASE(an_answer_that_a_write_overtook_is_not_stored),
+        CASE(offers_that_share_a_commit_count_in_their_order),
+        CASE(offers_keep_to_the_limits_though_they_evict_each_other),
         CASE(a_full_database_makes_room),
         CASE(a_full_disk_still_serves_but_not_what_was_superseded),
         CASE(an_outdated_entry_that_cannot_be_removed_is_never_seen_again),

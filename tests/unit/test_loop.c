@@ -1,7 +1,7 @@
 /* The event loop and the thread pool. Nothing here waits for time to pass. */
 #include "tests/unit/support.h"
 
-#include "base/pool.h"
+#include "base/batcher.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -102,6 +102,39 @@ TEST(jobs_report_back_to_the_loop_in_order)
     assert_string_equal(end_loop(), "bcd.");
 }
 
+static struct batcher *batcher;
+
+static void bracket(void **letters, size_t count)
+{
+    buf_add_text(&events, "[");
+    for (size_t i = 0; i < count; i++)
+        buf_add(&events, letters[i], 1);
+    buf_add_text(&events, "]");
+}
+
+static void note_and_add_more(void *letter)
+{
+    static char more[] = "d.";
+    note(letter);
+    if (*(char *)letter == 'a' || *(char *)letter == 'c')
+        batcher_add(batcher, &more[*(char *)letter == 'c']);
+}
+
+TEST(what_is_added_in_one_turn_is_one_batch)
+{
+    char letters[] = "abc";
+    struct pool *pool = pool_new(1);
+    begin_loop();
+    batcher = batcher_new(loop, pool, bracket, note_and_add_more);
+    for (char *letter = letters; *letter; letter++)
+        batcher_add(batcher, letter);
+    loop_run(loop);
+    pool_free(pool);
+    batcher_free(batcher);
+    loop_free(loop);
+    assert_string_equal(arena_adopt(scratch, &events).ptr, "[abc]abc[d.]d.");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -109,6 +142,7 @@ int main(void)
         CASE(a_task_runs_once_however_often_it_is_deferred),
         CASE(a_cancelled_watch_is_not_called_though_it_was_ready),
         CASE(jobs_report_back_to_the_loop_in_order),
+        CASE(what_is_added_in_one_turn_is_one_batch),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
