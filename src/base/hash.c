@@ -51,6 +51,13 @@ void hasher_add_digest(struct hasher *hasher, char kind, const struct digest *fi
 struct digest hasher_finish(struct hasher *hasher)
 {
     struct digest digest;
+    if (!hasher->state) { /* which saves an allocation */
+        if (gnutls_hash_fast(GNUTLS_DIG_SHA256, hasher->pending, hasher->pending_len,
+                             digest.bytes) < 0)
+            abort();
+        hasher->pending_len = 0;
+        return digest;
+    }
     flush(hasher);
     gnutls_hash_deinit(hasher->state, digest.bytes);
     hasher->state = NULL;

@@ -13,8 +13,8 @@ struct get_keys get_keys_of(struct arena *arena, const struct request *request,
 
 struct digest get_key(const struct get_keys *keys, enum audience audience)
 {
-    struct digest identity =
-        audience == AUDIENCE_IDENTITY ? keys->identity : hasher_finish(&(struct hasher){0});
+    bool is_own = audience == AUDIENCE_IDENTITY || !*keys->sources;
+    struct digest identity = is_own ? keys->identity : hasher_finish(&(struct hasher){0});
     struct hasher hasher = {0};
     hasher_add_text(&hasher, 'D', "document");
     hash_resource(&hasher, keys->request, keys->rules);

@@ -204,6 +204,7 @@ int main(int argc, char **argv)
     struct arena arena = {0};
 #ifdef HAVE_MALLOPT
     mallopt(M_TOP_PAD, HEAP_STEP); /* by default a thread's heap grows a page at a time */
+    mallopt(M_MXFAST, 0);          /* and merges small free blocks in bursts, when they are cold */
 #endif
     int status = run(&arena, argv + (argc > 0));
     arena_free(&arena);

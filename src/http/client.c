@@ -137,6 +137,8 @@ void client_free(struct client *client)
 {
     if (!client)
         return;
+    while (client->spare_count)
+        curl_easy_cleanup(client_take_spare(client));
     curl_multi_cleanup(client->multi);
     MAP_EACH (node, &client->sockets)
         forget_socket(client, ((struct client_socket *)node->value)->watch.fd);
@@ -152,6 +154,19 @@ void client_abort(struct client *client)
         struct handle *handle = CONTAINER(link, struct handle, link);
         handle->finished(handle, CURLE_ABORTED_BY_CALLBACK);
     }
+}
+
+CURL *client_take_spare(struct client *client)
+{
+    return client->spare_count ? client->spares[--client->spare_count] : NULL;
+}
+
+void client_keep_spare(struct client *client, CURL *easy)
+{
+    if (client->spare_count < COUNT(client->spares))
+        client->spares[client->spare_count++] = easy;
+    else
+        curl_easy_cleanup(easy);
 }
 
 void client_attach(struct client *client, struct handle *handle)

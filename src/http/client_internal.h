@@ -7,6 +7,8 @@
 
 #include <curl/curl.h>
 
+#define MOST_SPARE_HANDLES 64
+
 struct client {
     struct loop *loop;
     const struct client_settings *settings;
@@ -14,6 +16,8 @@ struct client {
     struct timer timer;
     struct list running; /* of struct handle */
     struct map sockets;  /* those that are watched, by descriptor */
+    CURL *spares[MOST_SPARE_HANDLES];
+    size_t spare_count;
     bool aborted;
 };
 
@@ -30,11 +34,22 @@ struct handle {
     void (*finished)(struct handle *handle, CURLcode code);
 };
 
+/* Setting a handle up is a twentieth of the cost of a relayed request, so they are used again.
+ * NULL if none is spare. */
+CURL *client_take_spare(struct client *client);
+/* Takes over a handle that is not attached. */
+void client_keep_spare(struct client *client, CURL *easy);
+
 void client_attach(struct client *client, struct handle *handle);
 /* Does nothing if the handle is not attached. */
 void client_detach(struct client *client, struct handle *handle);
 
-/* Sets all but the callbacks. The arena must outlive `easy`. */
+/* A handle with the options that never change. */
+CURL *transfer_new_easy(const struct client_settings *settings);
+/* Whether the plan has only options that every other such plan sets too, so that they can take
+ * turns with a handle. A write never does. */
+bool transfer_is_ordinary(const struct transfer_plan *plan);
+/* Sets the rest, but for the callbacks. The arena must outlive the transfer. */
 void transfer_set_options(struct arena *arena, CURL *easy, const struct client_settings *settings,
                           const struct transfer_plan *plan);
 CURL *transfer_easy(const struct transfer *transfer);

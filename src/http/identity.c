@@ -27,8 +27,11 @@ void hash_resource(struct hasher *hasher, const struct request *request, const s
 bool header_is_credential(const struct header *field)
 {
     struct str name = str_of(field->name);
-    if (str_is_nocase(name, "User-Agent") || str_starts_nocase(name, "Proxy-") ||
-        str_starts_nocase(name, "Sec-") || str_has_any(name, "idempotency"))
+    /* All but the first are here only to save the commonest the search. */
+    if (str_among(name, "User-Agent Host Accept Accept-Encoding Accept-Language Content-Type "
+                        "Content-Length SOAPAction") ||
+        str_starts_nocase(name, "Proxy-") || str_starts_nocase(name, "Sec-") ||
+        str_has_any(name, "idempotency"))
         return false;
     return secret_name(name) ||
            str_has_any(name, "auth user login email tenant account customer impersonat apikey "

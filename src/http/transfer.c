@@ -19,6 +19,7 @@ struct job {
     struct task resume;
     int paused; /* CURLPAUSE_ bits */
     bool sent;
+    bool reusable;               /* its handle is, if all goes well */
     bool guarded;                /* it must keep away from local addresses */
     bool kept_away, let_through; /* for some address of the origin */
     int socket;
@@ -84,6 +85,7 @@ static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote
         job->veto = "sending was called off";
         return CURL_PREREQFUNC_ABORT;
     }
+    job->reusable &= !job->sent; /* libcurl counts the retries of a handle, not of a transfer */
     job->sent = true;
     return CURL_PREREQFUNC_OK;
 }
@@ -290,10 +292,10 @@ static void set_guard(struct job *job)
     }
     job->transfer.barred = (job->guarded && job->transfer.local) ||
                            (fence && settings->parent_proxy && !text_equal(url->host, fence->host));
-    if ((job->guarded || fence) && !settings->parent_proxy) {
-        curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETFUNCTION, open_guarded);
-        curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETDATA, job);
-    }
+    bool checks_addresses = (job->guarded || fence) && !settings->parent_proxy;
+    curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETFUNCTION,
+                     checks_addresses ? open_guarded : NULL);
+    curl_easy_setopt(job->handle.easy, CURLOPT_OPENSOCKETDATA, job);
 }
 
 static void set_callbacks(struct job *job)
@@ -320,7 +322,10 @@ struct transfer *transfer_start(struct client *client, const struct transfer_pla
     job->client = client;
     job->plan = *plan;
     job->socket = -1;
-    job->handle = (struct handle){.easy = must(curl_easy_init()), .fd = -1, .finished = finish};
+    job->reusable = transfer_is_ordinary(plan);
+    CURL *spare = job->reusable ? client_take_spare(client) : NULL;
+    job->handle = (struct handle){
+        .easy = spare ? spare : transfer_new_easy(client->settings), .fd = -1, .finished = finish};
     job->resume = (struct task){.run = resume, .arg = job};
     job->transfer.started = clock_steady();
     stream_init(&job->transfer.body, client->loop);
@@ -368,13 +373,23 @@ struct channel transfer_into_channel(struct transfer *transfer)
     return channel_of_socket(fd);
 }
 
+static void release_handle(const struct job *job)
+{
+    CURL *easy = job->handle.easy;
+    curl_easy_setopt(easy, CURLOPT_ERRORBUFFER, NULL); /* which ends with the job */
+    if (job->reusable && job->transfer.result == TRANSFER_DONE)
+        client_keep_spare(job->client, easy);
+    else
+        curl_easy_cleanup(easy);
+}
+
 void transfer_free(struct transfer *transfer)
 {
     if (!transfer)
         return;
     struct job *job = CONTAINER(transfer, struct job, transfer);
     let_go(job);
-    curl_easy_cleanup(job->handle.easy);
+    release_handle(job);
     if (job->socket >= 0)
         close(job->socket);
     stream_free(&transfer->body);

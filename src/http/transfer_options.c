@@ -62,11 +62,7 @@ static void set_route(const struct setup *setup)
                                 str_of(url->origin), str_of("/")));
     if (!is_tunnel)
         curl_easy_setopt(easy, CURLOPT_REQUEST_TARGET, absolute ? url->text : url->target);
-    /* Empty strings override the environment, which often names this very proxy. */
-    curl_easy_setopt(easy, CURLOPT_PROXY, parent ? parent : "");
-    curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
     curl_easy_setopt(easy, CURLOPT_HTTPPROXYTUNNEL, (long)is_tunnel);
-    curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
 }
 
 static void set_trust(const struct setup *setup)
@@ -92,14 +88,7 @@ static void set_connection(const struct setup *setup)
     curl_easy_setopt(easy, CURLOPT_FRESH_CONNECT, fresh);
     curl_easy_setopt(easy, CURLOPT_FORBID_REUSE, (long)(plan->sending == SEND_ONCE_FRESH));
     curl_easy_setopt(easy, CURLOPT_CONNECT_ONLY, (long)(plan->sending == SEND_NOTHING));
-    curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
-    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS, (long)setup->settings->connect_timeout);
     curl_easy_setopt(easy, CURLOPT_TIMEOUT_MS, (long)plan->time_limit);
-    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
-#if LIBCURL_VERSION_NUM >= 0x075700
-    /* Without this, giving up on a name lookup blocks the loop until the resolver gives up too. */
-    curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
-#endif
     if (plan->pool)
         curl_easy_setopt(easy, CURLOPT_SHARE, plan->pool->share);
 }
@@ -115,11 +104,38 @@ static void set_method_and_body(const struct setup *setup)
     } else if (request->body.len) {
         curl_easy_setopt(easy, CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)request->body.len);
         curl_easy_setopt(easy, CURLOPT_POSTFIELDS, request->body.ptr);
-    } else if (request_is(request, "HEAD")) {
-        curl_easy_setopt(easy, CURLOPT_NOBODY, 1L);
+    } else {
+        curl_easy_setopt(easy, CURLOPT_POSTFIELDS, NULL);
+        curl_easy_setopt(easy, CURLOPT_HTTPGET, 1L);
     }
+    curl_easy_setopt(easy, CURLOPT_NOBODY,
+                     (long)(request_is(request, "HEAD") && !upload && !request->body.len));
     if (setup->plan->sending != SEND_NOTHING)
         curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, request->method);
+}
+
+CURL *transfer_new_easy(const struct client_settings *settings)
+{
+    CURL *easy = must(curl_easy_init());
+    /* Empty strings override the environment, which often names this very proxy. */
+    curl_easy_setopt(easy, CURLOPT_PROXY, settings->parent_proxy ? settings->parent_proxy : "");
+    curl_easy_setopt(easy, CURLOPT_NOPROXY, "");
+    curl_easy_setopt(easy, CURLOPT_SUPPRESS_CONNECT_HEADERS, 1L);
+    curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
+    curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
+    curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT_MS, (long)settings->connect_timeout);
+    curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
+#if LIBCURL_VERSION_NUM >= 0x075700
+    /* Without this, giving up on a name lookup blocks the loop until the resolver gives up too. */
+    curl_easy_setopt(easy, CURLOPT_QUICK_EXIT, 1L);
+#endif
+    return easy;
+}
+
+bool transfer_is_ordinary(const struct transfer_plan *plan)
+{
+    return plan->sending == SEND_REPEATABLE && !plan->upload && !plan->pool &&
+           !plan->request->url.secure;
 }
 
 void transfer_set_options(struct arena *arena, CURL *easy, const struct client_settings *settings,
@@ -133,5 +149,4 @@ void transfer_set_options(struct arena *arena, CURL *easy, const struct client_s
     set_fields(&setup);
     if (settings->parent_proxy)
         set_fields_for_parent(&setup);
-    curl_easy_setopt(easy, CURLOPT_HTTP_CONTENT_DECODING, 0L);
 }

@@ -1,5 +1,6 @@
 """Keep-alive on both sides, and what must not be shared along with a connection."""
 
+import itertools
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,31 @@ def test_one_connection_on_each_side_carries_many_reads(client, origin):
         assert client.call("GetNote", id=1, on=connection).answer == ("origin", "answer 2")
         assert client.get("/b", on=connection).body == b"answer 3"
     assert connections(origin) == 1
+
+
+def test_nothing_of_a_request_carries_over_to_the_next(client, origin):
+    origin.always(lambda request: head("HTTP/1.1 200 OK", {"Content-Length": 2})
+                  + (b"" if request.method == "HEAD" else b"ok"))
+    kinds = [("GET", {}), ("HEAD", {}), ("OPTIONS", {"Cookie": "a=b"}),
+             ("GET", {"Authorization": "Basic eDp5"}), ("SOAP", {})]
+    pairs = [kind for pair in itertools.product(kinds, repeat=2) for kind in pair]
+    seen = {}
+    for number, (method, headers) in enumerate(pairs):
+        if method == "SOAP":
+            reply = client.call("GetNote", id=1)
+        else:
+            reply = client.request(method, f"/{number}", headers)
+        assert reply.body == (b"" if method == "HEAD" else b"ok")
+        request = origin.requests[number]
+        sent = (request.method, request.headers, request.body)
+        assert sent == seen.setdefault((method, str(headers)), sent)
+    assert connections(origin) == 1
+
+
+def test_any_number_of_reads_survive_a_connection_that_dies_under_them(client, origin):
+    for n in range(8):
+        origin.will(numbered_answer, HANG_UP, numbered_answer)
+        assert client.get(f"/warm/{n}").status == client.get(f"/again/{n}").status == 200
 
 
 def test_pipelined_requests_are_answered_in_order(client, origin):
