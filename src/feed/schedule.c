@@ -1,7 +1,6 @@
 #include "feed/schedule.h"
 
 #define DAY_MS ((int64_t)24 * 3600 * 1000)
-#define LONGEST_RETRY_AFTER_MS (7 * DAY_MS)
 /* Trying costs the server nothing while it cannot be reached. */
 #define UNREACHABLE_PAUSE_MS 60000
 
@@ -34,8 +33,7 @@ void schedule_after(struct schedule *schedule, const struct check *check, int64_
     } else if (check->result == CHECK_UNREACHABLE) {
         pause = least(interval, UNREACHABLE_PAUSE_MS);
     } else {
-        schedule->not_before =
-            most(schedule->not_before, now + least(check->rest, LONGEST_RETRY_AFTER_MS));
+        schedule->not_before = most(schedule->not_before, now + least(check->rest, DAY_MS));
         pause = back_off(interval, ++schedule->failures);
     }
     pause = most(pause, schedule->not_before - now);
