@@ -38,7 +38,7 @@ AC_DEFUN([SOAPDISH_SYSTEM],
          [posix_spawn_file_actions_t actions;
           return posix_spawn_file_actions_addclosefrom_np(&actions, 3)],
          [posix_spawn_file_actions_addclosefrom_np])
-     SOAPDISH_FEATURE([mallopt], [malloc.h], [return mallopt(M_TOP_PAD, 0)], [mallopt])
+     SOAPDISH_FEATURE([mallopt], [malloc.h], [return mallopt(M_ARENA_MAX, 0)], [mallopt])
 
      dnl Never turned off: the queue's promise rests on it.
      AC_CHECK_DECL([F_FULLFSYNC], [AC_DEFINE([HAVE_F_FULLFSYNC], [1], [Define to use F_FULLFSYNC.])],

@@ -5,9 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifdef __GLIBC__
+#if defined HAVE_MALLOPT || defined __GLIBC__
 #include <malloc.h>
 #endif
+
+#define HEAP_SLACK (512 << 10)
+#define BACKGROUND_HEAPS 3
 
 void *must(void *ptr)
 {
@@ -33,6 +36,21 @@ void *xresize(void *ptr, size_t count, size_t size)
 char *xstrdup(const char *text)
 {
     return must(strdup(text));
+}
+
+void mem_tune(size_t busy_threads)
+{
+#ifdef HAVE_MALLOPT
+    /* With less, a worker's heap shrinks and grows again on every turn of its loop. With more, each
+     * heap stays as large as at its busiest moment, since malloc_trim() leaves the slack alone. */
+    mallopt(M_TOP_PAD, HEAP_SLACK);
+    /* Else each new thread of a pool gets a heap of its own, long after the start. */
+    mallopt(M_ARENA_MAX, (int)busy_threads + BACKGROUND_HEAPS);
+    /* Else small free blocks are merged in bursts, when they have left the processor's cache. */
+    mallopt(M_MXFAST, 0);
+#else
+    (void)busy_threads;
+#endif
 }
 
 void mem_trim(void)

@@ -19,6 +19,8 @@ void *xalloc(size_t size) __attribute__((returns_nonnull));
 void *xresize(void *ptr, size_t count, size_t size) __attribute__((returns_nonnull));
 char *xstrdup(const char *text) __attribute__((returns_nonnull));
 
+/* Sets up the allocator of the C library, if it can be. Call it before starting threads. */
+void mem_tune(size_t busy_threads);
 /* Returns freed memory to the system, where the C library would keep it for each thread. */
 void mem_trim(void);
 

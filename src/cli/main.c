@@ -7,12 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifdef HAVE_MALLOPT
-#include <malloc.h>
-#endif
-
-#define HEAP_STEP (4 << 20)
-
 #define REPORT (OPTIONS_STATE | OPTIONS_JSON)
 #define TAPE (OPTIONS_OF_FILE | OPTIONS_CHILD)
 #define HAR (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_REDACT)
@@ -170,6 +164,7 @@ static int run_command(struct arena *arena, const struct command *command, char 
         fprintf(stderr, "Try `soapdish %s --help`.\n", command->name);
         return EXIT_USAGE;
     }
+    mem_tune(options.threads);
     log_configure(options.log_level, options.log_format);
     if (command->run(&options, &err) &&
         (fflush(stdout) == 0 || FAIL_ERRNO(&err, "cannot write the output")))
@@ -202,10 +197,6 @@ static int run(struct arena *arena, char **args)
 int main(int argc, char **argv)
 {
     struct arena arena = {0};
-#ifdef HAVE_MALLOPT
-    mallopt(M_TOP_PAD, HEAP_STEP); /* by default a thread's heap grows a page at a time */
-    mallopt(M_MXFAST, 0);          /* and merges small free blocks in bursts, when they are cold */
-#endif
     int status = run(&arena, argv + (argc > 0));
     arena_free(&arena);
     return status;
