@@ -7,6 +7,10 @@
 #include <string.h>
 
 #define BLOCK_SIZE ((size_t)32 << 10)
+/* What libmicrohttpd takes from a connection's memory for each header and cookie of a request, and
+ * for what else is in the two heads. */
+#define FIELD_OVERHEAD 64
+#define HEAD_OVERHEAD 512
 /* A client that has stopped sending may have gone, or may be waiting, as `nc` does. */
 #define HALF_CLOSED_LIMIT_MS 30000
 
@@ -72,6 +76,11 @@ static void note_flaw(struct exchange *exchange, unsigned status, const char *fl
     }
 }
 
+static size_t size_of(const struct header *field)
+{
+    return strlen(field->name) + strlen(field->value) + strlen(": \r\n");
+}
+
 static enum MHD_Result copy_header(void *arg, enum MHD_ValueKind kind, const char *name,
                                    const char *value)
 {
@@ -85,7 +94,7 @@ static enum MHD_Result copy_header(void *arg, enum MHD_ValueKind kind, const cha
         note_flaw(&in->exchange, 400, "a header is folded over several lines");
     if (!header_is_valid(&field))
         note_flaw(&in->exchange, 400, "a header is malformed");
-    in->head_size += strlen(field.name) + strlen(field.value) + strlen(": \r\n");
+    in->head_size += size_of(&field);
     headers_add(arena, &in->exchange.headers, field.name, field.value);
     return MHD_YES;
 }
@@ -255,6 +264,25 @@ static enum MHD_Result queue_response(struct inbound *in)
     enum MHD_Result result = MHD_queue_response(in->mhd, in->response.status, response);
     MHD_destroy_response(response);
     return result;
+}
+
+static size_t cookie_memory(const char *cookies)
+{
+    size_t size = 0;
+    for (struct str rest = str_of(cookies); rest.len;)
+        size += str_cut(&rest, ";,").len + 1 + FIELD_OVERHEAD;
+    return size;
+}
+
+bool exchange_has_room(struct exchange *exchange, const struct headers *headers)
+{
+    const struct inbound *in = inbound_of(exchange);
+    size_t needed = HEAD_OVERHEAD + strlen(exchange->target) + in->head_size +
+                    FIELD_OVERHEAD * exchange->headers.count +
+                    cookie_memory(headers_get(&exchange->headers, "Cookie"));
+    HEADERS_EACH (field, headers)
+        needed += size_of(field);
+    return needed <= in->connection->daemon->memory;
 }
 
 void exchange_respond(struct exchange *exchange, const struct response *response,

@@ -153,6 +153,7 @@ static bool start_daemon(struct listener *listener, struct daemon *daemon, size_
     *daemon = (struct daemon){
         .loop = listener->loop,
         .mhd = start_mhd(listener, memory),
+        .memory = memory,
         .run = {.run = run_daemon, .arg = daemon},
         .timeout = {.run = run_daemon, .arg = daemon},
     };

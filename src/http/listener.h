@@ -63,6 +63,8 @@ void listener_close(struct listener *listener);
 bool listener_drained(const struct listener *listener);
 void listener_free(struct listener *listener);
 
+/* Whether the connection has the memory to send these headers, beside the request's. */
+bool exchange_has_room(struct exchange *exchange, const struct headers *headers);
 /* Sends `response`, with its own body or else that of `stream`. Whatever they point to must last
  * until the exchange is over. Content-Length is supplied here. */
 void exchange_respond(struct exchange *exchange, const struct response *response,

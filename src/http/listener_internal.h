@@ -12,6 +12,7 @@ struct daemon {
     struct loop *loop;
     struct MHD_Daemon *mhd; /* NULL once closed */
     struct mhd_driver *driver;
+    size_t memory; /* of each connection */
     struct task run;
     struct timer timeout;
 };

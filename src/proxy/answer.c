@@ -87,6 +87,23 @@ static void label(struct flow *flow)
         headers_add(arena, headers, "Proxy-Support", "Session-Based-Authentication");
 }
 
+/* Left to libmicrohttpd, the client would get a hang-up, and might repeat a write. */
+static void refuse_for_room(struct flow *flow)
+{
+    const struct answer *answer = &flow->answer;
+    const char *fate = answer->queued                    ? "queued"
+                       : answer->source == SOURCE_ORIGIN ? "delivered"
+                                                         : "taken";
+    if (flow->recalled) /* it has no detail for its own handler to go by */
+        flow->handler = &plain_handler;
+    flow_refuse(flow, 502,
+                "the request was %s and answered with %u, but its headers and the answer's are "
+                "together too large for this connection",
+                fate, answer->response.status);
+    headers_add(flow->arena, &flow->answer.response.headers, "Connection", "close");
+    label(flow);
+}
+
 enum step step_answer(struct flow *flow)
 {
     struct answer *answer = &flow->answer;
@@ -99,6 +116,8 @@ enum step step_answer(struct flow *flow)
     if (!answer->given && !flow_is_over(flow)) {
         flow_remember(flow);
         label(flow);
+        if (!exchange_has_room(flow->exchange, &answer->response.headers))
+            refuse_for_room(flow);
         answer->given = true;
         flow_report(flow);
         if (answer->mould)

@@ -1,5 +1,6 @@
 """Bad input gets a clear error, and nothing doubtful is stored or passed on."""
 
+import bisect
 import pytest
 
 from harness.soap import SOAP12, envelope, wrap
@@ -119,3 +120,20 @@ def test_a_transfer_coding_that_would_be_lost_is_an_error(client, origin):
     origin.will(b"HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n0\r\n\r\n")
     reply = client.get()
     assert reply.status == 502 and b"Transfer-Encoding" in reply.body
+
+
+@pytest.mark.parametrize("headers", [
+    {"Padding": "x" * 40000}, {f"Field-{n}": "x" * 250 for n in range(120)},
+    {"Cookie": "; ".join(f"c{n}={'x' * 150}" for n in range(100))}],
+    ids=["a long header", "many headers", "cookies"])
+def test_a_write_is_answered_though_the_heads_outgrow_their_connection(client, origin, headers):
+    def fits(size):
+        origin.always(response(200, "done", {"Padding": "x" * size}))
+        with client.connect() as connection:
+            client.get("/short", {"Cache-Control": "only-if-cached"}, connection)
+            reply = client.call("SetNote", id=1, headers=headers, on=connection)
+        assert reply.body == b"done" or "delivered and answered with 200" in reply.fault
+        return reply.body == b"done"
+
+    limit = bisect.bisect(range(60000), False, key=lambda size: not fits(size))
+    assert 30000 < limit < 60000
