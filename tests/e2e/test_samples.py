@@ -61,6 +61,14 @@ def test_feeds_and_their_history(old):
     assert [feed["title"] for feed in old.report("feed", "list")] == ["News"]
 
 
+def test_learned_rules(old):
+    shutil.copy(SAMPLES / "rules-1", old.state / "cache/rules")
+    old.start()
+    assert [(rule["after"]["key"][:8], rule["then"]["key"][:8], rule["confidence"])
+            for rule in old.report("cache", "rules") if rule["kind"] == "positive"] == [
+        ("4bcbb696", "cb23be89", 1), ("cb23be89", "4bcbb696", 1)]
+
+
 def test_a_tape(tmp_path):
     deck = Deck(tmp_path)
     deck.start("replay", SAMPLES / "tape-1")
