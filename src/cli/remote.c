@@ -6,6 +6,8 @@
 #include "http/client.h"
 
 #include <ctype.h>
+#include <errno.h>
+#include <unistd.h>
 
 #define CONNECT_TIMEOUT_MS 5000
 
@@ -61,7 +63,11 @@ bool remote_find(const struct options *options, const char **address, const char
     struct state state;
     if (!state_locate(options, &state, err))
         return false;
-    if (!state_owner(&state))
+    bool is_owned = state_owner(&state);
+    if (!is_owned && access(state.dir, W_OK) != 0 && (errno == EROFS || errno == EACCES))
+        return FAIL_ERRNO(err, "no proxy can be reached through %s, which is not writable",
+                          state.dir);
+    if (!is_owned)
         return FAIL(err, "no proxy is running on %s; start one with `soapdish serve`", state.dir);
     if (!state_read(&state, "lock", address, NULL) || !**address)
         return FAIL(err, "the proxy on %s is starting or stopping; try again", state.dir);

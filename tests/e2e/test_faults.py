@@ -110,6 +110,7 @@ def test_a_read_only_state_directory(new_proxy, origin, tmp_path):
     proxy.start()
     proxy.wait_for_log("Read-only file system.*no write can be queued")
     assert "in use" in soapdish(*proxy.serve_command(), expect=1).stderr
+    assert "Read-only file system" in proxy.run("status", expect=1).stderr
     check_relaying(proxy, origin)
     check_refused(Client(proxy, origin).call("SetNote", id=2), "reading only")
     assert proxy.queue() == {waiting: "pending"} and not arrived(origin)
