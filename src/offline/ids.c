@@ -4,7 +4,7 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/map.h"
-#include "base/pack.h"
+#include "offline/id_file.h"
 
 #include <fcntl.h>
 #include <inttypes.h>
@@ -13,7 +13,6 @@
 #include <string.h>
 #include <unistd.h>
 
-#define FORMAT_VERSION 1
 /* Numbers start at random, so that an ID from a lost state directory is unlikely to come again. */
 #define FIRST_NUMBERS 1000000
 
@@ -77,16 +76,8 @@ static void remember(struct ids *ids, const struct issued_id *id)
 static bool save(struct ids *ids, const struct issued_id *id, struct error *err)
 {
     struct arena arena = {0};
-    struct buf out = {0};
-    pack_u64(&out, FORMAT_VERSION);
-    pack_text(&out, id->origin);
-    pack_text(&out, id->entity);
-    pack_text(&out, id->temporary);
-    pack_text(&out, id->field);
-    pack_text(&out, id->real);
-    pack_u64(&out, hash64(0, buf_str(&out)));
     bool ok = file_replace(ids->dir, arena_printf(&arena, "%" PRIu64, id->number),
-                           arena_adopt(&arena, &out), true, err) &&
+                           id_file_encode(&arena, id), true, err) &&
               (descriptor_sync(ids->dir) || FAIL_ERRNO(err, "cannot sync the directory"));
     arena_free(&arena);
     return ok || FAIL_WITHIN(err, "cannot record the ID %s", id->temporary);
@@ -99,19 +90,11 @@ static bool load(struct ids *ids, struct arena *arena, const char *path, uint64_
     if (!file_read(arena, AT_FDCWD, path, &bytes, err))
         return false;
     ids->last_number = number > ids->last_number ? number : ids->last_number;
-    struct str content = str_upto(bytes, bytes.len < 8 ? 0 : bytes.len - 8);
-    struct unpacker in = {str_from(bytes, content.len), arena, false};
-    bool sound = unpack_u64(&in) == hash64(0, content);
-    in.rest = content;
-    if (unpack_u64(&in) > FORMAT_VERSION && sound)
-        return FAIL(err, "%s is from a newer version of soapdish", path);
     struct issued_id id = {.number = number};
-    id.origin = unpack_text(&in);
-    id.entity = unpack_text(&in);
-    id.temporary = unpack_text(&in);
-    id.field = unpack_text(&in);
-    id.real = unpack_text(&in);
-    if (sound && !in.failed)
+    enum seal_status status = id_file_decode(arena, bytes, &id);
+    if (status == SEAL_NEWER)
+        return FAIL(err, "%s is from a newer version of soapdish", path);
+    if (status == SEAL_OK)
         remember(ids, &id);
     else
         log_line(LOG_ERROR, "%s is damaged, so one temporary ID will not be swapped", path);

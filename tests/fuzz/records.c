@@ -7,6 +7,7 @@
 #include "evict/miner.h"
 #include "feed/render.h"
 #include "feed/subscription.h"
+#include "offline/id_file.h"
 #include "offline/write.h"
 #include "queue/item_file.h"
 
@@ -78,6 +79,16 @@ static void fuzz_item(struct arena *arena, struct str lines)
     write_decode_reply(arena, item.result, &(struct response){0});
 }
 
+static void fuzz_id(struct arena *arena, struct str lines)
+{
+    struct issued_id id, again;
+    if (id_file_decode(arena, sealed(arena, "", lines), &id) != SEAL_OK)
+        return;
+    struct str stored = id_file_encode(arena, &id);
+    CHECK(id_file_decode(arena, stored, &again) == SEAL_OK);
+    CHECK_SAME(id_file_encode(arena, &again), stored);
+}
+
 static void fuzz_subscription(struct arena *arena, struct str lines)
 {
     struct subscription first = {0}, again = {0};
@@ -120,6 +131,7 @@ void fuzz(struct arena *arena, struct str input)
     } kinds[] = {
         {"entry", fuzz_entry},     {"write", fuzz_write}, {"subscription", fuzz_subscription},
         {"history", fuzz_history}, {"item", fuzz_item},   {"rules", fuzz_rules},
+        {"id", fuzz_id},
     };
     struct str name = str_cut(&input, "\n");
     for (size_t i = 0; i < COUNT(kinds); i++)
