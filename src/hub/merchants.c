@@ -1,6 +1,7 @@
 #include "hub/merchants.h"
 
 #include "admin/respond.h"
+#include "base/clock.h"
 #include "base/json.h"
 #include "base/log.h"
 #include "hub/signature.h"
@@ -10,6 +11,8 @@
 
 /* The loop waits for the disk once in this many of a merchant's messages. */
 #define SEQS_PER_BOUND 1000000
+/* A wrapper that is running calls at least once a second. */
+#define REFILL_PATIENCE_MS 3000
 
 struct merchant {
     struct hub *hub;
@@ -17,17 +20,51 @@ struct merchant {
     struct stall *stall;
     uint64_t next, bound;
     bool owes_snapshot; /* something that it has sent is lost */
+    bool awaited;       /* it sent rows to an earlier run, and is expected to send them again */
     struct timer silence;
 };
 
 struct merchants {
     struct stock stock;
+    size_t awaited;
+    int64_t refill_deadline;
+    struct list waiters;
     struct merchant each[];
 };
+
+/* The refill after a restart */
+
+static void await_rows(struct merchant *merchant, const struct merchants *merchants)
+{
+    int64_t left = merchants->refill_deadline - clock_steady();
+    left = left < REFILL_PATIENCE_MS ? left : REFILL_PATIENCE_MS;
+    timer_start(merchant->hub->loop, &merchant->silence, left > 0 ? left : 0);
+}
+
+static void stop_awaiting(struct merchant *merchant)
+{
+    struct merchants *merchants = merchant->hub->merchants;
+    merchants->awaited -= merchant->awaited;
+    merchant->awaited = false;
+    if (merchants->awaited)
+        return;
+    LIST_EACH (link, &merchants->waiters) {
+        list_remove(link);
+        task_defer(merchant->hub->loop, CONTAINER(link, struct refill_waiter, link)->task);
+    }
+}
+
+bool merchants_await_refill(struct merchants *merchants, struct refill_waiter *waiter)
+{
+    if (merchants->awaited && !list_linked(&waiter->link))
+        list_append(&merchants->waiters, &waiter->link);
+    return merchants->awaited > 0;
+}
 
 static void on_silence(void *arg)
 {
     struct merchant *merchant = arg;
+    stop_awaiting(merchant);
     log_line(LOG_WARN, "%s is silent, so its offers are withdrawn", merchant->settings->id);
     stock_withdraw(&merchant->hub->merchants->stock, merchant->stall);
 }
@@ -88,6 +125,7 @@ static bool apply(struct merchant *merchant, const struct update *update)
         log_line(LOG_INFO, "%s is up to date, with %zu rows", merchant->settings->id,
                  stall->draft.row_count);
     stock_commit(&hub->merchants->stock, stall);
+    stop_awaiting(merchant);
     timer_start(hub->loop, &merchant->silence, hub->settings->merchant_timeout);
     return true;
 }
@@ -96,6 +134,8 @@ static void take_update(struct call *call, struct merchant *merchant, const stru
 {
     struct error err;
     const char *gap = find_gap(merchant, update);
+    if (merchant->awaited)
+        await_rows(merchant, call->hub->merchants);
     if (gap)
         answer(call, merchant, 409, json_pack("{ss}", "error", gap));
     else if (update->seq < merchant->next)
@@ -137,6 +177,8 @@ struct merchants *merchants_open(struct hub *hub, struct error *err)
     size_t count = hub->settings->merchant_count;
     struct merchants *merchants = xalloc(sizeof *merchants + count * sizeof(struct merchant));
     stock_open(&merchants->stock, &hub->catalog, hub->settings);
+    list_init(&merchants->waiters);
+    merchants->refill_deadline = clock_steady() + hub->settings->merchant_timeout;
     for (size_t i = 0; i < count; i++) {
         struct merchant *merchant = &merchants->each[i];
         *merchant = (struct merchant){
@@ -149,8 +191,11 @@ struct merchants *merchants_open(struct hub *hub, struct error *err)
             merchants_close(merchants);
             return NULL;
         }
-        merchant->owes_snapshot = merchant->bound > 0;
+        merchant->owes_snapshot = merchant->awaited = merchant->bound > 0;
         merchant->next = merchant->bound > 0 ? merchant->bound : 1;
+        merchants->awaited += merchant->awaited;
+        if (merchant->awaited)
+            await_rows(merchant, merchants);
     }
     return merchants;
 }

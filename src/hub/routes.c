@@ -18,12 +18,14 @@ struct route {
     const char *path; /* a final '*' stands for any tail */
     size_t largest_body;
     void (*serve)(struct call *);
+    bool vouches; /* for the catalog, so it waits until a restarted hub has been refilled */
 };
 
 struct intake {
     struct call call;
     const struct route *route;
     struct task progress;
+    struct refill_waiter waiter;
 };
 
 static void serve_page(struct call *call)
@@ -42,14 +44,14 @@ static void serve_asset(struct call *call)
 }
 
 static const struct route routes[] = {
-    {"GET HEAD", "/catalog/query", STRAY_BODY, serve_query},
-    {"GET", "/catalog/events", STRAY_BODY, serve_events},
-    {"PUT", "/catalog/queries/*", STRAY_BODY, serve_register},
-    {"DELETE", "/catalog/queries/*", STRAY_BODY, serve_deregister},
-    {"POST", "/catalog/updates", LARGEST_UPDATE, serve_update},
-    {"POST", "/catalog/orders", LARGEST_ORDER, serve_order},
-    {"GET HEAD", "/assets/*", STRAY_BODY, serve_asset},
-    {"GET HEAD", "/", STRAY_BODY, serve_page},
+    {"GET HEAD", "/catalog/query", STRAY_BODY, serve_query, true},
+    {"GET", "/catalog/events", STRAY_BODY, serve_events, true},
+    {"PUT", "/catalog/queries/*", STRAY_BODY, serve_register, false},
+    {"DELETE", "/catalog/queries/*", STRAY_BODY, serve_deregister, false},
+    {"POST", "/catalog/updates", LARGEST_UPDATE, serve_update, false},
+    {"POST", "/catalog/orders", LARGEST_ORDER, serve_order, false},
+    {"GET HEAD", "/assets/*", STRAY_BODY, serve_asset, false},
+    {"GET HEAD", "/", STRAY_BODY, serve_page, false},
 };
 
 /* The body */
@@ -57,7 +59,15 @@ static const struct route routes[] = {
 static void stop_reading(struct intake *intake)
 {
     task_cancel(&intake->progress);
+    list_remove(&intake->waiter.link);
     intake->call.exchange->owner = intake->call.exchange->upload.reader = NULL;
+}
+
+static bool awaits_refill(struct intake *intake)
+{
+    const struct call *call = &intake->call;
+    return intake->route->vouches && !call->exchange->over &&
+           merchants_await_refill(call->hub->merchants, &intake->waiter);
 }
 
 static void on_progress(void *arg)
@@ -66,7 +76,7 @@ static void on_progress(void *arg)
     struct call *call = &intake->call;
     const struct stream *upload = &call->exchange->upload;
     bool too_large = upload->length > (int64_t)intake->route->largest_body || stream_full(upload);
-    if (upload->state == STREAM_OPEN && !too_large)
+    if (!too_large && (upload->state == STREAM_OPEN || awaits_refill(intake)))
         return;
     stop_reading(intake);
     call->body = stream_peek(upload);
@@ -83,7 +93,7 @@ static void read_body(struct intake *intake)
 {
     struct exchange *exchange = intake->call.exchange;
     intake->progress = (struct task){.run = on_progress, .arg = intake};
-    exchange->owner = exchange->upload.reader = &intake->progress;
+    exchange->owner = exchange->upload.reader = intake->waiter.task = &intake->progress;
     stream_set_window(&exchange->upload, intake->route->largest_body);
     on_progress(intake);
 }

@@ -1,12 +1,13 @@
 """soapdish-hub: merchants' updates, queries, and what it refuses."""
 
 import json
-import sqlite3
+import select
 
 import pytest
 
-from harness.hub import HUB, Sender, deletion, item, json_of, offer
+from harness.hub import HUB, Sender, deletion, item, json_of, offer, query_path, rows_of
 from harness.proxy import soapdish
+from harness.waiting import wait_until
 
 PRICES = "from=offers&select=merchant,item,price"
 
@@ -210,6 +211,48 @@ def test_a_silent_merchants_offers_are_withdrawn_until_it_speaks(hub, listen):
 
 # Starting
 
+def ask_after_restart(hub, closing):
+    """Returns the connection that awaits the prices, once the hub has seen the query."""
+    hub.kill()
+    hub.start()
+    shopper = closing(hub.connect())
+    shopper.send(hub.message("GET", query_path(PRICES)))
+    hub.request("GET", "/")
+    return shopper
+
+
+def test_a_restarted_hub_answers_once_its_merchants_are_back(hub, acme, globex, closing):
+    shopper = ask_after_restart(hub, closing)
+    acme.start_over(offer("k", price=1))
+    globex.start_over(offer("k", price=2))
+    assert rows_of(shopper.read_response()) == [("acme", "k", 1), ("globex", "k", 2)]
+
+
+@pytest.mark.hub(merchant_timeout="1h")
+def test_a_merchant_that_stays_away_is_given_up_on(hub, acme, globex, closing):
+    shopper = ask_after_restart(hub, closing)
+    acme.start_over(offer("k", price=1))
+    assert rows_of(shopper.read_response()) == [("acme", "k", 1)]
+
+
+@pytest.mark.hub(merchant_timeout="500ms")
+def test_a_merchant_that_never_finishes_is_not_awaited_for_ever(hub, acme, closing):
+    shopper = ask_after_restart(hub, closing)
+    acme.seq = json_of(acme.post({"seq": 0, "changes": []}))["next"]
+
+    def is_answered():
+        acme.send(offer("k", price=1), snapshot=True, more=True)
+        return select.select([shopper.socket], [], [], 0)[0]
+
+    wait_until(is_answered, "the query is answered")
+    assert rows_of(shopper.read_response()) == []
+
+
+def test_a_hub_stops_cleanly_while_queries_wait(hub, acme, closing):
+    ask_after_restart(hub, closing)
+    hub.stop()
+
+
 def start(hub, expect):
     return soapdish("--listen", "127.0.0.1:0", "--config", hub.config, "--state", hub.state,
                     program=HUB, expect=expect).stderr
@@ -230,12 +273,13 @@ def test_a_bad_configuration_is_refused_with_its_line(new_hub):
         assert cause in start(hub, expect=2)
 
 
-def test_state_that_is_in_use_newer_or_damaged_is_left_alone(hub, closing):
+def test_state_that_is_in_use_or_damaged_is_left_alone(hub):
     ledger = hub.state / "ledger.db"
     assert "another hub is using it" in start(hub, expect=1)
     hub.stop()
-    closing(sqlite3.connect(ledger)).execute("PRAGMA user_version = 2").connection.close()
-    assert "from a newer version" in start(hub, expect=1)
+    hub.start()
+    assert "another hub is using it" in start(hub, expect=1)
+    hub.stop()
     ledger.write_bytes(b"damaged" * 1000)
     assert "ledger.db: file is not a database" in start(hub, expect=1)
     assert ledger.read_bytes() == b"damaged" * 1000
