@@ -6,13 +6,14 @@
 
 #include <pthread.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #define FORMAT 1
 #define KEY_LIFETIME_MS ((int64_t)30 * 86400 * 1000)
 #define MOST_VALUES 3
 
-static const char opening_sql[] = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = WAL;"
-                                  "PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; COMMIT";
+static const char locking_sql[] = "PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK";
+static const char journal_sql[] = "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL";
 static const char tables_sql[] =
     "BEGIN; CREATE TABLE bounds (merchant TEXT PRIMARY KEY, bound INTEGER NOT NULL);"
     "CREATE TABLE orders (key TEXT PRIMARY KEY, fingerprint INTEGER NOT NULL,"
@@ -74,22 +75,28 @@ bool ledger_set_bound(struct ledger *ledger, const char *merchant, uint64_t boun
 
 /* Orders */
 
-bool ledger_claim(struct ledger *ledger, struct claim *claim, struct error *err)
+bool ledger_find(struct ledger *ledger, struct claim *claim, struct error *err)
 {
     struct digest_text key = digest_hex(&claim->key);
     struct statement select = {.sql = "SELECT fingerprint, status FROM orders WHERE key = ?",
                                .parameters = {TEXT_VALUE(key.text)}};
-    if (!RUN(ledger, err, "DELETE FROM orders WHERE claimed < ?",
-             INTEGER_VALUE(clock_wall() - KEY_LIFETIME_MS)) ||
-        !run(ledger, &select, err))
+    if (!run(ledger, &select, err))
         return false;
     claim->is_new = !select.found;
-    if (claim->is_new)
-        return RUN(ledger, err, "INSERT INTO orders VALUES (?, ?, ?, 0)", TEXT_VALUE(key.text),
-                   INTEGER_VALUE((int64_t)claim->fingerprint), INTEGER_VALUE(clock_wall()));
-    claim->fingerprint = (uint64_t)select.columns[0];
-    claim->status = (unsigned)select.columns[1];
+    if (select.found) {
+        claim->fingerprint = (uint64_t)select.columns[0];
+        claim->status = (unsigned)select.columns[1];
+    }
     return true;
+}
+
+bool ledger_claim(struct ledger *ledger, const struct claim *claim, struct error *err)
+{
+    struct digest_text key = digest_hex(&claim->key);
+    return RUN(ledger, err, "DELETE FROM orders WHERE claimed < ?",
+               INTEGER_VALUE(clock_wall() - KEY_LIFETIME_MS)) &&
+           RUN(ledger, err, "INSERT INTO orders VALUES (?, ?, ?, 0)", TEXT_VALUE(key.text),
+               INTEGER_VALUE((int64_t)claim->fingerprint), INTEGER_VALUE(clock_wall()));
 }
 
 bool ledger_settle(struct ledger *ledger, const struct claim *claim, struct error *err)
@@ -107,23 +114,30 @@ bool ledger_release(struct ledger *ledger, const struct claim *claim, struct err
 
 /* The file */
 
-static bool prepare(struct ledger *ledger, const char *path, struct error *err)
+static bool run_script(struct ledger *ledger, const char *sql, struct error *err)
 {
-    struct statement format = {.sql = "PRAGMA user_version"};
-    int code = sqlite3_open(path, &ledger->db);
-    if (code == SQLITE_OK)
-        code = sqlite3_exec(ledger->db, opening_sql, NULL, NULL, NULL);
+    int code = sqlite3_exec(ledger->db, sql, NULL, NULL, NULL);
     if (code == SQLITE_BUSY)
         return FAIL(err, "another hub is using it; give this one its own --state");
-    if (code != SQLITE_OK)
-        return FAIL(err, "%s", sqlite3_errstr(code));
-    if (!run(ledger, &format, err))
+    return code == SQLITE_OK || FAIL(err, "%s", sqlite3_errmsg(ledger->db));
+}
+
+/* Nothing is written until the format is known. */
+static bool prepare(struct ledger *ledger, struct arena *arena, const char *path, struct error *err)
+{
+    struct statement format = {.sql = "PRAGMA user_version"};
+    int had_log = access(arena_printf(arena, "%s-wal", path), F_OK) == 0;
+    if (sqlite3_open(path, &ledger->db) != SQLITE_OK)
+        return FAIL(err, "%s", sqlite3_errmsg(ledger->db));
+    if (!run_script(ledger, locking_sql, err) || !run(ledger, &format, err))
         return false;
-    if (format.columns[0] > FORMAT)
+    if (format.columns[0] > FORMAT) {
+        /* Closing would otherwise move what a killed hub left in its log into the file. */
+        sqlite3_db_config(ledger->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, had_log, NULL);
         return FAIL(err, "it is in format %d, from a newer version", (int)format.columns[0]);
-    return format.columns[0] == FORMAT ||
-           sqlite3_exec(ledger->db, tables_sql, NULL, NULL, NULL) == SQLITE_OK ||
-           FAIL(err, "%s", sqlite3_errmsg(ledger->db));
+    }
+    return run_script(ledger, journal_sql, err) &&
+           (format.columns[0] == FORMAT || run_script(ledger, tables_sql, err));
 }
 
 struct ledger *ledger_open(const char *dir, struct error *err)
@@ -132,7 +146,8 @@ struct ledger *ledger_open(const char *dir, struct error *err)
     struct ledger *ledger = xalloc(sizeof *ledger);
     const char *path = arena_printf(&arena, "%s/ledger.db", dir);
     pthread_mutex_init(&ledger->lock, NULL);
-    if (!dir_create(dir, err) || !(prepare(ledger, path, err) || FAIL_WITHIN(err, "%s", path))) {
+    if (!dir_create(dir, err) ||
+        !(prepare(ledger, &arena, path, err) || FAIL_WITHIN(err, "%s", path))) {
         ledger_close(ledger);
         ledger = NULL;
     }

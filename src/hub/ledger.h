@@ -28,8 +28,10 @@ struct claim {
     unsigned status; /* of its answer; 0 until that is known */
 };
 
-/* Records the key if it is new, and otherwise fills in what was recorded with it. */
-bool ledger_claim(struct ledger *ledger, struct claim *claim, struct error *err);
+/* Sets `is_new`, or else fills in what was recorded with the key. It writes nothing. */
+bool ledger_find(struct ledger *ledger, struct claim *claim, struct error *err);
+/* Records a new key, and forgets those that are old. */
+bool ledger_claim(struct ledger *ledger, const struct claim *claim, struct error *err);
 bool ledger_settle(struct ledger *ledger, const struct claim *claim, struct error *err);
 /* For an order that was never sent. */
 bool ledger_release(struct ledger *ledger, const struct claim *claim, struct error *err);

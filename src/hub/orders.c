@@ -12,6 +12,7 @@
 #include <string.h>
 
 #define MOST_WAITING 1000
+#define MOST_WAITERS 16 /* for one order; each holds a request, even after its shopper hangs up */
 #define LONGEST_IDEMPOTENCY_KEY 255
 #define LARGEST_ANSWER ((size_t)1 << 20)
 #define MOST_REMEMBERED ((size_t)16 << 20)
@@ -38,11 +39,13 @@ struct order {
     uint64_t arrival;
     struct claim claim;
     struct list waiters; /* the first one's call holds the request */
+    size_t waiter_count;
 
     struct request request;
     struct task progress;
     struct transfer *transfer;
     struct error trouble; /* of the ledger; empty if there is none */
+    bool too_late;        /* its turn came when the hub was stopping */
     bool unsent, answered;
 
     /* The answer. */
@@ -207,8 +210,14 @@ static void send_order(struct order *order)
 static void on_claimed(void *arg)
 {
     struct order *order = arg;
-    if (*order->trouble.text) {
+    if (*order->trouble.text && !order->claim.is_new) {
+        order->unsent = true;
+        set_note(order, 504, "the hub cannot tell whether it has sent this order earlier",
+                 order->trouble.text);
+    } else if (*order->trouble.text) {
         set_unsent(order, order->trouble.text);
+    } else if (order->claim.is_new && order->too_late) {
+        set_unsent(order, "the hub is stopping");
     } else if (order->claim.is_new) {
         send_order(order);
         return;
@@ -222,10 +231,14 @@ static void on_claimed(void *arg)
     conclude(order);
 }
 
+/* Even an order that cannot be sent is looked up: "not sent" would be untrue of a repeat. */
 static void claim_key(void *arg)
 {
     struct order *order = arg;
-    ledger_claim(order->line->all->hub->ledger, &order->claim, &order->trouble);
+    struct ledger *ledger = order->line->all->hub->ledger;
+    if (ledger_find(ledger, &order->claim, &order->trouble) && order->claim.is_new &&
+        !order->too_late)
+        ledger_claim(ledger, &order->claim, &order->trouble);
 }
 
 static void start_first(struct line *line)
@@ -234,12 +247,8 @@ static void start_first(struct line *line)
     if (list_empty(&line->orders))
         return;
     struct order *order = CONTAINER(line->orders.next, struct order, link);
-    if (orders->stopped) {
-        set_unsent(order, "the hub is stopping");
-        loop_post(orders->hub->loop, conclude, order);
-    } else {
-        pool_run(orders->disk, claim_key, orders->hub->loop, on_claimed, order);
-    }
+    order->too_late = orders->stopped;
+    pool_run(orders->disk, claim_key, orders->hub->loop, on_claimed, order);
 }
 
 /* Arrival */
@@ -255,6 +264,12 @@ static void join_line(struct line *line, struct order *order)
     line->all->unanswered++;
 }
 
+static void add_waiter(struct order *order, struct waiter *waiter)
+{
+    list_append(&order->waiters, &waiter->link);
+    order->waiter_count++;
+}
+
 static void add_order(struct line *line, struct waiter *waiter, const char *key,
                       const char *signature)
 {
@@ -264,7 +279,7 @@ static void add_order(struct line *line, struct waiter *waiter, const char *key,
     order->claim =
         (struct claim){.key = digest_of(str_of(key)), .fingerprint = waiter->fingerprint};
     list_init(&order->waiters);
-    list_append(&order->waiters, &waiter->link);
+    add_waiter(order, waiter);
     join_line(line, order);
 
     *request = (struct request){"POST", line->merchant->order_url, {0}, waiter->call->body};
@@ -275,6 +290,13 @@ static void add_order(struct line *line, struct waiter *waiter, const char *key,
                 arena_printf(arena, "%llu", (unsigned long long)order->arrival));
     if (line->length == 1)
         start_first(line);
+}
+
+/* The loop waits for the disk here, so it is only for a line that is full. */
+static bool is_new(const struct hub *hub, struct digest key)
+{
+    struct claim claim = {.key = key};
+    return ledger_find(hub->ledger, &claim, NULL) && claim.is_new;
 }
 
 static void admit(struct call *call, struct line *line, const char *key)
@@ -290,9 +312,11 @@ static void admit(struct call *call, struct line *line, const char *key)
         .call = call, .fingerprint = hash64(0, str_of(signature)), .repeats = earlier != NULL};
     if (earlier && earlier->answered)
         answer(earlier, waiter);
+    else if (earlier && earlier->waiter_count == MOST_WAITERS)
+        call_refuse(call, 504, "this order is still waiting for its answer; ask again later");
     else if (earlier)
-        list_append(&earlier->waiters, &waiter->link);
-    else if (line->length >= MOST_WAITING)
+        add_waiter(earlier, waiter);
+    else if (line->length >= MOST_WAITING && is_new(call->hub, digest))
         call_refuse(call, 503, "the order was not sent: %s has %d orders waiting",
                     line->merchant->id, MOST_WAITING);
     else

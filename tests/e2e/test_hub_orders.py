@@ -10,6 +10,7 @@ import pytest
 from harness.hub import json_of, secret_of, signature
 from harness.namespaces import in_namespaces, run
 from harness.origin import HANG_UP
+from harness.waiting import wait_until
 from harness.wire import Connection, response
 
 CARD = "4111111111111111"
@@ -132,6 +133,57 @@ def test_a_slow_merchant_delays_no_other_and_is_awaited_at_the_end(hub, origin, 
     gate.open()
     assert (sent.read_response().status, waiting.read_response().status) == (200, 503)
     assert keys(origin) == ["sent", "other"]
+
+
+@pytest.fixture
+def busy(hub, origin, closing):
+    """The gate of an order under way, in a hub that has restarted since it relayed "earlier"."""
+    gate = origin.gate()
+    origin.will(response(201), gate)
+    assert hub.order("earlier").status == 201
+    hub.stop()
+    hub.start()
+    closing(hub.connect()).send(hub.order_message("under way"))
+    origin.wait_for(2)
+    return gate
+
+
+def hand_in(hub, key):
+    """Returns the shopper's connection, once the hub has seen the order."""
+    shopper = hub.connect()
+    shopper.send(hub.order_message(key))
+    hub.query("from=merchants")
+    return shopper
+
+
+def test_a_hub_that_is_stopping_does_not_deny_an_earlier_order(hub, busy, origin, closing):
+    again = closing(hand_in(hub, "earlier"))
+    hub.process.terminate()
+    with pytest.raises(ConnectionError):
+        while True:
+            hub.connect().close()
+    busy.open()
+    assert again.read_response().status == 201
+    assert keys(origin) == ["earlier", "under way"]
+
+
+def test_a_full_line_does_not_deny_an_earlier_order(hub, busy, origin, closing):
+    for number in range(999):
+        hand_in(hub, str(number)).close()
+    assert "1000 orders waiting" in json_of(hub.order("one more"), 503)["error"]
+    again = closing(hand_in(hub, "earlier"))
+    origin.stop()
+    busy.open()
+    assert again.read_response().status == 201
+
+
+def test_repeats_of_a_waiting_order_do_not_pile_up(hub, busy, origin):
+    for _ in range(15):
+        hand_in(hub, "under way").close()
+    assert "still waiting" in json_of(hub.order("under way"), 504)["error"]
+    busy.open()
+    wait_until(lambda: hub.order("under way").status == 200, "the answer is there")
+    assert keys(origin) == ["earlier", "under way"]
 
 
 def test_a_bad_order_is_not_relayed(hub, origin):

@@ -112,6 +112,34 @@ def test_asking_again_after_a_lost_answer_orders_nothing_more(page, hub, origin)
     assert len(origin.requests) == 1
 
 
+def test_a_gateways_error_is_not_taken_for_a_refusal(page, origin):
+    origin.will(response(502))
+    fill_in_an_order(page)
+    page.click("Place order")
+    page.wait_for("Ask the merchant before ordering again", "dialog")
+
+
+def test_a_refusal_to_say_what_became_of_an_order_keeps_its_key(page, hub, origin):
+    origin.will(origin.gate())
+    fill_in_an_order(page)
+    page.click("Place order")
+    origin.wait_for(1)
+    hub.kill()
+    page.wait_for("No answer from the hub", "dialog")
+    hub.config.write_text(hub.config.read_text().replace("order-url", "; order-url"))
+    hub.start()
+    page.click("Ask again")
+    page.wait_for("takes no orders", "dialog")
+    assert "Not ordered" not in page.text("dialog") and page.control("Ask again")
+
+
+def test_an_order_that_was_not_sent_is_said_to_be_so(page, origin):
+    origin.stop()
+    fill_in_an_order(page)
+    page.click("Place order")
+    page.wait_for("Not ordered", "dialog")
+
+
 def test_merchants_text_stays_text_and_fits_a_phone(page, acme):
     name = MARKUP + "x" * 200
     page.resize(360, 700)

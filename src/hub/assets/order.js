@@ -53,11 +53,20 @@ function newAttempt() {
   return { key: newKey(), body: JSON.stringify(order) };
 }
 
-async function post() {
+// Whether the order may stand, although this is no success. A 5xx may be a gateway's, which lost the
+// answer. And to turn a repeat away says nothing of the first try, unless the hub looked up its key.
+function leavesDoubt({ status, headers }, isRepeat) {
+  const lookedUp = headers.has("Soapdish-Arrival") || headers.has("Soapdish-Repeated");
+  return (status >= 500 && status !== 503) || (isRepeat && !lookedUp);
+}
+
+async function post(isRepeat) {
   const headers = { "Content-Type": "application/json", "Idempotency-Key": attempt.key };
   const response = await fetch("catalog/orders", { method: "POST", headers, body: attempt.body });
   const words = wordsOf(await response.text()).slice(0, 500);
-  if (response.status === 504) return showOutcome("warn", "Ask the merchant before ordering again", words);
+  if (!response.ok && leavesDoubt(response, isRepeat)) {
+    return showOutcome("warn", "Ask the merchant before ordering again", words);
+  }
   attempt = null;
   form.hidden = response.ok;
   if (response.ok) form.reset();
@@ -67,11 +76,12 @@ async function post() {
 async function send() {
   if (sending || (!attempt && !(offer && form.reportValidity()))) return;
   if (!isSecureContext) return showOutcome("bad", "Not ordered", "Open this page over HTTPS to order.");
+  const isRepeat = Boolean(attempt);
   attempt ??= newAttempt();
   sending = true;
   showTerms();
-  await post().catch(() => showOutcome("warn", "No answer from the hub",
-                                       "Asking again is safe: the order is never sent twice."));
+  await post(isRepeat).catch(() => showOutcome("warn", "No answer from the hub",
+                                               "Asking again is safe: the order is never sent twice."));
   sending = false;
   showTerms();
 }
