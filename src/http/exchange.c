@@ -11,6 +11,7 @@
  * for what else is in the two heads. */
 #define FIELD_OVERHEAD 64
 #define HEAD_OVERHEAD 512
+#define LEAST_REPLY_MEMORY 1024 /* enough for the head of an error */
 /* A client that has stopped sending may have gone, or may be waiting, as `nc` does. */
 #define HALF_CLOSED_LIMIT_MS 30000
 
@@ -123,6 +124,23 @@ static void check_framing(struct exchange *exchange)
         stream_end(&exchange->upload, STREAM_COMPLETE);
 }
 
+static enum MHD_Result count_field(void *total, enum MHD_ValueKind kind, const char *name,
+                                   const char *value)
+{
+    (void)kind;
+    *(size_t *)total += FIELD_OVERHEAD + size_of(&(struct header){name, value ? value : ""});
+    return MHD_YES;
+}
+
+/* What the request has taken of its connection's memory so far. */
+static size_t request_memory(const struct inbound *in)
+{
+    size_t total = HEAD_OVERHEAD + strlen(in->exchange.target) + in->head_size +
+                   FIELD_OVERHEAD * in->exchange.headers.count;
+    MHD_get_connection_values(in->mhd, MHD_COOKIE_KIND | MHD_FOOTER_KIND, count_field, &total);
+    return total;
+}
+
 static void announce(struct inbound *in, const char *method)
 {
     struct exchange *exchange = &in->exchange;
@@ -132,6 +150,8 @@ static void announce(struct inbound *in, const char *method)
     MHD_get_connection_values(in->mhd, MHD_HEADER_KIND, copy_header, in);
     if (in->head_size + strlen(exchange->target) > HEADERS_LIMIT)
         note_flaw(exchange, 431, "the request's headers are over the limit of 64 KiB");
+    if (request_memory(in) + LEAST_REPLY_MEMORY > in->connection->daemon->memory)
+        note_flaw(exchange, 431, "the request's headers leave this connection no room for a reply");
     check_framing(exchange);
     in->announced = true;
     in->connection->unannounced = NULL;
@@ -266,20 +286,10 @@ static enum MHD_Result queue_response(struct inbound *in)
     return result;
 }
 
-static size_t cookie_memory(const char *cookies)
-{
-    size_t size = 0;
-    for (struct str rest = str_of(cookies); rest.len;)
-        size += str_cut(&rest, ";,").len + 1 + FIELD_OVERHEAD;
-    return size;
-}
-
 bool exchange_has_room(struct exchange *exchange, const struct headers *headers)
 {
     const struct inbound *in = inbound_of(exchange);
-    size_t needed = HEAD_OVERHEAD + strlen(exchange->target) + in->head_size +
-                    FIELD_OVERHEAD * exchange->headers.count +
-                    cookie_memory(headers_get(&exchange->headers, "Cookie"));
+    size_t needed = request_memory(in);
     HEADERS_EACH (field, headers)
         needed += size_of(field);
     return needed <= in->connection->daemon->memory;

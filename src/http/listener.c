@@ -16,9 +16,9 @@
 /* A connection's memory holds a request's head, a second copy of its cookies, and the response's
  * head. libmicrohttpd clears all of it after each request, which keeps it resident and can take as
  * long as the request. So only a connection that opens with a long head has room for all three to
- * be at their limit, and the rest for one. */
+ * be at their limit, and the rest for one. It rounds the size up to whole pages. */
 #define ROOMY_MEMORY (3 * HEADERS_LIMIT + ((size_t)16 << 10))
-#define LEAN_MEMORY (HEADERS_LIMIT + ((size_t)10 << 10))
+#define LEAN_MEMORY (HEADERS_LIMIT + ((size_t)12 << 10))
 
 static void run_daemon(void *arg)
 {

@@ -90,17 +90,17 @@ static void label(struct flow *flow)
 /* Left to libmicrohttpd, the client would get a hang-up, and might repeat a write. */
 static void refuse_for_room(struct flow *flow)
 {
-    const struct answer *answer = &flow->answer;
-    const char *fate = answer->queued                    ? "queued"
-                       : answer->source == SOURCE_ORIGIN ? "delivered"
-                                                         : "taken";
+    struct answer *answer = &flow->answer;
+    uint64_t queued = answer->queued;
+    const char *fate = queued ? "queued" : answer->source == SOURCE_ORIGIN ? "delivered" : "taken";
     if (flow->recalled) /* it has no detail for its own handler to go by */
         flow->handler = &plain_handler;
     flow_refuse(flow, 502,
                 "the request was %s and answered with %u, but its headers and the answer's are "
                 "together too large for this connection",
                 fate, answer->response.status);
-    headers_add(flow->arena, &flow->answer.response.headers, "Connection", "close");
+    answer->queued = queued;
+    headers_add(flow->arena, &answer->response.headers, "Connection", "close");
     label(flow);
 }
 
@@ -116,7 +116,7 @@ enum step step_answer(struct flow *flow)
     if (!answer->given && !flow_is_over(flow)) {
         flow_remember(flow);
         label(flow);
-        if (!exchange_has_room(flow->exchange, &answer->response.headers))
+        if (!flow->exchange->flaw && !exchange_has_room(flow->exchange, &answer->response.headers))
             refuse_for_room(flow);
         answer->given = true;
         flow_report(flow);

@@ -1,6 +1,8 @@
 """Bad input gets a clear error, and nothing doubtful is stored or passed on."""
 
 import bisect
+import contextlib
+
 import pytest
 
 from harness.soap import SOAP12, envelope, wrap
@@ -137,3 +139,26 @@ def test_a_write_is_answered_though_the_heads_outgrow_their_connection(client, o
 
     limit = bisect.bisect(range(60000), False, key=lambda size: not fits(size))
     assert 30000 < limit < 60000
+
+
+def write_on_a_lean_connection(client, data):
+    """Returns the status, or None for a hang-up."""
+    with client.connect() as connection, contextlib.suppress(EOFError, ConnectionError):
+        client.get("/short", {"Cache-Control": "only-if-cached"}, connection)
+        return client.exchange(data, connection).status
+    return None
+
+
+def test_a_write_that_leaves_no_room_for_its_answer_is_not_sent(client, origin):
+    statuses = [write_on_a_lean_connection(
+        client, client.head("POST", "/", {"Cookie": "c=" + "x" * size, "Content-Length": 0}))
+        for size in range(37500, 39500, 50)]
+    assert 431 in statuses and 502 not in statuses
+    assert statuses.count(200) == len(origin.requests) > 0
+
+
+def test_trailers_take_room_from_the_answer(client, origin):
+    origin.will(response(200, "done", {"Padding": "x" * 50000}))
+    data = (client.head("POST", "/", {"Transfer-Encoding": "chunked"}) + chunk(b"x")
+            + b"0\r\nTrailing: " + b"x" * 30000 + b"\r\n\r\n")
+    assert write_on_a_lean_connection(client, data) == 502
