@@ -99,8 +99,10 @@ static int set_interest(CURL *easy, curl_socket_t fd, int what, void *client, vo
     return 0;
 }
 
-static int close_socket(void *client, curl_socket_t fd)
+static int close_socket(void *arg, curl_socket_t fd)
 {
+    struct client *client = arg;
+    dialled_remove(&client->dialled, fd);
     forget_socket(client, fd);
     return close(fd);
 }
@@ -143,6 +145,7 @@ void client_free(struct client *client)
     MAP_EACH (node, &client->sockets)
         forget_socket(client, ((struct client_socket *)node->value)->watch.fd);
     map_clear(&client->sockets, NULL);
+    dialled_free(&client->dialled);
     timer_cancel(client->loop, &client->timer);
     free(client);
 }

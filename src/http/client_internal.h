@@ -4,6 +4,7 @@
 
 #include "base/map.h"
 #include "http/client.h"
+#include "http/dialled.h"
 
 #include <curl/curl.h>
 
@@ -16,6 +17,7 @@ struct client {
     struct timer timer;
     struct list running; /* of struct handle */
     struct map sockets;  /* those that are watched, by descriptor */
+    struct dialled dialled;
     CURL *spares[MOST_SPARE_HANDLES];
     size_t spare_count;
     bool aborted;

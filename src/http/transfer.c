@@ -62,6 +62,25 @@ static bool may_use_connection(struct job *job, const char *remote_ip)
     return !transfer->barred;
 }
 
+static bool has_new_connection(const struct job *job)
+{
+    long opened = 0;
+    curl_easy_getinfo(job->handle.easy, CURLINFO_NUM_CONNECTS, &opened);
+    return opened > 0;
+}
+
+/* libcurl 7.88 takes what has come on an idle connection, such as a parting 408 or a surplus reply,
+ * for the answer to the next request, which may be another user's. Once the connection is cut, it
+ * fails to send a byte, and tries again. */
+static bool leaves_tainted_connection(struct job *job, const struct ends *ends)
+{
+    if (!dialled_cut_if_unread(&job->client->dialled, ends))
+        return false;
+    curl_easy_setopt(job->handle.easy, CURLOPT_FRESH_CONNECT, 1L); /* the others may be no better */
+    job->reusable = false;
+    return true;
+}
+
 /* Sending */
 
 /* libcurl calls this before each attempt. A second call means that a kept-alive connection closed
@@ -70,9 +89,10 @@ static bool may_use_connection(struct job *job, const char *remote_ip)
 static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote_port,
                           int local_port)
 {
-    (void)local_ip, (void)remote_port, (void)local_port;
+    (void)local_ip;
     struct job *job = arg;
     const struct transfer_plan *plan = &job->plan;
+    struct ends ends = {remote_ip, remote_port, local_port};
     if (!may_use_connection(job, remote_ip))
         return CURL_PREREQFUNC_ABORT;
     if (plan->sending == SEND_NOTHING)
@@ -81,6 +101,10 @@ static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote
         job->veto = "the connection closed without a reply";
         return CURL_PREREQFUNC_ABORT;
     }
+    if (has_new_connection(job)) /* it may last have waited on the loser of a race */
+        job->handle.fd = dialled_find(&job->client->dialled, &ends);
+    else if (leaves_tainted_connection(job, &ends))
+        return CURL_PREREQFUNC_OK;
     if (plan->before_sending && !plan->before_sending(plan->owner->arg)) {
         job->veto = "sending was called off";
         return CURL_PREREQFUNC_ABORT;
@@ -92,7 +116,9 @@ static int before_attempt(void *arg, char *remote_ip, char *local_ip, int remote
 
 static int on_socket(void *arg, curl_socket_t fd, curlsocktype purpose)
 {
-    (void)arg, (void)purpose;
+    (void)purpose;
+    struct client *client = arg;
+    dialled_add(&client->dialled, fd);
     socket_tune(fd);
     return CURL_SOCKOPT_OK;
 }
@@ -302,6 +328,7 @@ static void set_callbacks(struct job *job)
 {
     CURL *easy = job->handle.easy;
     curl_easy_setopt(easy, CURLOPT_SOCKOPTFUNCTION, on_socket);
+    curl_easy_setopt(easy, CURLOPT_SOCKOPTDATA, job->client);
     curl_easy_setopt(easy, CURLOPT_PREREQFUNCTION, before_attempt);
     curl_easy_setopt(easy, CURLOPT_PREREQDATA, job);
     curl_easy_setopt(easy, CURLOPT_HEADERFUNCTION, on_head_line);

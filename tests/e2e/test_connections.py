@@ -1,10 +1,13 @@
 """Keep-alive on both sides, and what must not be shared along with a connection."""
 
 import itertools
+import socket
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
+from harness.client import Client, SecureClient
 from harness.origin import HANG_UP, numbered_answer, then_hang_up
 from harness.soap import UNANNOTATED
 from harness.waiting import wait_until
@@ -94,6 +97,49 @@ def test_the_proxy_sleeps_when_an_origin_closes_an_idle_connection(proxy, client
         origin.start()
         wait_until(is_asleep, "the proxy has nothing to do")
         assert client.get("/b", on=connection).body == b"answer 2"
+
+
+def leave_idle_connections(client, origin, background):
+    """More than libcurl would try for one request."""
+    gate = origin.gate()
+    origin.will(*[gate] * 8)
+    replies = [background(client.get, f"/{n}") for n in range(8)]
+    origin.wait_for(8)
+    gate.open()
+    assert all(reply.result().status == 200 for reply in replies)
+    return [request.connection for request in origin.requests]
+
+
+@pytest.mark.parametrize("method, body", [("GET", None), ("POST", "data"), ("PUT", "x" * 300000)],
+                         ids=["read", "write", "upload"])
+@pytest.mark.parametrize("status, then_close", [(200, False), (408, True)])
+def test_what_comes_on_an_idle_connection_answers_nobody(client, origin, background, method, body,
+                                                         status, then_close):
+    for connection in leave_idle_connections(client, origin, background):
+        connection.send(response(status, "unasked"))
+        if then_close:
+            connection.socket.shutdown(socket.SHUT_WR)
+    for number in (9, 10):
+        assert client.request(method, body=body).body == f"answer {number}".encode()
+        assert origin.requests[-1].body == (body or "").encode()
+
+
+def test_nor_does_it_over_tls(new_proxy, secure_origin, certificate, background):
+    proxy = new_proxy()
+    proxy.start("--threads", 1, "--intercept", ".", "--upstream-ca", certificate.file)
+    client = SecureClient(proxy, secure_origin)
+    for connection in leave_idle_connections(client, secure_origin, background):
+        connection.send(response(200, "unasked"))
+    assert client.request("POST", body="data").body == b"answer 9"
+
+
+def test_nor_from_a_parent_proxy(new_proxy, origin, background):
+    proxy = new_proxy()
+    proxy.start("--threads", 1, "--parent-proxy", origin.url)
+    client = Client(proxy, SimpleNamespace(authority="far.invalid", url="http://far.invalid"))
+    for connection in leave_idle_connections(client, origin, background):
+        connection.send(response(200, "unasked"))
+    assert client.get().body == b"answer 9"
 
 
 @pytest.mark.parametrize("operation, contents", [
