@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <libxml/xpath.h>
 #include <libxml/xpathInternals.h>
+#include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 struct binding {
@@ -35,11 +37,44 @@ static const char *describe(int code)
     }
 }
 
+/* Making a context costs more than most evaluations, so each thread keeps a spare. */
+static pthread_key_t spare;
+
+static void free_context(void *context)
+{
+    xmlXPathFreeContext(context);
+}
+
+static void make_key(void)
+{
+    if (pthread_key_create(&spare, free_context) != 0)
+        abort();
+}
+
+static xmlXPathContext *take_context(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_key);
+    xmlXPathContext *context = pthread_getspecific(spare);
+    pthread_setspecific(spare, NULL);
+    return context ? context : must(xmlXPathNewContext(NULL));
+}
+
+/* A failure can leave it in the middle of a step. */
+static void release_context(xmlXPathContext *context, bool failed)
+{
+    xmlXPathRegisteredNsCleanup(context);
+    if (failed || pthread_setspecific(spare, context) != 0)
+        free_context(context);
+}
+
 static xmlXPathObject *evaluate(const struct xpath *xpath, xmlNode *start, struct error *err)
 {
     xmlSetGenericErrorFunc(NULL, stay_quiet); /* a setting of each thread */
-    xmlXPathContext *context = must(xmlXPathNewContext(start->doc));
+    xmlXPathContext *context = take_context();
+    context->doc = start->doc;
     context->node = start;
+    context->contextSize = context->proximityPosition = -1; /* as in a new one */
     context->flags = XML_XPATH_CHECKNS | XML_XPATH_NOVAR;
     for (size_t i = xpath->binding_count; i-- > 0;)
         xmlXPathRegisterNs(context, BAD_CAST xpath->bindings[i].prefix,
@@ -47,7 +82,7 @@ static xmlXPathObject *evaluate(const struct xpath *xpath, xmlNode *start, struc
     xmlXPathObject *result = xmlXPathEval(BAD_CAST xpath->source, context);
     if (!result)
         error_set(err, "bad XPath '%s': %s", xpath->source, describe(context->lastError.code));
-    xmlXPathFreeContext(context);
+    release_context(context, !result);
     return result;
 }
 

@@ -111,6 +111,12 @@ TEST(xpaths_select_nodes_or_compute)
     assert_int_equal(xpath_select(scratch, compiled("a | namespace::*"), start).count, 0);
 }
 
+TEST(an_xpath_has_none_of_the_last_ones_prefixes)
+{
+    assert_non_null(compiled("w:a"));
+    assert_refused(xpath_compile(scratch, "w:a", parse_xml("<bare/>"), &problem), "prefix");
+}
+
 TEST(faulty_xpaths_are_explained)
 {
     assert_refused(compiled("a["), "not valid XPath");
@@ -158,6 +164,7 @@ int main(void)
         CASE(the_root_is_sniffed_from_a_beginning),
         CASE(trees_are_built_with_their_namespaces_and_text_escaped),
         CASE(xpaths_select_nodes_or_compute),
+        CASE(an_xpath_has_none_of_the_last_ones_prefixes),
         CASE(faulty_xpaths_are_explained),
         CASE(a_namespace_that_could_not_be_written_back_is_refused),
         CASE(an_encoding_is_settled_only_once),
