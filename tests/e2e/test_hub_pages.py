@@ -99,13 +99,17 @@ def test_ordering_at_the_price_on_show(page, acme, origin):
         "payment": {"card": "4111111111111111"}}
 
 
-def test_asking_again_after_a_lost_answer_orders_nothing_more(page, hub, origin):
+def lose_an_answer(page, hub, origin):
     origin.will(origin.gate())
     fill_in_an_order(page)
     page.click("Place order")
     origin.wait_for(1)
     hub.kill()
     page.wait_for("No answer from the hub", "dialog")
+
+
+def test_asking_again_after_a_lost_answer_orders_nothing_more(page, hub, origin):
+    lose_an_answer(page, hub, origin)
     hub.start()
     page.click("Ask again")
     page.wait_for("Ask the merchant before ordering again", "dialog")
@@ -120,12 +124,7 @@ def test_a_gateways_error_is_not_taken_for_a_refusal(page, origin):
 
 
 def test_a_refusal_to_say_what_became_of_an_order_keeps_its_key(page, hub, origin):
-    origin.will(origin.gate())
-    fill_in_an_order(page)
-    page.click("Place order")
-    origin.wait_for(1)
-    hub.kill()
-    page.wait_for("No answer from the hub", "dialog")
+    lose_an_answer(page, hub, origin)
     hub.config.write_text(hub.config.read_text().replace("order-url", "; order-url"))
     hub.start()
     page.click("Ask again")
