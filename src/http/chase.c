@@ -34,12 +34,8 @@ static bool names_same_resource(const struct url *from, const struct url *to, un
 {
     if (strcmp(from->host, to->host) != 0 && status != 301 && status != 308)
         return false;
-    struct str path = url_path(from), new_path = url_path(to);
-    if (new_path.len == path.len + 1 && str_ends_nocase(new_path, "/"))
-        new_path.len--;
     bool upgraded = to->secure && strcmp(from->host, to->host) == 0;
-    return str_equal(path, new_path) && str_equal(url_query(from), url_query(to)) &&
-           (path.len > 1 || upgraded);
+    return url_keeps_target(from, to) && (url_path(from).len > 1 || upgraded);
 }
 
 static void follow(struct chase *chase, const struct url *from, const struct response *redirect)

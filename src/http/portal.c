@@ -3,8 +3,6 @@
 #include "base/xml.h"
 #include "http/coding.h"
 
-#include <string.h>
-
 #define SAMPLE_SIZE ((size_t)32 << 10)
 
 /* Judged by the body, since scripts label anything HTML. */
@@ -33,12 +31,37 @@ bool portal_answered(struct arena *arena, const struct url *url, const struct re
     return response->status == 511 || (!url->secure && portal_is_page(arena, response));
 }
 
-bool redirect_leaves_undone(struct arena *arena, const struct url *url,
-                            const struct response *response)
+/* The new path, less the directories that it shares with the old, which say nothing new. */
+static struct str path_beyond(const struct url *from, const struct url *to)
+{
+    struct str old = url_path(from), new = url_path(to);
+    size_t shared = 0;
+    for (size_t at = 0; at < old.len && at < new.len &&old.ptr[at] == new.ptr[at]; at++)
+        shared = new.ptr[at] == '/' ? at + 1 : shared;
+    return str_from(new, shared);
+}
+
+static bool names_sign_in(struct str path)
+{
+    return str_has_any(path, "login logon signin sign-in sign_in authorize portal hotspot captive "
+                             "splash") &&
+           !str_has_any(path, "error");
+}
+
+enum redirect_meaning redirect_meaning(struct arena *arena, const struct url *url,
+                                       const struct response *redirect)
 {
     struct url to;
-    bool shows_result = response_is_redirect(response) && response->status == 303 &&
-                        url_resolve(arena, url, headers_get(&response->headers, "Location"), &to) &&
-                        strcmp(to.origin, url->origin) == 0;
-    return response_is_redirect(response) && !shows_result;
+    if (redirect->status != 302 && redirect->status != 303)
+        return REDIRECT_ELSEWHERE;
+    if (!url_resolve(arena, url, headers_get(&redirect->headers, "Location"), &to))
+        return url->secure ? REDIRECT_OUTCOME : REDIRECT_ELSEWHERE;
+    bool stays = text_equal(to.origin, url->origin);
+    if (!stays && !url->secure) /* as portals do */
+        return REDIRECT_ELSEWHERE;
+    if (redirect->status == 303)
+        return REDIRECT_OUTCOME;
+    if (url_keeps_target(url, &to)) /* to itself is how a form is reloaded once it has been taken */
+        return text_equal(to.text, url->text) ? REDIRECT_OUTCOME : REDIRECT_ELSEWHERE;
+    return names_sign_in(path_beyond(url, &to)) ? REDIRECT_SIGN_IN : REDIRECT_OUTCOME;
 }

@@ -13,9 +13,14 @@ bool portal_is_page(struct arena *arena, const struct response *response);
  * it: a 511, or a web page on a connection that anyone could have answered. */
 bool portal_answered(struct arena *arena, const struct url *url, const struct response *response);
 
-/* Whether it is a redirect that leaves the request undone. A 303 to the same origin is instead how
- * a server points to the result of a POST that it has carried out. */
-bool redirect_leaves_undone(struct arena *arena, const struct url *url,
-                            const struct response *response);
+/* What a redirect says of the write that it answers. */
+enum redirect_meaning {
+    REDIRECT_ELSEWHERE, /* not done: the service has moved, or a portal is in the way */
+    REDIRECT_SIGN_IN,   /* not done: the server, or a portal in its name, wants a login */
+    REDIRECT_OUTCOME,   /* perhaps done: the server points to its result, or to an error page */
+};
+
+enum redirect_meaning redirect_meaning(struct arena *arena, const struct url *url,
+                                       const struct response *redirect);
 
 #endif

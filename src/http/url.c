@@ -145,6 +145,14 @@ struct str url_query(const struct url *url)
     return rest;
 }
 
+bool url_keeps_target(const struct url *from, const struct url *to)
+{
+    struct str path = url_path(from), new_path = url_path(to);
+    if (new_path.len == path.len + 1 && str_ends_nocase(new_path, "/"))
+        new_path.len--;
+    return str_equal(path, new_path) && str_equal(url_query(from), url_query(to));
+}
+
 const char *url_endpoint(struct arena *arena, const struct url *url)
 {
     struct str rest = str_of(url->target);

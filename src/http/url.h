@@ -33,6 +33,8 @@ const char *url_bare_host(struct arena *arena, const struct url *url);
 
 struct str url_path(const struct url *url);
 struct str url_query(const struct url *url);
+/* Whether the path and query are the same, but perhaps for a slash added to the path. */
+bool url_keeps_target(const struct url *from, const struct url *to);
 /* Origin and path. Writes are ordered, and reads outdated, within an endpoint; so it leaves out
  * the query and ";jsessionid", which may change from one call to the next. */
 const char *url_endpoint(struct arena *arena, const struct url *url);

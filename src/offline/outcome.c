@@ -14,9 +14,15 @@ static struct outcome of_redirect(struct arena *arena, const struct url *url,
                                   const struct response *reply)
 {
     const char *target = url_masked(arena, headers_get(&reply->headers, "Location"), URL_MASK_ALL);
-    return because(arena,
-                   redirect_leaves_undone(arena, url, reply) ? OUTCOME_REDIRECTED : OUTCOME_UNKNOWN,
-                   reply, arena_printf(arena, ", a redirect to %s", target));
+    const char *remark = arena_printf(arena, ", a redirect to %s", target);
+    enum redirect_meaning meaning = redirect_meaning(arena, url, reply);
+    if (meaning != REDIRECT_SIGN_IN)
+        return because(arena, meaning == REDIRECT_OUTCOME ? OUTCOME_UNKNOWN : OUTCOME_REDIRECTED,
+                       reply, remark);
+    /* Nobody but the server can redirect over TLS. */
+    return because(
+        arena, url->secure ? OUTCOME_UNAUTHORISED : OUTCOME_REDIRECTED, reply,
+        arena_printf(arena, "%s; if its session has ended, retry with --header", remark));
 }
 
 static struct outcome of_body(struct arena *arena, const struct response *reply)

@@ -103,9 +103,9 @@ static bool needs_chase(struct flow *flow)
     if (flow->answer.given || flow->errand.confirmed ||
         !(profile->expects_service || profile->doubts_redirects))
         return false;
-    return profile->conduct.effect == EFFECT_READS
-               ? response_is_redirect(reply)
-               : redirect_leaves_undone(flow->arena, &flow->request.url, reply);
+    return response_is_redirect(reply) &&
+           (profile->conduct.effect == EFFECT_READS ||
+            redirect_meaning(flow->arena, &flow->request.url, reply) != REDIRECT_OUTCOME);
 }
 
 enum step step_judge(struct flow *flow)

@@ -149,6 +149,29 @@ def test_over_https_a_page_is_the_origins_own(new_proxy, new_origin, certificate
     assert proxy.queue() == {}
 
 
+def test_a_write_that_ends_at_the_servers_error_page_is_not_sent_again(proxy, client, origin):
+    origin.will(response(302, "", {"Location": "/error.aspx?aspxerrorpath=/notes"}))
+    origin.always(LOGIN_PAGE)
+    reply = client.call("SetNote", id=1)
+    assert (reply.status, reply.source) == (302, "origin")
+    assert proxy.flush() == {} and len(origin.requests) == 1
+
+
+@pytest.mark.parametrize("status, location, state", [
+    (302, "/portal/oops", "in-doubt"), (302, "https://errors.invalid/", "in-doubt"),
+    (303, "https://results.invalid/", "in-doubt"), (302, "/portal/login", "needs-auth"),
+    (302, "https://new.invalid/portal/notes", "pending"), (301, "/new", "pending")])
+def test_over_https_a_redirect_is_the_origins_own(new_proxy, secure_origin, certificate, status,
+                                                  location, state):
+    proxy = new_proxy()
+    proxy.start("--upstream-ca", certificate.file)
+    secure_origin.stop()
+    write = Client(proxy, secure_origin).queue("SetNote", id=1, path="/portal/notes")
+    secure_origin.always(response(status, "", {"Location": location}))
+    secure_origin.start()
+    assert proxy.flush() == {write: state}
+
+
 def test_a_service_that_really_moved_is_passed_on(client, origin, new_origin):
     moved = new_origin().url + "/notes"
     client.call("GetNote", id=1)
