@@ -19,7 +19,8 @@ static const char *hint_for(const struct call *call)
                "sd:ignore would let the two share a reply";
     if (call->effect == EFFECT_WRITES)
         return "annotate it with sd:type, and no sd:playback=\"false\", to queue it";
-    return "annotate it with sd:type to have it cached or queued";
+    return "annotate it with an sd:type of query, set, replace or delete to have it cached or "
+           "queued";
 }
 
 static struct hashes tags_of(struct arena *arena, const struct call *call, int64_t lifetime)
@@ -33,15 +34,19 @@ static struct hashes tags_of(struct arena *arena, const struct call *call, int64
     return tags;
 }
 
-static struct hashes outdated_by(struct arena *arena, const struct call *call)
+/* For an operation of no known type. */
+static bool is_said_to_write(const struct call *call)
 {
     const struct policy *policy = &call->policy;
-    bool unknown = call->effect == EFFECT_UNKNOWN;
-    bool said_to_write =
-        !call->subject.guessed && (policy->playback || policy->record || policy->invalidates.count);
-    if (call->effect == EFFECT_WRITES || (unknown && said_to_write))
+    return call->effect == EFFECT_UNKNOWN && !call->subject.guessed &&
+           (policy->playback || policy->record || policy->invalidates.count);
+}
+
+static struct hashes outdated_by(struct arena *arena, const struct call *call)
+{
+    if (call->effect == EFFECT_WRITES || is_said_to_write(call))
         return scope_of_write(arena, &call->subject);
-    if (unknown && !policy->cacheable && *call->subject.entity)
+    if (call->effect == EFFECT_UNKNOWN && !call->policy.cacheable && *call->subject.entity)
         return scope_doubts(arena, scope_of_write(arena, &call->subject));
     return (struct hashes){0};
 }
@@ -50,9 +55,7 @@ static struct hashes outdated_by(struct arena *arena, const struct call *call)
 static bool is_sweeping(const struct call *call)
 {
     enum operation_type type = call->policy.type;
-    bool changes_records =
-        type == TYPE_REPLACE || type == TYPE_DELETE ||
-        (call->effect == EFFECT_UNKNOWN && call->operation && call->policy.playback);
+    bool changes_records = type == TYPE_REPLACE || type == TYPE_DELETE || is_said_to_write(call);
     return call->flaw || (changes_records && !call->subject.records.count);
 }
 

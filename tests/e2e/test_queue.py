@@ -231,6 +231,19 @@ def test_a_write_that_may_change_any_record_waits_for_all(proxy, client, origin)
     assert proxy.flush() == {} and len(origin.requests) == 3
 
 
+@pytest.mark.serve("--patience", "200ms",
+                   annotations={"Finish": 'sd:type="undefined" sd:invalidates="GetNote"'})
+def test_so_does_an_operation_that_is_only_said_to_outdate_reads(proxy, client, origin):
+    origin.stop()
+    first = client.queue("ReplaceNote", id=7)
+    origin.will(HANG_UP)
+    origin.start()
+    assert proxy.flush() == {first: "in-doubt"}
+    assert client.call("Finish", id=7).is_proxy_fault
+    proxy.run("queue", "drop", first)
+    assert client.call("Finish", id=7).source == "origin" and len(origin.requests) == 2
+
+
 def test_delivered_writes_are_kept_within_a_size(proxy, client, origin):
     origin.stop()
     queued = [client.queue("SetNote", id=number, trace="x" * (9 << 20)) for number in range(8)]
