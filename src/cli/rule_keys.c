@@ -52,6 +52,7 @@ bool rule_set(struct arena *arena, struct rule *rule, const char *key, const cha
         {"ignore-header", &rule->ignore[IGNORE_HEADER], NAME},
         {"ignore-query", &rule->ignore[IGNORE_QUERY], NAME},
         {"ignore-field", &rule->ignore[IGNORE_FIELD], NAME},
+        {"identity-header", &rule->identity_header, NAME},
         {"keep-field", &rule->keep, NAME},
         {"redact-header", &rule->redact_header, NAME},
         {"redact-pattern", &rule->redact_pattern, 0},

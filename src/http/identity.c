@@ -35,7 +35,16 @@ bool header_is_credential(const struct header *field)
         return false;
     return secret_name(name) ||
            str_has_any(name, "auth user login email tenant account customer impersonat apikey "
-                             "api-key client-id clientid client-cert");
+                             "api-key client-id client_id clientid client-cert sap-client behalf "
+                             "principal assertion saml member employee subscriber company organi "
+                             "org-id org_id orgid workspace device-id device_id deviceid");
+}
+
+bool header_is_identity(const struct header *field, const struct rules *rules)
+{
+    struct str name = str_of(field->name);
+    return (header_is_credential(field) || rules_identity_header(rules, name)) &&
+           !rules_ignore(rules, IGNORE_HEADER, name);
 }
 
 void identity_name_source(struct identity *identity, const char *source)
@@ -97,8 +106,7 @@ void identity_begin(struct identity *identity, struct arena *arena, const struct
     *identity = (struct identity){.arena = arena, .sources = ""};
     struct headers found = {0};
     HEADERS_EACH (field, headers) {
-        if (!*field->value || !header_is_credential(field) ||
-            rules_ignore(rules, IGNORE_HEADER, str_of(field->name)))
+        if (!*field->value || !header_is_identity(field, rules))
             continue;
         size_t before = found.count;
         if (header_is(field, "Cookie"))

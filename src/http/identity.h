@@ -26,5 +26,7 @@ struct digest identity_finish(struct identity *identity, const char *client);
 
 /* Whether a header says who is asking. */
 bool header_is_credential(const struct header *field);
+/* The same, with what the rules add and leave out. */
+bool header_is_identity(const struct header *field, const struct rules *rules);
 
 #endif

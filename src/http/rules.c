@@ -61,18 +61,27 @@ bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str nam
     return false;
 }
 
+static bool any_matches(const struct rules *rules, size_t pattern, struct str name)
+{
+    for (size_t i = 0; i < rules->count; i++) {
+        const void *member = (const char *)&rules->items[i] + pattern;
+        if (pattern_matches(*(const struct pattern *const *)member, name))
+            return true;
+    }
+    return false;
+}
+
+bool rules_identity_header(const struct rules *rules, struct str name)
+{
+    return any_matches(rules, offsetof(struct rule, identity_header), name);
+}
+
 bool rules_redact_header(const struct rules *rules, struct str name)
 {
-    for (size_t i = 0; i < rules->count; i++)
-        if (pattern_matches(rules->items[i].redact_header, name))
-            return true;
-    return false;
+    return any_matches(rules, offsetof(struct rule, redact_header), name);
 }
 
 bool rules_keep(const struct rules *rules, struct str name)
 {
-    for (size_t i = 0; i < rules->count; i++)
-        if (pattern_matches(rules->items[i].keep, name))
-            return true;
-    return false;
+    return any_matches(rules, offsetof(struct rule, keep), name);
 }

@@ -22,6 +22,7 @@ struct rule {
     int64_t lifetime;                              /* negative if not set */
     const struct pattern *ignore[IGNORABLE_COUNT]; /* names that stay out of keys */
     const struct xpath *ignore_xpath;
+    const struct pattern *identity_header; /* names that say who asks, though they do not look it */
     /* For tapes: */
     const struct pattern *redact_header, *redact_pattern;
     const struct pattern *keep; /* names that are no secret, though they look like one */
@@ -44,6 +45,7 @@ bool rules_feedback(const struct rules *rules);
 /* That of the first rule to set one. */
 int64_t rules_lifetime(const struct rules *rules, int64_t otherwise);
 bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name);
+bool rules_identity_header(const struct rules *rules, struct str name);
 bool rules_keep(const struct rules *rules, struct str name);
 bool rules_redact_header(const struct rules *rules, struct str name);
 

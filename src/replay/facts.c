@@ -99,7 +99,7 @@ static void add_head(struct gatherer *gatherer, const struct request *request)
         /* A 304 or a 206 answers only a request that allows for one. */
         bool conditional = str_among(name, "If-None-Match If-Modified-Since");
         bool selects = str_among(name, "Range X-Amz-Target X-HTTP-Method-Override") ||
-                       header_is_credential(field);
+                       header_is_identity(field, gatherer->rules);
         if ((conditional || selects) && !rules_ignore(gatherer->rules, IGNORE_HEADER, name))
             add_named(gatherer, FACT_HEADER, "header ", text_lower(arena, name),
                       conditional ? "present" : field->value);

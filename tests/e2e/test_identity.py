@@ -26,6 +26,24 @@ def test_each_user_has_their_own_stored_reply(client, origin, signed_in):
     assert client.call("GetNote", id=1).is_proxy_fault
 
 
+def test_so_it_is_under_other_names_for_who_asks(new_proxy, origin):
+    proxy = new_proxy(config="[rule]\nmatch = /notes\nidentity-header = x-desk|x-branch")
+    proxy.start()
+    client = Client(proxy, origin)
+    names = ["X-JWT-Assertion", "X-On-Behalf-Of", "sap-client", "X-Org-Id", "client_id",
+             "X-Company", "X-Member-Id", "X-Device-Id", "X-MS-Client-Principal", "X-Desk"]
+    for name in [*names, "X-Client-Request-Id"]:
+        client.call("GetNote", id=name, headers={name: "first"})
+    origin.stop()
+
+    def sources(name):
+        return [client.call("GetNote", id=name, headers={name: value}).source
+                for value in ("first", "second")]
+
+    assert {name: sources(name) for name in names} == dict.fromkeys(names, ["stale", "proxy"])
+    assert sources("X-Client-Request-Id") == ["stale", "stale"]
+
+
 def test_a_digest_is_trusted_only_from_the_same_address(proxy, origin):
     def read(address, digest):
         header = security(username_token("user-1", digest, "PasswordDigest"))
