@@ -1,9 +1,13 @@
 /* `annotate`: a WSDL with proposed annotations. */
 #include "wsdl/annotate.h"
+#include "base/file.h"
 #include "cli/commands.h"
 #include "cli/print.h"
 #include "cli/wsdl_file.h"
 #include "wsdl/check.h"
+
+#include <fcntl.h>
+#include <sys/stat.h>
 
 /* The result, as if it lay beside the original. */
 struct draft {
@@ -44,6 +48,35 @@ static void summarise(const struct annotated *result)
                 proposed[TYPE_DELETE], proposed[TYPE_UNDEFINED], result->kept);
 }
 
+static bool is_same_file(const char *path, const char *other)
+{
+    struct stat one, two;
+    return other && stat(path, &one) == 0 && stat(other, &two) == 0 && one.st_dev == two.st_dev &&
+           one.st_ino == two.st_ino;
+}
+
+/* Annotations that somebody has reviewed must not go without a trace. */
+static bool keep_old_output(const struct options *options, struct str result, struct error *err)
+{
+    const char *path = options->output;
+    struct stat info;
+    struct str old;
+    if (!path || stat(path, &info) != 0 || !S_ISREG(info.st_mode) ||
+        is_same_file(path, options->operands.items[0]) || is_same_file(path, options->merge) ||
+        !file_read(options->arena, AT_FDCWD, path, &old, NULL) || !old.len ||
+        str_equal(old, result))
+        return true;
+    const char *copy = arena_printf(options->arena, "%s.bak", path);
+    for (int number = 2; lstat(copy, &info) == 0; number++)
+        copy = arena_printf(options->arena, "%s.bak%d", path, number);
+    if (!print_or_save(copy, old, err))
+        return false;
+    print_error("%s is replaced, and what it held is now in %s; to carry its annotations over, "
+                "run this again with --merge on that file",
+                path, copy);
+    return true;
+}
+
 bool command_annotate(const struct options *options, struct error *err)
 {
     const char *path = options->operands.items[0];
@@ -52,6 +85,7 @@ bool command_annotate(const struct options *options, struct error *err)
     if (!wsdl_file_load(options, path, &wsdl, err) ||
         (options->merge && !wsdl_file_load(options, options->merge, &old, err)) ||
         !annotate(options->arena, &wsdl, options->merge ? &old : NULL, &result, err) ||
+        !keep_old_output(options, result.bytes, err) ||
         !print_or_save(options->output, result.bytes, err))
         return false;
     wsdl_file_complain(&wsdl.problems, FLAW);

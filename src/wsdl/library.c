@@ -41,6 +41,45 @@ static void add_operation(struct library *library, const struct wsdl_operation *
     }
 }
 
+static bool serves(const struct wsdl_operation *operation, const char *endpoint)
+{
+    for (size_t i = 0; i < operation->endpoints.count; i++)
+        if (strcmp(operation->endpoints.items[i], endpoint) == 0)
+            return true;
+    return false;
+}
+
+/* The one that was loaded first of those that fit the same requests, or NULL. */
+static const struct wsdl_operation *find_twin(const struct library *library,
+                                              const struct wsdl_operation *operation)
+{
+    const struct wsdl_operation *twin = NULL;
+    struct qname element = operation->input.element;
+    for (const struct candidate *each = map_get(&library->by_name, str_of(element.name)); each;
+         each = each->next) {
+        const struct wsdl_operation *other = each->operation;
+        if (text_equal(other->name, operation->name) && other->version == operation->version &&
+            text_equal(other->input.element.ns, element.ns) && operation->endpoints.count &&
+            serves(other, operation->endpoints.items[0]))
+            twin = other;
+    }
+    return twin;
+}
+
+/* A forgotten copy could have a write queued that the edited file forbids. */
+static void warn_of_twin(const struct library *library, const struct wsdl *wsdl)
+{
+    for (size_t i = 0; i < wsdl->count; i++) {
+        const struct wsdl_operation *operation = &wsdl->operations[i];
+        const struct wsdl_operation *twin = find_twin(library, operation);
+        if (twin) {
+            log_line(LOG_WARN, "%s and %s both describe %s at one address; the first counts",
+                     twin->path, operation->path, operation->name);
+            return;
+        }
+    }
+}
+
 /* An operation that nothing binds is left to the WSDL that imports it. */
 static void add_wsdl(struct library *library, const struct wsdl *wsdl, enum log_level level)
 {
@@ -63,6 +102,7 @@ static bool add_file(struct library *library, const struct document_source *sour
         if (wsdl.problems.items[i].severity == MISTAKE)
             return FAIL(err, "%s", wsdl.problems.items[i].text);
     wsdl_check(&wsdl);
+    warn_of_twin(library, &wsdl);
     add_wsdl(library, &wsdl, LOG_WARN);
     return true;
 }
@@ -195,14 +235,6 @@ size_t library_operations(const struct library *library, struct arena *arena,
         }
     }
     return count;
-}
-
-static bool serves(const struct wsdl_operation *operation, const char *endpoint)
-{
-    for (size_t i = 0; i < operation->endpoints.count; i++)
-        if (strcmp(operation->endpoints.items[i], endpoint) == 0)
-            return true;
-    return false;
 }
 
 /* Higher is better; 0 is no fit. */

@@ -265,3 +265,19 @@ def test_merge_keeps_a_bindings_annotations_in_the_binding(annotate):
     found = annotations_in(annotate(shop_wsdl({"Ship": (BY_ID, DONE)}), old)[0])
     assert found["binding"]["Ship"] == {"idempotent": "true"}
     assert found["portType"]["Ship"] == {"type": "replace", "record": "t:orderId"}
+
+
+def test_reviewed_annotations_are_kept_when_their_file_is_replaced(tmp_path):
+    source = saved(tmp_path / "shop.wsdl", shop_wsdl(SERVICE, ORDER))
+    output, copy = tmp_path / "out.wsdl", tmp_path / "out.wsdl.bak"
+    soapdish("annotate", source, "-o", output)
+    soapdish("annotate", source, "-o", output)
+    assert not copy.exists()
+
+    reviewed = output.read_text().replace('sd:type="delete"', 'sd:type="undefined"')
+    output.write_text(reviewed)
+    assert str(copy) in soapdish("annotate", source, "-o", output).stderr
+    assert copy.read_text() == reviewed != output.read_text()
+    soapdish("annotate", source, "-o", output, "--merge", copy)
+    assert annotations_in(output.read_bytes())["portType"]["DeleteOrder"]["type"] == "undefined"
+    assert copy.read_text() == reviewed

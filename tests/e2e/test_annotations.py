@@ -5,6 +5,7 @@ import signal
 
 import pytest
 
+from harness.client import Client
 from harness.origin import HANG_UP
 from harness.proxy import soapdish
 from harness.soap import NOTES, SOAP11, SOAP12, notes_wsdl
@@ -171,3 +172,13 @@ def test_after_a_broken_reload_the_old_annotations_stay(proxy, client, origin):
     proxy.wait_for_log(r"notes\.wsdl:\d+")
     origin.stop()
     assert client.call("SetNote", id=1).source == "fabricated"
+
+
+def test_a_forgotten_copy_is_pointed_out(new_proxy, origin):
+    proxy = new_proxy(annotations={"SetNote": 'sd:type="set" sd:playback="false"'})
+    (proxy.annotations / "notes-old.wsdl").write_text(notes_wsdl())
+    proxy.start()
+    [warning] = [line for line in proxy.log if "both describe" in line]
+    assert re.search(r"notes-old\.wsdl and \S+notes\.wsdl .* the first counts", warning)
+    origin.stop()
+    assert Client(proxy, origin).call("SetNote", id=1).source == "fabricated"
