@@ -72,9 +72,10 @@ static bool in_family(const struct command *command, const char *word)
 /* With `family`, only the commands that start with that word. */
 static void print_overview(FILE *out, const char *family)
 {
-    fputs("usage: soapdish COMMAND [OPTIONS]\n\n"
-          "A caching proxy that keeps SOAP clients and feed readers working offline.\n\n",
-          out);
+    fprintf(out,
+            "usage: soapdish %s%sCOMMAND [OPTIONS]\n\n"
+            "A caching proxy that keeps SOAP clients and feed readers working offline.\n\n",
+            family ? family : "", family ? " " : "");
     EACH_COMMAND (command) {
         if (family && !in_family(command, family))
             continue;

@@ -50,6 +50,7 @@ static bool configure(struct station *station, const char *listen, struct error 
         .client =
             {
                 .parent_proxy = options->parent_proxy,
+                .ca_option = "--upstream-ca",
                 .via = arena_printf(options->arena, "1.1 soapdish-%.8s", digest_hex(&random).text),
                 .connect_timeout = options->connect_timeout,
                 .certs = options->certs,

@@ -19,6 +19,7 @@
 struct client_settings {
     const char *parent_proxy; /* or NULL */
     const char *ca_file;      /* or NULL for the system's trust */
+    const char *ca_option;    /* how the user sets that, for messages; or NULL */
     const char *via;          /* this proxy's entry for a Via header */
     int64_t connect_timeout;
     struct client_certs certs;

@@ -223,22 +223,26 @@ static bool may_want_certificate(const struct job *job, CURLcode code)
 
 static const char *explain(struct job *job, CURLcode code)
 {
+    const struct client_settings *settings = job->client->settings;
     long os_error = 0;
     curl_easy_getinfo(job->handle.easy, CURLINFO_OS_ERRNO, &os_error);
     if (job->client->aborted)
         return "the proxy is shutting down";
     if (job->transfer.barred && job->plan.fence)
-        return job->client->settings->parent_proxy ? FENCE_BLIND : FENCE_BARRED;
+        return settings->parent_proxy ? FENCE_BLIND : FENCE_BARRED;
     if (job->transfer.barred)
         return LOCAL_BARRED;
     if (job->veto)
         return job->veto;
     if (code == CURLE_COULDNT_CONNECT && os_error)
         return arena_printf(&job->arena, "cannot connect%s: %s",
-                            job->client->settings->parent_proxy ? " to the parent proxy" : "",
+                            settings->parent_proxy ? " to the parent proxy" : "",
                             strerror((int)os_error));
     if (code == CURLE_GOT_NOTHING || (code == CURLE_COULDNT_CONNECT && job->sent))
         return "the connection closed without a reply";
+    if (code == CURLE_PEER_FAILED_VERIFICATION && !settings->ca_file && settings->ca_option)
+        return arena_printf(&job->arena, "%s; if its CA is private, name that with %s", job->detail,
+                            settings->ca_option);
     if (may_want_certificate(job, code))
         return arena_printf(&job->arena,
                             "%s; it may want a client certificate, as from --client-cert",

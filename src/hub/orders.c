@@ -350,8 +350,10 @@ struct orders *orders_open(struct hub *hub)
     const struct hub_settings *settings = hub->settings;
     struct orders *orders = xalloc(sizeof *orders + settings->merchant_count * sizeof(struct line));
     orders->hub = hub;
-    orders->client_settings = (struct client_settings){
-        .ca_file = settings->order_ca, .via = "", .connect_timeout = CONNECT_TIMEOUT_MS};
+    orders->client_settings = (struct client_settings){.ca_file = settings->order_ca,
+                                                       .ca_option = "order-ca",
+                                                       .via = "",
+                                                       .connect_timeout = CONNECT_TIMEOUT_MS};
     orders->client = client_new(hub->loop, &orders->client_settings);
     orders->disk = pool_new(1);
     list_init(&orders->remembered);

@@ -163,6 +163,7 @@ void uplink_open(struct uplink *uplink, const struct wrapper_settings *settings,
         .settings = settings,
         .stopper = stopper,
         .client_settings = {.ca_file = settings->hub_ca,
+                            .ca_option = "hub-ca",
                             .via = "",
                             .connect_timeout = CONNECT_TIMEOUT_MS},
     };

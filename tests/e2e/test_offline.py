@@ -172,6 +172,10 @@ def test_over_https_a_redirect_is_the_origins_own(new_proxy, secure_origin, cert
     assert proxy.flush() == {write: state}
 
 
+def test_an_unknown_ca_is_named_as_the_cause(proxy, secure_origin):
+    assert "--upstream-ca" in Client(proxy, secure_origin).call("GetNote", id=1).fault
+
+
 def test_a_service_that_really_moved_is_passed_on(client, origin, new_origin):
     moved = new_origin().url + "/notes"
     client.call("GetNote", id=1)
