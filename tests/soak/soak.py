@@ -19,9 +19,9 @@ from traffic import WEIGHTS, api  # noqa: E402
 from world import World  # noqa: E402
 
 CLIENTS = 6
-# How far a median may rise from the second third to the last. Descriptors vary with what is in
-# flight, and each thread's heap stays as large as at its busiest moment so far.
-ALLOWANCE = {"resident KiB": 1024, "descriptors": 8}
+# How far a median may rise from the second third to the last. Heaps and descriptors vary with what
+# is in flight. The cache's file is mapped, and stays as large as at its busiest moment so far.
+ALLOWANCE = {"own KiB": 1024, "mapped KiB": 1024, "descriptors": 8}
 
 
 def act(world, random, done):
@@ -35,7 +35,9 @@ def act(world, random, done):
 
 def measure(process):
     status = Path(f"/proc/{process.pid}/status").read_text()
-    return {"resident KiB": int(re.search(r"VmRSS:\s*(\d+)", status)[1]),
+    resident, own = (int(re.search(rf"{name}:\s*(\d+)", status)[1])
+                     for name in ("VmRSS", "RssAnon"))
+    return {"own KiB": own, "mapped KiB": resident - own,
             "descriptors": len(os.listdir(f"/proc/{process.pid}/fd"))}
 
 
