@@ -34,11 +34,11 @@ bool portal_answered(struct arena *arena, const struct url *url, const struct re
 /* The new path, less the directories that it shares with the old, which say nothing new. */
 static struct str path_beyond(const struct url *from, const struct url *to)
 {
-    struct str old = url_path(from), new = url_path(to);
+    struct str before = url_path(from), after = url_path(to);
     size_t shared = 0;
-    for (size_t at = 0; at < old.len && at < new.len &&old.ptr[at] == new.ptr[at]; at++)
-        shared = new.ptr[at] == '/' ? at + 1 : shared;
-    return str_from(new, shared);
+    for (size_t at = 0; at < before.len && at < after.len && before.ptr[at] == after.ptr[at]; at++)
+        shared = after.ptr[at] == '/' ? at + 1 : shared;
+    return str_from(after, shared);
 }
 
 static bool names_sign_in(struct str path)

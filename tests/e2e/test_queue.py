@@ -216,12 +216,17 @@ def test_cache_limits_and_purges_leave_the_queue_alone(proxy, client, origin):
     assert list(proxy.queue()) == writes
 
 
-def test_a_write_that_may_change_any_record_waits_for_all(proxy, client, origin):
+def leave_a_write_in_doubt(proxy, client, origin):
     origin.stop()
-    first = client.queue("ReplaceNote", id=7)
+    write = client.queue("ReplaceNote", id=7)
     origin.will(HANG_UP)
     origin.start()
-    assert proxy.flush() == {first: "in-doubt"}
+    assert proxy.flush() == {write: "in-doubt"}
+    return write
+
+
+def test_a_write_that_may_change_any_record_waits_for_all(proxy, client, origin):
+    first = leave_a_write_in_doubt(proxy, client, origin)
     assert client.call("SetNote", text="a new one").source == "origin"
     assert client.post_soap("<ill-formed", "ReplaceNote").is_proxy_fault
     second = client.queue("DeleteNote")
@@ -234,11 +239,7 @@ def test_a_write_that_may_change_any_record_waits_for_all(proxy, client, origin)
 @pytest.mark.serve("--patience", "200ms",
                    annotations={"Finish": 'sd:type="undefined" sd:invalidates="GetNote"'})
 def test_so_does_an_operation_that_is_only_said_to_outdate_reads(proxy, client, origin):
-    origin.stop()
-    first = client.queue("ReplaceNote", id=7)
-    origin.will(HANG_UP)
-    origin.start()
-    assert proxy.flush() == {first: "in-doubt"}
+    first = leave_a_write_in_doubt(proxy, client, origin)
     assert client.call("Finish", id=7).is_proxy_fault
     proxy.run("queue", "drop", first)
     assert client.call("Finish", id=7).source == "origin" and len(origin.requests) == 2
