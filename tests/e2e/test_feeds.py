@@ -39,8 +39,16 @@ def read(client, path="/news", headers=()):
 def outlast(site, client, polls=6):
     """Returns once a feed that is polled at every interval has been polled so many times more."""
     site.publish("/clock", rss())
-    client.proxy.run("feed", "add", f"{site.origin.url}/clock")
-    site.wait_for("/clock", len(site.asked("/clock")) + polls)
+    url = f"{site.origin.url}/clock"
+    client.proxy.run("feed", "add", url)
+    wanted = len(site.asked("/clock")) + polls
+
+    def has_been_polled():
+        if listed(client.proxy)[url]["state"] == "resting":  # --feed-idle, on a busy machine
+            client.proxy.run("feed", "add", url)
+        return len(site.asked("/clock")) >= wanted
+
+    wait_until(has_been_polled, "the clock has been polled")
 
 
 def test_feeds_are_known_by_their_content_whatever_their_label(client, origin, proxy):
