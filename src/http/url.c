@@ -21,6 +21,10 @@ static bool parse_origin(struct arena *arena, struct str origin, struct url *url
 {
     if (str_find(origin, "@") < origin.len)
         return FAIL(err, "the URL holds a user name; send it in an Authorization header instead");
+    /* libcurl would decode it at each parse, and so connect to another host than the one judged.
+     * After a bracket it starts an IPv6 zone. */
+    if (str_find(origin, "%") < str_find(origin, "["))
+        return FAIL(err, "the URL's host is percent-encoded; write it plainly");
     CURLU *handle = must(curl_url());
     CURLUcode code = curl_url_set(handle, CURLUPART_URL, arena_text(arena, origin), 0);
     const char *host = text_lower(arena, str_of(part_of(arena, handle, CURLUPART_HOST)));

@@ -34,10 +34,11 @@ TEST(an_origin_is_tidied_and_a_target_never)
 TEST(bad_urls_are_explained)
 {
     static const char *const cases[][2] = {
-        {"/relative", "must start with"},         {"ftp://a.test/", "must start with"},
-        {"http://ann:p@a.test/", "user name"},    {"http://a.test/\r\n", "control character"},
-        {"http:///path", "no valid host"},        {"http://a.test:0/", "no valid host"},
-        {"http://a.test:65536", "no valid host"}, {"http://a b/", "no valid host"},
+        {"/relative", "must start with"},          {"ftp://a.test/", "must start with"},
+        {"http://ann:p@a.test/", "user name"},     {"http://a.test/\r\n", "control character"},
+        {"http:///path", "no valid host"},         {"http://a.test:0/", "no valid host"},
+        {"http://a.test:65536", "no valid host"},  {"http://a b/", "no valid host"},
+        {"http://%2561.test/", "percent-encoded"}, {"http://a[%61/", "no valid host"},
     };
     struct url url;
     for (size_t i = 0; i < COUNT(cases); i++)
