@@ -7,6 +7,7 @@ import time
 import pytest
 
 from harness.client import Client, SecureClient
+from harness.features import needs
 from harness.origin import HANG_UP
 from harness.soap import notes_wsdl
 from harness.tls import Certificate
@@ -73,6 +74,7 @@ def test_it_works_with_an_origin_that_has_never_been_reached(client, proxy, secu
     assert secure_origin.seen("text") == ["early"]
 
 
+@needs("TCP_QUICKACK")
 def test_a_first_request_waits_for_no_delayed_acknowledgement(client, proxy):
     shortest_delay = 0.04  # that of Linux
 

@@ -3,15 +3,12 @@
 import pytest
 
 from harness.client import Client
+from harness.features import needs
 from harness.namespaces import in_namespaces, run
-from harness.proxy import SOAPDISH
 from harness.soap import UNANNOTATED
 
-CONFIG = SOAPDISH.parent / "config.h"
 
-
-@pytest.mark.skipif(CONFIG.exists() and "#undef HAVE_TCP_INFO" in CONFIG.read_text(),
-                    reason="this build cannot see retransmissions")
+@needs("TCP_INFO")
 @in_namespaces
 def test_a_network_that_goes_under_a_kept_alive_connection(new_proxy, new_origin, tmp_path):
     run("ip address add 192.0.2.1/32 dev lo")

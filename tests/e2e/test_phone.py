@@ -4,6 +4,7 @@ import subprocess
 import time
 
 from harness.client import Client, SecureClient
+from harness.features import needs
 from harness.namespaces import Machine, in_namespaces, run
 from harness.proxy import environment
 from harness.soap import envelope
@@ -19,6 +20,7 @@ def start_for(phone, proxy, *options):
     proxy.host = phone.gateway
 
 
+@needs("TCP_INFO")
 @in_namespaces
 def test_a_phone_works_while_the_origins_packets_are_dropped(new_proxy, new_origin, tmp_path):
     timeout = 2  # the default
