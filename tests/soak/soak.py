@@ -21,7 +21,7 @@ from world import World  # noqa: E402
 CLIENTS = 6
 # How far a median may rise from the second third to the last. Heaps and descriptors vary with what
 # is in flight. The cache's file is mapped, and stays as large as at its busiest moment so far.
-ALLOWANCE = {"own KiB": 1024, "mapped KiB": 1024, "descriptors": 8}
+ALLOWANCE = {"resident KiB": 1024, "own KiB": 1024, "descriptors": 8}
 
 
 def act(world, random, done):
@@ -37,7 +37,7 @@ def measure(process):
     status = Path(f"/proc/{process.pid}/status").read_text()
     resident, own = (int(re.search(rf"{name}:\s*(\d+)", status)[1])
                      for name in ("VmRSS", "RssAnon"))
-    return {"own KiB": own, "mapped KiB": resident - own,
+    return {"resident KiB": resident, "own KiB": own,
             "descriptors": len(os.listdir(f"/proc/{process.pid}/fd"))}
 
 
