@@ -48,18 +48,24 @@ static bool names_sign_in(struct str path)
            !str_has_any(path, "error");
 }
 
+bool redirect_is_servers(struct arena *arena, const struct url *url,
+                         const struct response *redirect)
+{
+    struct url to;
+    const char *location = headers_get(&redirect->headers, "Location");
+    return url->secure ||
+           (url_resolve(arena, url, location, &to) && text_equal(to.origin, url->origin));
+}
+
 enum redirect_meaning redirect_meaning(struct arena *arena, const struct url *url,
                                        const struct response *redirect)
 {
     struct url to;
-    if (redirect->status != 302 && redirect->status != 303)
+    if ((redirect->status != 302 && redirect->status != 303) ||
+        !redirect_is_servers(arena, url, redirect))
         return REDIRECT_ELSEWHERE;
-    if (!url_resolve(arena, url, headers_get(&redirect->headers, "Location"), &to))
-        return url->secure ? REDIRECT_OUTCOME : REDIRECT_ELSEWHERE;
-    bool stays = text_equal(to.origin, url->origin);
-    if (!stays && !url->secure) /* as portals do */
-        return REDIRECT_ELSEWHERE;
-    if (redirect->status == 303)
+    if (redirect->status == 303 ||
+        !url_resolve(arena, url, headers_get(&redirect->headers, "Location"), &to))
         return REDIRECT_OUTCOME;
     if (url_keeps_target(url, &to)) /* to itself is how a form is reloaded once it has been taken */
         return text_equal(to.text, url->text) ? REDIRECT_OUTCOME : REDIRECT_ELSEWHERE;

@@ -13,6 +13,11 @@ bool portal_is_page(struct arena *arena, const struct response *response);
  * it: a 511, or a web page on a connection that anyone could have answered. */
 bool portal_answered(struct arena *arena, const struct url *url, const struct response *response);
 
+/* Whether it is taken to be the server's: a portal cannot answer over TLS, and seldom stays within
+ * the origin. */
+bool redirect_is_servers(struct arena *arena, const struct url *url,
+                         const struct response *redirect);
+
 /* What a redirect says of the write that it answers. */
 enum redirect_meaning {
     REDIRECT_ELSEWHERE, /* not done: the service has moved, or a portal is in the way */

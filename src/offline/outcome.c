@@ -74,7 +74,6 @@ struct outcome outcome_of(struct arena *arena, const struct url *url, const stru
 struct outcome outcome_of_plain(struct arena *arena, const struct url *url,
                                 const struct response *reply, const char *failure)
 {
-    struct url to;
     if (!reply || reply->status >= 400)
         return outcome_of(arena, url, reply, failure);
     if (portal_answered(arena, url, reply))
@@ -84,10 +83,7 @@ struct outcome outcome_of_plain(struct arena *arena, const struct url *url,
         return because(arena, OUTCOME_DELIVERED, reply, "");
     if (!response_is_redirect(reply) || reply->status == 301 || reply->status > 303)
         return outcome_of(arena, url, reply, failure);
-    bool is_servers =
-        url->secure || (url_resolve(arena, url, headers_get(&reply->headers, "Location"), &to) &&
-                        text_equal(to.origin, url->origin));
-    if (!is_servers)
+    if (!redirect_is_servers(arena, url, reply))
         return of_redirect(arena, url, reply);
     return because(arena, reply->status == 303 ? OUTCOME_DELIVERED : OUTCOME_UNKNOWN, reply,
                    ", a redirect");

@@ -41,14 +41,6 @@ static void add_operation(struct library *library, const struct wsdl_operation *
     }
 }
 
-static bool serves(const struct wsdl_operation *operation, const char *endpoint)
-{
-    for (size_t i = 0; i < operation->endpoints.count; i++)
-        if (strcmp(operation->endpoints.items[i], endpoint) == 0)
-            return true;
-    return false;
-}
-
 /* The one that was loaded first of those that fit the same requests, or NULL. */
 static const struct wsdl_operation *find_twin(const struct library *library,
                                               const struct wsdl_operation *operation)
@@ -60,7 +52,7 @@ static const struct wsdl_operation *find_twin(const struct library *library,
         const struct wsdl_operation *other = each->operation;
         if (text_equal(other->name, operation->name) && other->version == operation->version &&
             text_equal(other->input.element.ns, element.ns) && operation->endpoints.count &&
-            serves(other, operation->endpoints.items[0]))
+            words_have(other->endpoints, operation->endpoints.items[0]))
             twin = other;
     }
     return twin;
@@ -240,7 +232,7 @@ size_t library_operations(const struct library *library, struct arena *arena,
 /* Higher is better; 0 is no fit. */
 static int fit(const struct wsdl_operation *operation, const struct library_query *query)
 {
-    bool by_address = serves(operation, query->endpoint);
+    bool by_address = words_have(operation->endpoints, query->endpoint);
     bool by_namespace = strcmp(operation->input.element.ns, query->element.ns) == 0;
     bool by_action =
         strcmp(operation->action, query->action) == 0 ||
