@@ -6,9 +6,3 @@ libsoapdish_a_SOURCES += \
     src/evict/rulebook.h src/evict/simulation.c src/evict/simulation.h src/evict/subtrees.c \
     src/evict/subtrees.h src/evict/table.c src/evict/table.h src/evict/topics.c src/evict/topics.h \
     src/evict/tree.c src/evict/tree.h
-
-# What the other folders have for its sake.
-libsoapdish_a_SOURCES += \
-    src/soap/ebxml.c src/soap/ebxml.h src/soap/repeat.c src/soap/repeat.h src/proxy/lookout.c \
-    src/proxy/lookout.h src/proxy/refresher.c src/proxy/refresher.h
-soapdish_SOURCES += src/cli/simulate.c src/cli/trace_file.c src/cli/trace_file.h
