@@ -12,4 +12,5 @@ libsoapdish_a_SOURCES += \
     src/base/secret.c src/base/secret.h src/base/signal_source.c src/base/signal_source.h \
     src/base/signals.c src/base/signals.h src/base/str.c src/base/str.h src/base/text.c \
     src/base/text.h src/base/thread.c src/base/thread.h src/base/xml.c src/base/xml.h \
-    src/base/xml_io.c src/base/xpath.c src/base/xpath.h
+    src/base/xml_encoding.c src/base/xml_internal.h src/base/xml_parse.c src/base/xml_sniff.c \
+    src/base/xpath.c src/base/xpath.h

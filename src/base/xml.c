@@ -1,5 +1,5 @@
-/* Reading and changing trees. Parsing and serialising are in xml_io.c. */
-#include "base/xml.h"
+/* Reading and changing trees. */
+#include "base/xml_internal.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -114,6 +114,26 @@ bool xml_resolve(struct arena *arena, const xmlNode *node, const char *text, str
 const char *qname_text(struct arena *arena, struct qname qname)
 {
     return arena_printf(arena, "{%s}%s", qname.ns, qname.name);
+}
+
+static void free_doc(void *doc)
+{
+    xmlFreeDoc(doc);
+}
+
+void xml_adopt(struct arena *arena, xmlDoc *doc)
+{
+    arena_defer(arena, free_doc, doc);
+}
+
+xmlNode *xml_new(struct arena *arena, const char *prefix, struct qname root)
+{
+    xmlDoc *doc = must(xmlNewDoc(BAD_CAST "1.0"));
+    xml_adopt(arena, doc);
+    xmlNode *node = must(xmlNewDocNode(doc, NULL, BAD_CAST root.name, NULL));
+    xmlSetNs(node, xmlNewNs(node, BAD_CAST root.ns, BAD_CAST prefix));
+    xmlDocSetRootElement(doc, node);
+    return node;
 }
 
 /* Always a prefixed namespace, so that unqualified children need no undeclaring. */

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/log.h"
+#include "base/scratch_file.h"
 #include "cache/database.h"
 #include "cache/trap.h"
 
@@ -117,8 +118,7 @@ static int open_in(struct store *store, const char *dir)
 /* Its files lose their names at once, so nothing is left behind. */
 static int open_nameless(struct store *store)
 {
-    const char *base = getenv("TMPDIR");
-    char *dir = arena_printf(&store->arena, "%s/soapdish-XXXXXX", base && *base ? base : "/tmp");
+    char *dir = arena_printf(&store->arena, "%s/soapdish-XXXXXX", scratch_dir());
     if (!mkdtemp(dir))
         return errno;
     int code = open_in(store, dir);

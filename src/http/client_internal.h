@@ -1,4 +1,4 @@
-/* What client.c, which drives libcurl, and the files of a transfer share. */
+/* What client.c, which drives libcurl, offers to transfers. */
 #ifndef HTTP_CLIENT_INTERNAL_H
 #define HTTP_CLIENT_INTERNAL_H
 
@@ -45,17 +45,5 @@ void client_keep_spare(struct client *client, CURL *easy);
 void client_attach(struct client *client, struct handle *handle);
 /* Does nothing if the handle is not attached. */
 void client_detach(struct client *client, struct handle *handle);
-
-/* A handle with the options that never change. */
-CURL *transfer_new_easy(const struct client_settings *settings);
-/* Whether the plan has only options that every other such plan sets too, so that they can take
- * turns with a handle. A write never does. */
-bool transfer_is_ordinary(const struct transfer_plan *plan);
-/* Sets the rest, but for the callbacks. The arena must outlive the transfer. */
-void transfer_set_options(struct arena *arena, CURL *easy, const struct client_settings *settings,
-                          const struct transfer_plan *plan);
-CURL *transfer_easy(const struct transfer *transfer);
-/* Takes over the transfer, which has connected, and `fd`, which is a duplicate of its socket. */
-struct channel channel_through(struct transfer *transfer, int fd);
 
 #endif

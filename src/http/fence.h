@@ -3,7 +3,7 @@
 #ifndef HTTP_FENCE_H
 #define HTTP_FENCE_H
 
-#include "http/socket.h"
+#include "http/address.h"
 
 #define FENCE_BARRED "it leads to a private address that the feed is not on"
 #define FENCE_BLIND "behind a parent proxy, only links to the feed's own host are followed"

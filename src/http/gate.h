@@ -4,7 +4,7 @@
 #define HTTP_GATE_H
 
 #include "base/hash.h"
-#include "http/socket.h"
+#include "http/address.h"
 
 struct gate {
     struct gate_network *networks;

@@ -1,4 +1,4 @@
-/* What listener.c, which minds connections, and exchange.c, which minds requests, share. */
+/* What listener.c, which minds connections, shares with the exchanges on them. */
 #ifndef HTTP_LISTENER_INTERNAL_H
 #define HTTP_LISTENER_INTERNAL_H
 

@@ -53,14 +53,6 @@ int64_t rules_lifetime(const struct rules *rules, int64_t otherwise)
     return otherwise;
 }
 
-bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name)
-{
-    for (size_t i = 0; i < rules->count; i++)
-        if (pattern_matches(rules->items[i].ignore[kind], name))
-            return true;
-    return false;
-}
-
 static bool any_matches(const struct rules *rules, size_t pattern, struct str name)
 {
     for (size_t i = 0; i < rules->count; i++) {
@@ -69,6 +61,12 @@ static bool any_matches(const struct rules *rules, size_t pattern, struct str na
             return true;
     }
     return false;
+}
+
+bool rules_ignore(const struct rules *rules, enum ignorable kind, struct str name)
+{
+    return any_matches(rules, offsetof(struct rule, ignore) + kind * sizeof(struct pattern *),
+                       name);
 }
 
 bool rules_identity_header(const struct rules *rules, struct str name)

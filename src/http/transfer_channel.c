@@ -1,5 +1,5 @@
 /* A transfer that has only connected, as a channel. */
-#include "http/client_internal.h"
+#include "http/transfer_internal.h"
 
 #include <errno.h>
 #include <unistd.h>

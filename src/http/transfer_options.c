@@ -1,5 +1,5 @@
 /* Tells libcurl what to send and where, with each of its conveniences turned off. */
-#include "http/client_internal.h"
+#include "http/transfer_internal.h"
 
 struct setup {
     struct arena *arena;

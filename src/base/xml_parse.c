@@ -1,27 +1,9 @@
-/* Between bytes and trees. Encodings are settled here, so that libxml2 sees only UTF-8. */
-#include "base/xml.h"
+/* From bytes to a tree, within limits that keep libxml2 quick. */
+#include "base/xml_internal.h"
 
-#include "base/text.h"
-
-#include <ctype.h>
 #include <libxml/SAX2.h>
 #include <libxml/parser.h>
-#include <libxml/xmlsave.h>
 #include <string.h>
-
-#if LIBXML_VERSION >= 21200
-typedef const xmlError reported_error;
-#else
-typedef xmlError reported_error;
-#endif
-
-/* How a document was encoded; kept in its _private. */
-struct encoding {
-    const char *name; /* NULL for UTF-8 */
-    struct str mark;
-    struct str declaration;
-    bool declared_in_ascii; /* and so it must stay, though UTF-7 has another spelling */
-};
 
 struct parse {
     const char *path;
@@ -42,68 +24,6 @@ void xml_init(void)
     xmlInitParser();
     xmlSetExternalEntityLoader(refuse_entity);
 }
-
-/* Encodings */
-
-static struct str declaration_of(struct str text)
-{
-    text = str_trim(text);
-    bool begins = str_starts(text, "<?xml") && !str_starts(text, "<?xml-");
-    size_t end = begins ? str_find(text, "?>") : text.len;
-    return str_upto(text, end < text.len ? end + 2 : 0);
-}
-
-static const char *declared_encoding(struct arena *arena, struct str bytes)
-{
-    struct str rest = declaration_of(str_upto(bytes, 1024));
-    rest = str_from(rest, str_find(rest, "encoding"));
-    str_cut(&rest, "\"'");
-    return rest.len ? arena_text(arena, str_cut(&rest, "\"'")) : NULL;
-}
-
-static bool decode_as(struct arena *arena, struct str bytes, const char *name,
-                      struct encoding *encoding, struct str *text)
-{
-    if (!name || str_among(str_of(name), "utf-8 utf8")) {
-        *text = bytes;
-        encoding->name = NULL;
-        return text_valid_utf8(bytes) == bytes.len;
-    }
-    encoding->name = name;
-    return !strchr(name, '/') && text_convert(arena, bytes, name, "UTF-8", text);
-}
-
-static bool is_wide(const char *name)
-{
-    return str_starts_nocase(str_of(name), "utf-16") || str_starts_nocase(str_of(name), "utf-32");
-}
-
-static bool decode(struct arena *arena, const struct xml_source *source, struct encoding *encoding,
-                   struct str *text, struct error *err)
-{
-    size_t mark_len;
-    const char *name = text_detect_encoding(source->bytes, &mark_len);
-    struct str bytes = str_from(source->bytes, mark_len);
-    encoding->mark = str_upto(source->bytes, mark_len);
-    if (!name) {
-        /* The bytes are not UTF-16, whatever a label says; .NET often labels UTF-8 so. */
-        if (source->charset && !is_wide(source->charset) &&
-            decode_as(arena, bytes, source->charset, encoding, text))
-            return true;
-        name = declared_encoding(arena, bytes);
-        name = is_wide(name) ? NULL : name;
-    }
-    if (decode_as(arena, bytes, name, encoding, text))
-        return true;
-    if (encoding->name)
-        return FAIL(err, "the text cannot be read as %s", name);
-    size_t line = 1;
-    for (size_t i = 0, valid = text_valid_utf8(bytes); i < valid; i++)
-        line += bytes.ptr[i] == '\n';
-    return FAIL(err, "line %zu is not UTF-8; the XML declaration must name the encoding", line);
-}
-
-/* Parsing */
 
 static void note_failure(struct parse *parse, int line, struct str message)
 {
@@ -230,11 +150,6 @@ long xml_line(const xmlNode *element)
     return (long)(intptr_t)element->psvi;
 }
 
-static void free_doc(void *doc)
-{
-    xmlFreeDoc(doc);
-}
-
 static size_t count_attributes(struct str tag)
 {
     size_t count = 0;
@@ -311,9 +226,9 @@ static xmlDoc *parse_utf8(struct str text, struct parse *parse)
 xmlDoc *xml_outline(struct arena *arena, const struct xml_source *source, int depth,
                     struct error *err)
 {
-    struct encoding *encoding = ARENA_NEW(arena, struct encoding);
+    struct xml_encoding *encoding = ARENA_NEW(arena, struct xml_encoding);
     struct str text;
-    if (!decode(arena, source, encoding, &text, err)) {
+    if (!xml_decode(arena, source, encoding, &text, err)) {
         if (source->path)
             error_prefix(err, "%s", source->path);
         return NULL;
@@ -322,9 +237,7 @@ xmlDoc *xml_outline(struct arena *arena, const struct xml_source *source, int de
     xmlDoc *doc = parse_utf8(text, &parse);
     if (!doc)
         return NULL;
-    arena_defer(arena, free_doc, doc);
-    encoding->declaration = declaration_of(text);
-    encoding->declared_in_ascii = str_equal(declaration_of(source->bytes), encoding->declaration);
+    xml_adopt(arena, doc);
     doc->_private = encoding;
     return parse.failed ? NULL : doc;
 }
@@ -332,12 +245,6 @@ xmlDoc *xml_outline(struct arena *arena, const struct xml_source *source, int de
 xmlDoc *xml_parse(struct arena *arena, const struct xml_source *source, struct error *err)
 {
     return xml_outline(arena, source, 0, err);
-}
-
-bool xml_was_utf8(const xmlDoc *doc)
-{
-    const struct encoding *encoding = doc->_private;
-    return !encoding->name;
 }
 
 const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const char *name)
@@ -351,123 +258,4 @@ const char *xml_attr_namespace(struct arena *arena, const xmlNode *node, const c
     xmlFree(escaped);
     xmlDoc *doc = xml_parse(arena, &source, NULL);
     return doc ? xml_ns(xmlDocGetRootElement(doc)) : NULL;
-}
-
-/* Sniffing */
-
-#define SNIFF_STEP 1024
-
-struct sniff {
-    struct arena *arena;
-    struct qname *root;
-    enum xml_sniff result;
-};
-
-static void on_root(void *arg, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri,
-                    int ns_count, const xmlChar **namespaces, int attr_count, int default_count,
-                    const xmlChar **attributes)
-{
-    (void)prefix, (void)ns_count, (void)namespaces;
-    (void)attr_count, (void)default_count, (void)attributes;
-    struct sniff *sniff = arg;
-    if (sniff->result != XML_SNIFF_MORE)
-        return;
-    sniff->root->ns = arena_text(sniff->arena, str_of((const char *)uri));
-    sniff->root->name = arena_text(sniff->arena, str_of((const char *)name));
-    sniff->result = XML_SNIFF_FOUND;
-}
-
-static void on_sniff_error(void *arg, reported_error *error)
-{
-    struct sniff *sniff = arg;
-    bool from_entity = error->code == XML_ERR_UNDECLARED_ENTITY;
-    if (sniff->result == XML_SNIFF_MORE && error->level == XML_ERR_FATAL && !from_entity)
-        sniff->result = XML_SNIFF_NOT_XML;
-}
-
-/* The names sought are ASCII, so dropping every other byte serves for all encodings. */
-static struct str ascii_of(struct arena *arena, struct str bytes)
-{
-    char *ascii = arena_text(arena, bytes);
-    size_t len = 0;
-    for (size_t i = 0; i < bytes.len; i++)
-        if (bytes.ptr[i] && (uint8_t)bytes.ptr[i] < 0x80)
-            ascii[len++] = bytes.ptr[i];
-    return (struct str){ascii, len};
-}
-
-enum xml_sniff xml_sniff_root(struct arena *arena, struct str start, struct qname *root)
-{
-    if (start.len && isalnum((unsigned char)*start.ptr))
-        return XML_SNIFF_NOT_XML;
-    struct str text = str_trim(ascii_of(arena, start));
-    if (text.len == 0)
-        return XML_SNIFF_MORE;
-    if (text.ptr[0] != '<')
-        return XML_SNIFF_NOT_XML;
-
-    struct sniff sniff = {arena, root, XML_SNIFF_MORE};
-    xmlSAXHandler handler = {
-        .initialized = XML_SAX2_MAGIC, .startElementNs = on_root, .serror = on_sniff_error};
-    xmlParserCtxt *context = must(xmlCreatePushParserCtxt(&handler, &sniff, NULL, 0, NULL));
-    xmlCtxtUseOptions(context, XML_PARSE_NONET | XML_PARSE_IGNORE_ENC);
-    text = str_from(text, declaration_of(text).len);
-    for (; text.len && sniff.result == XML_SNIFF_MORE; text = str_from(text, SNIFF_STEP))
-        xmlParseChunk(context, text.ptr, (int)str_upto(text, SNIFF_STEP).len, 0);
-    xmlFreeDoc(context->myDoc); /* made to hold entity declarations */
-    xmlFreeParserCtxt(context);
-    return sniff.result;
-}
-
-/* Writing */
-
-xmlNode *xml_new(struct arena *arena, const char *prefix, struct qname root)
-{
-    xmlDoc *doc = must(xmlNewDoc(BAD_CAST "1.0"));
-    arena_defer(arena, free_doc, doc);
-    xmlNode *node = must(xmlNewDocNode(doc, NULL, BAD_CAST root.name, NULL));
-    xmlSetNs(node, xmlNewNs(node, BAD_CAST root.ns, BAD_CAST prefix));
-    xmlDocSetRootElement(doc, node);
-    return node;
-}
-
-static int append(void *out, const char *bytes, int len)
-{
-    buf_add(out, bytes, (size_t)len);
-    return len;
-}
-
-static struct str serialise(struct arena *arena, xmlDoc *doc, struct str declaration,
-                            const char *encoding)
-{
-    struct buf out = {0};
-    buf_add_str(&out, declaration);
-    xmlSaveCtxt *context = must(xmlSaveToIO(append, NULL, &out, encoding, XML_SAVE_NO_DECL));
-    xmlSaveDoc(context, doc);
-    xmlSaveClose(context);
-    return str_trim(arena_adopt(arena, &out));
-}
-
-struct str xml_write(struct arena *arena, xmlDoc *doc)
-{
-    return serialise(arena, doc, str_of("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"), "UTF-8");
-}
-
-struct str xml_rewrite(struct arena *arena, xmlDoc *doc)
-{
-    const struct encoding *encoding = doc->_private;
-    if (!encoding)
-        return xml_write(arena, doc);
-    struct str head = encoding->declared_in_ascii ? str_of("") : encoding->declaration;
-    struct str text = serialise(arena, doc, head, "UTF-8"), bytes = text;
-    /* What the encoding lacks came in as character references, and must leave that way. */
-    if (encoding->name && !text_convert(arena, text, "UTF-8", encoding->name, &bytes))
-        text_convert(arena, serialise(arena, doc, head, "US-ASCII"), "UTF-8", encoding->name,
-                     &bytes);
-    struct buf out = {0};
-    buf_add_str(&out, encoding->mark);
-    if (encoding->declared_in_ascii)
-        buf_add_str(&out, encoding->declaration);
-    buf_add_str(&out, bytes);
-    return arena_adopt(arena, &out);
 }
