@@ -5,6 +5,8 @@
 #include <libxml/parser.h>
 #include <string.h>
 
+#define MOST_SHARED_TEXTS 1000
+
 struct parse {
     const char *path;
     int skipped_lines, depth;
@@ -60,7 +62,11 @@ static void stop(xmlParserCtxt *context, const char *message)
 static bool check_names(xmlParserCtxt *context)
 {
     const struct parse *parse = context->_private;
-    bool too_many = !parse->path && xmlDictSize(context->dict) > XML_MAX_NAMES;
+    int count = xmlDictSize(context->dict);
+    /* It would put short texts and values among the names too, such as a list's codes. */
+    if (count > MOST_SHARED_TEXTS)
+        context->dictNames = 0;
+    bool too_many = !parse->path && count > XML_MAX_NAMES;
     if (too_many)
         stop(context, "it has more different names than the limit of 50000");
     return !too_many;

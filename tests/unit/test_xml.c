@@ -21,6 +21,20 @@ TEST(limits_are_named)
     assert_refused(parse_as(NULL, FORMAT("<%s/>", repeated("n", 2049))), "limit of 2048");
 }
 
+TEST(short_texts_do_not_count_as_names)
+{
+    struct buf list = {0};
+    for (int i = 0; i < 2 * XML_MAX_NAMES; i++) {
+        char code[] = {(char)('?' + i % 64), (char)('?' + i / 64 % 64), (char)('?' + i / 4096), 0};
+        buf_printf(&list, i % 2 ? "<b>%s</b>" : "<b c='%s'/>", code);
+    }
+    xmlDoc *doc = parse_as(NULL, FORMAT("<a>%s</a>", arena_adopt(scratch, &list).ptr));
+    assert_non_null(doc);
+    xmlNode *last = xmlDocGetRootElement(doc)->last;
+    assert_string_equal(xml_name(last), "b");
+    assert_string_equal(xml_text(scratch, last), "^YW");
+}
+
 TEST(a_text_may_fill_the_body_limit)
 {
     const char *text = repeated(repeated("x", 1 << 10), 15 << 10);
@@ -157,6 +171,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(limits_are_named),
+        CASE(short_texts_do_not_count_as_names),
         CASE(a_text_may_fill_the_body_limit),
         CASE(a_message_may_not_have_a_dtd),
         CASE(a_file_may_have_a_dtd_but_nothing_is_loaded),
