@@ -5,8 +5,6 @@
 #include "offline/ids.h"
 #include "offline/write.h"
 
-#include <string.h>
-
 static bool check_changes(const struct headers *changes, struct error *err)
 {
     HEADERS_EACH (field, changes)
@@ -15,11 +13,22 @@ static bool check_changes(const struct headers *changes, struct error *err)
     return true;
 }
 
-static bool shares_credential(const struct headers *a, const struct headers *b,
-                              const struct header *field)
+/* Some clients send a header for each cookie, so the first alone may be the same for all users. */
+static struct str all_values(struct arena *arena, const struct headers *headers, const char *name)
 {
-    const char *in_a = headers_get(a, field->name), *in_b = headers_get(b, field->name);
-    return header_is_credential(field) && in_a && in_b && strcmp(in_a, in_b) == 0;
+    struct buf values = {0};
+    HEADERS_EACH (field, headers)
+        if (header_is(field, name) && *field->value)
+            buf_printf(&values, "%s\n", field->value);
+    return arena_adopt(arena, &values);
+}
+
+static bool shares_credential(struct arena *arena, const struct request *request,
+                              const struct headers *model, const struct header *field)
+{
+    struct str old = all_values(arena, model, field->name);
+    return header_is_credential(field) && old.len &&
+           str_equal(old, all_values(arena, &request->headers, field->name));
 }
 
 /* With `model`, changes only the credentials that the write has in common with it. */
@@ -31,9 +40,10 @@ static bool amend(struct queue *queue, uint64_t id, const struct headers *change
     struct write write;
     bool ok = write_load(queue, &arena, id, &item, &write, err), changed = false;
     HEADERS_EACH (field, changes) {
-        if (!ok || (model && !shares_credential(&write.request.headers, model, field)))
+        if (!ok || (model && !shares_credential(&arena, &write.request, model, field)))
             continue;
         headers_set(&arena, &write.request.headers, field->name, field->value);
+        write.cacheable = false; /* its key is that of the old headers, and so of the old user */
         changed = true;
     }
     if (changed)

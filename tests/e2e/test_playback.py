@@ -178,3 +178,37 @@ def test_a_signed_write_goes_out_byte_for_byte(proxy, client, origin):
     origin.start()
     proxy.flush()
     assert origin.requests[0].body == body.encode()
+
+
+def queue_with_cookies(client, id, *cookies):
+    """Some clients send a Cookie header for each cookie."""
+    fields = [("SOAPAction", "SetNote"), *(("Cookie", cookie) for cookie in cookies)]
+    return client.request("POST", "/notes", fields, envelope("SetNote", id=id)).header(
+        "Soapdish-Queued")
+
+
+@pytest.mark.parametrize("own, others, spreads", [
+    (["lb=1", "user=a"], ["lb=1", "user=a"], True),
+    (["lb=1", "user=a"], ["lb=1", "user=b"], False),
+    (["lb=1"], ["lb=1", "user=b"], False),
+    ([""], [""], False)], ids=["the same", "another user's", "more of them", "empty"])
+def test_a_new_credential_goes_only_to_writes_that_had_the_old(proxy, client, origin, own, others,
+                                                               spreads):
+    first = queue_with_cookies(client, 1, *own)
+    queue_with_cookies(client, 2, *others)
+    proxy.run("queue", "retry", first, "--header", "Cookie: user=renewed")
+    origin.start()
+    assert proxy.flush() == {}
+    assert [request.all("Cookie") for request in origin.requests] == [
+        ["user=renewed"], ["user=renewed"] if spreads else others]
+
+
+@pytest.mark.serve(annotations={"SetNote": 'sd:type="set" sd:cacheable="true"'})
+def test_a_reply_to_new_credentials_is_not_stored_for_the_old(proxy, client, origin):
+    write = client.queue("SetNote", id=1)
+    proxy.run("queue", "retry", write, "--header", "Authorization: Bearer other")
+    origin.will(result("private", operation="SetNote"))
+    origin.start()
+    assert proxy.flush() == {}
+    origin.stop()
+    assert b"private" not in client.call("SetNote", id=1).body
