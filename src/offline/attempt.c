@@ -81,6 +81,7 @@ static void learn_id(struct attempt *attempt, const struct response *reply)
     const struct url *url = &write->request.url;
     const char *real = swap_find_real(&attempt->arena, write->generated, reply);
     struct error err;
+    attempt->result.decided_id = true;
     if (!real) {
         log_line(LOG_WARN, "the reply to write %" PRIu64 " has no ID at %s", attempt->item.id,
                  xpath_source(write->generated));
@@ -89,7 +90,6 @@ static void learn_id(struct attempt *attempt, const struct response *reply)
     struct ids *ids = attempt->plan.services->ids;
     if (!ids_resolve(ids, url->origin, write->temporary_id, real, &err))
         log_line(LOG_ERROR, "%s", err.text);
-    attempt->result.revealed_id = true;
     struct issued_id id;
     if (ids_find(ids, &attempt->arena, url->origin, str_of(write->temporary_id), &id))
         hashes_add(&attempt->arena, &write->outdates,

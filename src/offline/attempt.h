@@ -20,7 +20,7 @@ struct attempt_plan {
 struct attempt_result {
     enum outcome_kind kind;
     bool still_pending;
-    bool revealed_id;    /* for which other writes may be waiting */
+    bool decided_id;     /* a temporary ID now has the server's, or never will */
     int64_t retry_after; /* as the server asked; or 0 */
 };
 

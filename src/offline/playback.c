@@ -17,7 +17,9 @@ struct playback {
     struct client *client;
     struct map lanes; /* id to struct lane */
     struct timer grace_timer;
-    bool stopping, ending;
+    _Atomic uint64_t resumptions; /* how often a lane has gone on after waiting for an ID */
+    bool stopping;                /* no more attempts begin */
+    bool ending;                  /* the loop stops once the last lane has closed */
 };
 
 enum urgency {
@@ -100,6 +102,11 @@ static void on_back_off_end(void *lane)
     advance(lane, URGENCY_NONE);
 }
 
+static bool is_backing_off(const struct lane *lane)
+{
+    return lane->back_off.slot != 0;
+}
+
 static bool overrules_back_off(const struct lane *lane, enum urgency urgency)
 {
     return urgency == URGENCY_PERSON ||
@@ -110,8 +117,10 @@ static void advance_those_lacking_ids(struct playback *playback)
 {
     MAP_EACH (node, &playback->lanes) {
         struct lane *lane = node->value;
-        if (lane->back_off.slot && lane->last_outcome == OUTCOME_LACKS_ID)
+        if (is_backing_off(lane) && lane->last_outcome == OUTCOME_LACKS_ID) {
+            playback->resumptions++;
             advance(lane, URGENCY_NONE);
+        }
     }
 }
 
@@ -123,7 +132,7 @@ static void on_attempt_end(void *arg)
     lane->attempts =
         result.still_pending && result.kind == lane->last_outcome ? lane->attempts + 1 : 1;
     lane->last_outcome = result.kind;
-    if (result.revealed_id)
+    if (result.decided_id)
         advance_those_lacking_ids(lane->playback);
     /* An attempt that began before the plea says nothing of the network as it is now. */
     bool try_again = result.kind == OUTCOME_UNSENT && lane->next == URGENCY_PERSON;
@@ -163,7 +172,7 @@ static void hear(void *arg)
     list_append(&lane->pleas, &plea->link);
     if (lane->attempt)
         lane->next = plea->urgency > lane->next ? plea->urgency : lane->next;
-    else if (!lane->back_off.slot || overrules_back_off(lane, plea->urgency))
+    else if (!is_backing_off(lane) || overrules_back_off(lane, plea->urgency))
         advance(lane, plea->urgency);
     else
         answer_pleas(lane);
@@ -242,8 +251,13 @@ static void await_all(struct playback *playback, enum urgency urgency)
 
 void playback_flush(struct playback *playback)
 {
+    uint64_t seen = playback->resumptions;
     await_all(playback, URGENCY_PERSON);
-    await_all(playback, URGENCY_NONE); /* lanes that have gone on with an ID from another */
+    /* A lane that has answered may have gone on since, with an ID from another. */
+    while (seen != playback->resumptions) {
+        seen = playback->resumptions;
+        await_all(playback, URGENCY_NONE);
+    }
 }
 
 /* Starting and stopping */

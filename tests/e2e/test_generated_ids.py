@@ -121,6 +121,27 @@ def test_a_person_can_supply_an_id_that_the_server_never_gave(client, origin, pr
 
 
 @notes
+def test_a_write_of_another_endpoint_fails_as_soon_as_the_id_is_missed(client, origin, proxy):
+    temporary, _ = create_offline(client, origin)
+    second = client.queue("AddLink", path="/links", id="L-1", text=temporary)
+    origin.will(result("no ID here", operation="CreateNote"))
+    origin.start()
+    assert proxy.flush() == {second: "failed"}
+
+
+@notes
+def test_flush_follows_ids_from_one_endpoint_to_the_next(client, origin, proxy):
+    origin.stop()
+    parent = "none"
+    for number in range(12):
+        parent = client.call("CreateNote", path=f"/level-{number}", text=parent).find("id")
+    origin.will(*(created(f"N-{number}") for number in range(12)))
+    origin.start()
+    assert proxy.report("queue", "flush") == []
+    assert origin.seen("text") == ["none", *(f"N-{number}" for number in range(11))]
+
+
+@notes
 def test_the_id_of_a_dropped_write_never_reaches_the_server(client, origin, proxy):
     temporary, first = create_offline(client, origin)
     proxy.run("queue", "drop", first)
