@@ -45,6 +45,7 @@ struct queue_item {
     const char *title, *address; /* for people */
     const char *reason;          /* why it is in this state; may be empty */
     uint64_t revision;           /* changes when the payload does */
+    bool interrupted;            /* it was being sent when an earlier process ended */
     /* Filled in by queue_load() only: */
     struct str payload, result;
 };

@@ -18,6 +18,7 @@ static void resume(struct queue_item *item)
     if (item->state == QUEUE_SENDING) {
         item->state = item->repeatable ? QUEUE_PENDING : QUEUE_IN_DOUBT;
         item->reason = "the proxy stopped while sending it";
+        item->interrupted = true;
     } else if (item->state == QUEUE_PENDING) {
         item->reason = "";
     }

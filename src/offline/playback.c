@@ -271,7 +271,7 @@ static void invalidate_for_doubts(const struct services *services)
     for (size_t i = 0; i < count; i++) {
         struct arena arena = {0};
         struct write write;
-        if (items[i].state == QUEUE_IN_DOUBT &&
+        if ((items[i].interrupted || items[i].state == QUEUE_IN_DOUBT) &&
             write_load(services->queue, &arena, items[i].id, &items[i], &write, NULL))
             cache_invalidate(services->cache, write.outdates);
         arena_free(&arena);

@@ -64,6 +64,23 @@ def test_a_played_back_write_outdates_too(proxy, client, origin):
     assert not_from_cache(client) == {"note 1", "list"}
 
 
+@pytest.mark.parametrize("idempotent", ["false", "true"])
+def test_so_does_one_that_a_crash_cut_short(proxy, client, origin, idempotent):
+    proxy.annotate({"GetNote": FRESH + ' sd:identifier="n:id"',
+                    "SetNote": f'sd:type="set" sd:record="n:id" sd:idempotent="{idempotent}"'})
+    proxy.restart()
+    client.call("GetNote", id=1)
+    origin.stop()
+    client.queue("SetNote", id=1, headers={"Authorization": "Bearer writer"})
+    origin.will(origin.gate())
+    origin.start()
+    origin.wait_for(2)
+    proxy.kill()
+    origin.stop()
+    proxy.start()
+    assert client.call("GetNote", id=1).is_proxy_fault
+
+
 def test_a_waiting_write_hides_old_data_until_it_is_dropped(proxy, client, origin):
     not_from_cache(client)
     origin.stop()
