@@ -106,8 +106,14 @@ static bool rewrite(struct queue *queue, const struct slot *slot, const struct q
     return ok;
 }
 
-static bool load(struct queue *queue, struct arena *arena, struct slot *slot,
-                 struct queue_item *item, struct error *err)
+enum loading {
+    LOADED,
+    LOAD_FAILED, /* perhaps for lack of descriptors; worth another try */
+    LOAD_DAMAGED,
+};
+
+static enum loading load(struct queue *queue, struct arena *arena, const struct slot *slot,
+                         struct queue_item *item, struct error *err)
 {
     struct item_name name = name_of(slot);
     struct str bytes;
@@ -119,14 +125,14 @@ static bool load(struct queue *queue, struct arena *arena, struct slot *slot,
     bool readable = file_read(arena, queue->dir, name.text, &bytes, err);
     if (readable && item_file_decode(arena, bytes, item) == ITEM_SOUND) {
         item->reason = reason;
-        return true;
+        return LOADED;
     }
-    if (!readable && errno != ENOENT) /* perhaps out of descriptors; worth another try */
-        return FAIL_WITHIN(err, "in %s", queue->path);
-    reason = queue_damage_reason(arena, queue, name.text);
-    if (item->state == QUEUE_PENDING)
-        set_state(queue, slot, QUEUE_FAILED, reason);
-    return FAIL(err, "write %" PRIu64 ": %s", item->id, reason);
+    if (!readable && errno != ENOENT) {
+        error_prefix(err, "in %s", queue->path);
+        return LOAD_FAILED;
+    }
+    error_set(err, "write %" PRIu64 ": %s", item->id, queue_damage_reason(arena, queue, name.text));
+    return LOAD_DAMAGED;
 }
 
 bool queue_load(struct queue *queue, struct arena *arena, uint64_t id, struct queue_item *item,
@@ -134,9 +140,26 @@ bool queue_load(struct queue *queue, struct arena *arena, uint64_t id, struct qu
 {
     pthread_mutex_lock(&queue->files);
     struct slot *slot = find(queue, id, err);
-    bool ok = slot && load(queue, arena, slot, item, err);
+    bool ok = slot && load(queue, arena, slot, item, err) == LOADED;
     pthread_mutex_unlock(&queue->files);
     return ok;
+}
+
+bool queue_fail_if_damaged(struct queue *queue, struct arena *arena, uint64_t id,
+                           struct queue_item *item)
+{
+    pthread_mutex_lock(&queue->files);
+    struct slot *slot = find(queue, id, NULL);
+    bool fails = slot && load(queue, arena, slot, item, NULL) == LOAD_DAMAGED &&
+                 item->state == QUEUE_PENDING;
+    if (fails) {
+        set_state(queue, slot, QUEUE_FAILED, queue_damage_reason(arena, queue, name_of(slot).text));
+        pthread_mutex_lock(&queue->lock);
+        *item = slot_summary(arena, slot);
+        pthread_mutex_unlock(&queue->lock);
+    }
+    pthread_mutex_unlock(&queue->files);
+    return fails;
 }
 
 bool queue_begin(struct queue *queue, const struct queue_item *item, struct error *err)
@@ -203,7 +226,7 @@ static bool replace_payload(struct queue *queue, struct slot *slot, struct str p
 {
     struct arena arena = {0};
     struct queue_item item;
-    bool ok = load(queue, &arena, slot, &item, err);
+    bool ok = load(queue, &arena, slot, &item, err) == LOADED;
     item.payload = payload;
     ok = ok && rewrite(queue, slot, &item, true, err);
     if (ok) {
@@ -232,7 +255,7 @@ bool queue_retry(struct queue *queue, uint64_t id, struct error *err)
     struct queue_item item;
     pthread_mutex_lock(&queue->files);
     struct slot *slot = find_at_rest(queue, id, err);
-    bool ok = slot && load(queue, &arena, slot, &item, err) &&
+    bool ok = slot && load(queue, &arena, slot, &item, err) == LOADED &&
               change_state(queue, slot, QUEUE_PENDING, err);
     pthread_mutex_unlock(&queue->files);
     arena_free(&arena);

@@ -27,6 +27,16 @@ static void free_slot(void *arg)
     free(slot);
 }
 
+struct queue_item slot_summary(struct arena *arena, const struct slot *slot)
+{
+    struct queue_item item = slot->item;
+    item.records = item.labels = (struct hashes){0};
+    item.title = arena_text(arena, str_of(item.title));
+    item.address = arena_text(arena, str_of(item.address));
+    item.reason = arena_text(arena, str_of(item.reason));
+    return item;
+}
+
 void index_init(struct index *index)
 {
     *index = (struct index){0};

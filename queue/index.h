@@ -45,6 +45,8 @@ void index_set_state(struct index *index, struct slot *slot, enum queue_state st
 void index_set_size(struct index *index, struct slot *slot, uint64_t size);
 
 bool state_is_finished(enum queue_state state);
+/* A copy of its item, without records and labels, that outlives the slot. */
+struct queue_item slot_summary(struct arena *arena, const struct slot *slot);
 
 struct slot *index_next(const struct index *index, uint64_t lane);
 bool index_would_wait(const struct index *index, uint64_t lane, struct hashes records);

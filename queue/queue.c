@@ -175,15 +175,11 @@ void queue_explain(struct queue *queue, uint64_t id, const char *reason)
     pthread_mutex_unlock(&queue->lock);
 }
 
-static struct queue_item summarise(struct arena *arena, const struct slot *slot, uint64_t holder)
+static struct queue_item listed(struct arena *arena, const struct slot *slot)
 {
-    struct queue_item item = slot->item;
-    item.records = item.labels = (struct hashes){0};
-    item.title = arena_text(arena, str_of(item.title));
-    item.address = arena_text(arena, str_of(item.address));
-    item.reason = holder && item.state == QUEUE_PENDING
-                      ? arena_printf(arena, "waits for write %" PRIu64, holder)
-                      : arena_text(arena, str_of(item.reason));
+    struct queue_item item = slot_summary(arena, slot);
+    if (slot->holder && item.state == QUEUE_PENDING)
+        item.reason = arena_printf(arena, "waits for write %" PRIu64, slot->holder);
     return item;
 }
 
@@ -207,7 +203,7 @@ size_t queue_choose(struct queue *queue, struct arena *arena, struct queue_choic
         if (count == choice.limit)
             break;
         if (!slot->storing && is_wanted(&slot->item, &choice) && seen++ >= choice.offset)
-            (*items)[count++] = summarise(arena, slot, slot->holder);
+            (*items)[count++] = listed(arena, slot);
     }
     pthread_mutex_unlock(&queue->lock);
     return count;

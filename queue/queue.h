@@ -81,9 +81,13 @@ struct hashes queue_lanes(struct queue *queue, struct arena *arena);
 /* The id of the item to send next, or 0. */
 uint64_t queue_next(struct queue *queue, uint64_t lane);
 
-/* Blocks. Also finds recently delivered items. Finding damage makes the item failed. */
+/* Blocks. Also finds recently delivered items. */
 bool queue_load(struct queue *queue, struct arena *arena, uint64_t id, struct queue_item *item,
                 struct error *err);
+/* Blocks. For the sender, when the next item does not load. If damage is why, makes it failed and
+ * fills in `item` as queue_list() would. The file is left as it is. */
+bool queue_fail_if_damaged(struct queue *queue, struct arena *arena, uint64_t id,
+                           struct queue_item *item);
 
 /* Blocks. Call just before the first byte of a loaded item leaves. Fails, and then nothing may be
  * sent, if the item has changed or is no longer next, or if the disk cannot record this. */

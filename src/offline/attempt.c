@@ -127,17 +127,6 @@ static void report(const struct services *services, const struct queue_item *ite
     services->on_outcome(services->arg, item);
 }
 
-/* The queue fails a write by itself on finding that. */
-static void report_if_damaged(struct attempt *attempt)
-{
-    const struct services *services = attempt->plan.services;
-    struct queue_item *items;
-    size_t count = queue_list(services->queue, &attempt->arena, &items);
-    for (size_t i = 0; i < count; i++)
-        if (items[i].id == attempt->plan.id && items[i].state == QUEUE_FAILED)
-            report(services, &items[i], items[i].reason);
-}
-
 static void settle(struct attempt *attempt, struct outcome outcome, const struct response *reply)
 {
     struct queue_item *item = &attempt->item;
@@ -199,6 +188,18 @@ static void on_progress(void *arg)
     }
 }
 
+static void end_unloaded(struct attempt *attempt, const char *reason)
+{
+    const struct services *services = attempt->plan.services;
+    struct queue_item *item = &attempt->item;
+    if (!queue_fail_if_damaged(services->queue, &attempt->arena, attempt->plan.id, item)) {
+        end_unsent(attempt, reason);
+        return;
+    }
+    report(services, item, item->reason);
+    end(attempt, OUTCOME_REFUSED, false);
+}
+
 /* The server must never see a temporary ID. */
 static void end_for_lack_of_id(struct attempt *attempt, const char *temporary)
 {
@@ -227,8 +228,7 @@ struct attempt *attempt_start(const struct attempt_plan *plan)
     attempt->plan = *plan;
     attempt->on_progress = (struct task){.run = on_progress, .arg = attempt};
     if (!write_load(services->queue, arena, plan->id, &attempt->item, &attempt->write, &err)) {
-        report_if_damaged(attempt);
-        end_unsent(attempt, err.text);
+        end_unloaded(attempt, err.text);
         return attempt;
     }
     struct words unknown = {0};

@@ -208,6 +208,18 @@ def test_a_damaged_write_is_kept_and_reported_but_not_sent(proxy, client, origin
     assert (origin.seen(), other.seen()) == ([], ["intact"])
 
 
+def test_damage_is_reported_though_another_saw_it_before_playback(proxy, client, origin):
+    origin.stop()
+    client.queue("SetNote", id="first")
+    damaged = client.queue("SetNote", id="second")
+    max((proxy.state / "queue").iterdir()).write_bytes(b"junk")
+    client.queue("SetNote", id="third")
+    assert "damaged" in proxy.run("queue", "show", damaged, expect=1).stderr
+    origin.start()
+    assert proxy.flush() == {damaged: "failed"} and origin.seen() == ["first", "third"]
+    assert "damaged" in proxy.wait_for_log(f"write {damaged} .SetNote. is failed")
+
+
 @pytest.mark.serve("--max-entries", 1)
 def test_cache_limits_and_purges_leave_the_queue_alone(proxy, client, origin):
     origin.stop()

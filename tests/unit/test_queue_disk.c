@@ -203,7 +203,13 @@ TEST(damage_while_running_fails_the_item)
     assert_int_equal(unlink(temporary("queue/" SECOND ".pending")), 0);
     assert_refused(queue_load(queue, scratch, 1, &item, &problem), "damaged");
     assert_refused(queue_load(queue, scratch, 2, &item, &problem), "damaged");
-    assert_string_equal(queue_states(), "1:failed 2:failed");
+    assert_string_equal(queue_states(), "1:pending 2:pending");
+    push(LANE, NO_HASHES);
+    assert_false(queue_fail_if_damaged(queue, scratch, 3, &item));
+    assert_true(queue_fail_if_damaged(queue, scratch, 1, &item));
+    assert_true(queue_fail_if_damaged(queue, scratch, 2, &item));
+    assert_has(item.reason, SECOND);
+    assert_string_equal(queue_states(), "1:failed 2:failed 3:pending");
     assert_true(queue_drop(queue, 2, NULL));
 }
 
