@@ -95,13 +95,15 @@ static bool change_state(struct queue *queue, struct slot *slot, enum queue_stat
     return true;
 }
 
-static bool rewrite(struct queue *queue, const struct slot *slot, const struct queue_item *item,
+static bool rewrite(struct queue *queue, struct slot *slot, const struct queue_item *item,
                     bool sync, struct error *err)
 {
     struct arena arena = {0};
-    bool ok =
-        item_file_fits(item_file_size(item), err) &&
-        file_replace(queue->dir, name_of(slot).text, item_file_encode(&arena, item), sync, err);
+    uint64_t size = item_file_size(item);
+    bool ok = item_file_fits(size, err) && file_replace(queue->dir, name_of(slot).text,
+                                                        item_file_encode(&arena, item), sync, err);
+    if (ok)
+        set_size(queue, slot, size);
     arena_free(&arena);
     return ok;
 }
@@ -192,18 +194,24 @@ static void trim_history(struct queue *queue)
     }
 }
 
+/* The reason and result are worth keeping, but not worth failing for. */
+static void keep_result(struct queue *queue, struct slot *slot, const struct queue_item *item,
+                        bool sync)
+{
+    struct error why;
+    if (!rewrite(queue, slot, item, sync, &why))
+        log_line(LOG_WARN, "the reply to write %" PRIu64 " is not kept: %s", item->id, why.text);
+}
+
 static bool settle(struct queue *queue, struct slot *slot, const struct queue_item *item,
                    struct error *err)
 {
     bool ok = rename_to(queue, slot, item->state, err);
-    /* The reason and result are worth keeping, but not worth failing for. Until it is delivered
-     * the file is the only copy of the payload, so its replacement must be synced. */
-    struct error why;
+    /* Until it is delivered the file is the only copy of the payload, so its replacement must be
+     * synced. */
     bool delivered = ok && item->state == QUEUE_DELIVERED;
-    if (item->state != QUEUE_PENDING && !rewrite(queue, slot, item, !delivered, &why))
-        log_line(LOG_WARN, "the reply to write %" PRIu64 " is not kept: %s", item->id, why.text);
-    if (item->state == QUEUE_DELIVERED)
-        set_size(queue, slot, item_file_size(item));
+    if (item->state != QUEUE_PENDING)
+        keep_result(queue, slot, item, !delivered);
     set_state(queue, slot, item->state, item->reason);
     trim_history(queue);
     return ok;
@@ -230,10 +238,8 @@ static bool replace_payload(struct queue *queue, struct slot *slot, struct str p
     item.payload = payload;
     ok = ok && rewrite(queue, slot, &item, true, err);
     if (ok) {
-        uint64_t size = item_file_size(&item);
         pthread_mutex_lock(&queue->lock);
         slot->item.revision++;
-        index_set_size(&queue->index, slot, size);
         pthread_mutex_unlock(&queue->lock);
     }
     arena_free(&arena);

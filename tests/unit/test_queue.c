@@ -252,6 +252,19 @@ TEST(the_size_is_limited)
     assert_true(queue_push(queue, &large, NULL));
 }
 
+TEST(the_result_of_a_failed_item_counts_toward_the_size)
+{
+    reopen_queue();
+    struct queue_item item = begin(push(LANE, NO_HASHES));
+    item.state = QUEUE_FAILED;
+    item.result = str_of(repeated("0123456789", 1000));
+    assert_true(queue_settle(queue, &item, NULL));
+    uint64_t bytes = queue_totals(queue).bytes;
+    assert_true(bytes > item.result.len);
+    reopen_queue();
+    assert_int_equal(queue_totals(queue).bytes, bytes);
+}
+
 TEST(an_item_too_large_to_read_back_is_refused)
 {
     reopen_queue();
@@ -333,6 +346,7 @@ int main(void)
         CASE(only_a_pending_item_takes_an_explanation),
         CASE(the_count_is_limited_and_nothing_is_evicted),
         CASE(the_size_is_limited),
+        CASE(the_result_of_a_failed_item_counts_toward_the_size),
         CASE(an_item_too_large_to_read_back_is_refused),
         CASE(a_reader_changes_nothing),
         CASE(concurrent_pushes_all_arrive_in_their_own_order),
