@@ -3,7 +3,7 @@
 #ifndef OFFLINE_CHANGE_H
 #define OFFLINE_CHANGE_H
 
-#include "offline/call.h"
+#include "offline/record_keys.h"
 #include "wsdl/values.h"
 
 struct change {
@@ -20,17 +20,10 @@ struct changes {
 };
 
 /* Adds one for each record that the write names. `generated` is the ID that the client was given
- * for a new record, or NULL. `read_keys` are those of the read that the changes are for. */
+ * for a new record, or NULL. `read_keys` are those of the read that the changes are for. This
+ * alters the write's envelope, which must not be sent afterwards. */
 void changes_add(struct arena *arena, struct changes *changes, const struct call *write,
                  const struct field *generated, struct fields read_keys);
-
-/* The fields that are named like the key of the call's entity. */
-struct fields keys_by_name(struct arena *arena, const struct call *call);
-/* A call's sd:record, or else those. */
-struct fields keys_of_call(struct arena *arena, const struct call *call);
-/* Whether they are the keys of several records, and not the parts of one key. */
-bool keys_are_many(struct fields keys);
-bool keys_agree(struct arena *arena, struct fields a, struct fields b);
 
 /* The change's fields, less its keys and its caller's credentials. */
 struct fields change_values(struct arena *arena, const struct change *change);

@@ -1,7 +1,7 @@
 #include "offline/waiting.h"
 
 #include "offline/author.h"
-#include "offline/change.h"
+#include "offline/record_keys.h"
 #include "offline/swap.h"
 #include "offline/write.h"
 
