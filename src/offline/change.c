@@ -78,6 +78,14 @@ static void set_aside(struct arena *arena, xmlNode *node)
     }
 }
 
+static bool have_one_name(struct fields keys)
+{
+    FIELDS_EACH (key, keys)
+        if (!names_alike(key->name, keys.items[0].name))
+            return false;
+    return true;
+}
+
 /* A batch has either a record around each key, or a list of keys and values for them all. */
 static void add_batch(struct arena *arena, struct changes *changes, struct change batch)
 {
@@ -110,10 +118,12 @@ void changes_add(struct arena *arena, struct changes *changes, const struct call
     if (namesake && *namesake->value)
         fields_add(arena, &change.keys, *namesake);
 
-    if (keys_are_many(change.keys))
-        add_batch(arena, changes, change);
-    else
+    if (!keys_are_many(change.keys))
         add_change(arena, changes, with_values(arena, change));
+    else if (have_one_name(change.keys))
+        add_batch(arena, changes, change);
+    else /* nothing says which parts belong together, so its type stays undefined */
+        add_change(arena, changes, change);
 }
 
 struct fields change_values(struct arena *arena, const struct change *change)

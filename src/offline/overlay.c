@@ -127,6 +127,15 @@ static bool unshare_values(struct draft *draft)
     return true;
 }
 
+/* The client must hear of that, so as to sign in again. */
+static bool refuses_reader(struct arena *arena, const struct response *response)
+{
+    struct envelope reply;
+    struct fault fault;
+    return envelope_open(arena, &response->headers, response->body, &reply, NULL) &&
+           fault_read(&reply, &fault) && fault.about_security;
+}
+
 /* Returns why it cannot be changed, or NULL. */
 static const char *open_reply(struct draft *draft, const struct response *response)
 {
@@ -166,32 +175,54 @@ static struct response deletion_fault(const struct draft *draft)
                            "queued deletes it.");
 }
 
+/* Only a live reply has cookies, and the server expects them back. */
+static struct response with_cookies(struct arena *arena, struct response made,
+                                    const struct response *original)
+{
+    struct headers headers = original ? original->headers : (struct headers){0};
+    HEADERS_EACH (field, &headers)
+        if (header_is(field, "Set-Cookie"))
+            headers_add(arena, &made.headers, field->name, field->value);
+    return made;
+}
+
 static struct response response_of(const struct draft *draft, const struct response *original)
 {
     if (draft->deleted)
-        return deletion_fault(draft);
+        return with_cookies(draft->arena, deletion_fault(draft), original);
     if (draft->rebuilt)
-        return envelope_response(&draft->reply, 200);
+        return with_cookies(draft->arena, envelope_response(&draft->reply, 200), original);
     struct response response = {200, headers_copy(draft->arena, &original->headers),
                                 envelope_rewrite(&draft->reply)};
     headers_remove(&response.headers, "ETag Last-Modified " HEADERS_OF_EXACT_BYTES);
     return response;
 }
 
+static bool is_changed(const struct draft *draft)
+{
+    return draft->kind == OVERLAY_PATCHED || draft->kind == OVERLAY_DERIVED;
+}
+
+static void apply_changes(struct draft *draft, const struct overlay_input *input)
+{
+    const char *rigid = open_reply(draft, input->reply);
+    if (!overlay_list(draft) && (input->live || !overlay_made_up_list(draft)))
+        overlay_record(draft);
+    if (rigid && is_changed(draft) && !draft->deleted)
+        draft_give_up(draft, NULL, rigid);
+}
+
 struct overlay overlay_apply(const struct services *services, const struct overlay_input *input)
 {
     struct draft draft = {.arena = input->read->envelope.arena, .read = input->read};
+    if (input->live && refuses_reader(draft.arena, input->reply))
+        return (struct overlay){.kind = OVERLAY_UNTOUCHED};
     draft.keys = keys_of_call(draft.arena, input->read);
     load_writes(&draft, services, input);
-    if (!draft.obstacle && draft.changes.count) {
-        const char *rigid = open_reply(&draft, input->reply);
-        if (!overlay_list(&draft) && (input->live || !overlay_made_up_list(&draft)))
-            overlay_record(&draft);
-        if (rigid && draft.kind == OVERLAY_PATCHED)
-            draft_give_up(&draft, NULL, rigid);
-    }
+    if (!draft.obstacle && draft.changes.count)
+        apply_changes(&draft, input);
     struct overlay overlay = {.kind = draft.kind, .obstacle = draft.obstacle};
-    if (draft.kind == OVERLAY_PATCHED || draft.kind == OVERLAY_DERIVED)
+    if (is_changed(&draft))
         overlay.response = response_of(&draft, input->reply);
     return overlay;
 }

@@ -11,7 +11,7 @@
 struct overlay_input {
     const struct call *read;
     const struct call_source *source; /* the read's, by which the writes are understood too */
-    const struct response *reply;     /* what the server said; or NULL */
+    const struct response *reply;     /* what the server said; or NULL, unless live */
     bool live;                        /* it said so just now, and knows of writes in doubt */
     struct hashes writes;             /* their ids, in order */
 };

@@ -24,9 +24,14 @@ struct fields keys_of_call(struct arena *arena, const struct call *call)
     return call->record.count || has_none ? call->record : keys_by_name(arena, call);
 }
 
+/* The first name recurs in (row, col, row, col), and only the last in (cart, item, item). */
 bool keys_are_many(struct fields keys)
 {
-    return keys.count > 1 && names_alike(keys.items[0].name, keys.items[keys.count - 1].name);
+    for (size_t i = 1; i < keys.count; i++)
+        if (names_alike(keys.items[i].name, keys.items[0].name) ||
+            names_alike(keys.items[i - 1].name, keys.items[keys.count - 1].name))
+            return true;
+    return false;
 }
 
 static bool has_value(struct fields fields, const char *value)
@@ -37,13 +42,24 @@ static bool has_value(struct fields fields, const char *value)
     return false;
 }
 
+static bool share_a_value(struct fields a, struct fields b)
+{
+    FIELDS_EACH (field, a)
+        if (has_value(b, field->value))
+            return true;
+    return false;
+}
+
 /* By name where the names agree, and else by position. */
 bool keys_agree(struct arena *arena, struct fields a, struct fields b)
 {
     if (a.count > b.count)
         return keys_agree(arena, b, a);
+    if (keys_are_many(a))
+        return share_a_value(a, b);
+    bool b_is_many = keys_are_many(b);
     FIELDS_EACH (key, a) {
-        const struct field *twin = keys_are_many(b) ? NULL : fields_find(arena, b, key->name);
+        const struct field *twin = b_is_many ? NULL : fields_find(arena, b, key->name);
         if (!twin && a.count == b.count)
             twin = &b.items[key - a.items];
         if (twin ? !text_equal(twin->value, key->value) : !has_value(b, key->value))

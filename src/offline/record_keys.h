@@ -12,7 +12,8 @@ struct fields keys_of_call(struct arena *arena, const struct call *call);
 
 /* Whether they are the keys of several records, and not the parts of one key. */
 bool keys_are_many(struct fields keys);
-/* Whether they name a record in common. False if either is empty. */
+/* Whether they name a record in common; for several on each side, whether they may.
+ * False if either is empty. */
 bool keys_agree(struct arena *arena, struct fields a, struct fields b);
 
 #endif

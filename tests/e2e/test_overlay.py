@@ -9,7 +9,7 @@ from harness.client import Client
 from harness.origin import HANG_UP
 from harness.proxy import ROOT
 from harness.sketch import SHOP, field, leaves, sequence, shop_wsdl
-from harness.soap import SIGNATURE, fault, security, soap_response, wrap
+from harness.soap import SIGNATURE, WSA, fault, security, soap_response, wrap
 from harness.wire import response
 
 OPTIONAL, MANY = 'minOccurs="0"', 'minOccurs="0" maxOccurs="unbounded"'
@@ -41,7 +41,7 @@ OPERATIONS = {
     "UpdateBook": ('sd:type="replace"', DONE),
     "RemoveBook": ('sd:type="delete" sd:record="t:barcode"', DONE),
     "GetSeat": ('sd:record="t:rowNo | t:colNo"', sequence(field("holder"))),
-    "SetSeat": ('sd:type="set" sd:record="t:row | t:col"', DONE),
+    "SetSeat": ('sd:type="set" sd:record=".//t:row | .//t:col"', DONE),
     "GetPhone": ('sd:identifier="t:name"', sequence(field("return"))),
     "SetPhone": ('sd:type="set" sd:identifier="t:name"', DONE),
     "ShelveItem": ('sd:type="set" sd:entity="item" sd:identifier="t:shelf"', DONE),
@@ -179,6 +179,18 @@ CASES = {
     "a key of two parts": (
         "GetSeat rowNo=2 colNo=1", None,
         ["SetSeat row=2 col=1 holder=a", "SetSeat row=1 col=2 holder=b"], ("derived", "holder=a")),
+    "a batch with keys of two parts": (
+        "GetSeat rowNo=2 colNo=3", "holder=z",
+        ["SetSeat seat(row=1 col=1 holder=a) seat(row=2 col=3 holder=b)"], REFUSED),
+    "and a record that is not in it": (
+        "GetSeat rowNo=2 colNo=4", "holder=z",
+        ["SetSeat seat(row=1 col=1 holder=a) seat(row=2 col=3 holder=b)"], ("stale", "holder=z")),
+    "a read of several such records": (
+        "GetSeat rowNo=1 colNo=1 rowNo=2 colNo=3", "holder=z", ["SetSeat row=1 col=1 holder=a"],
+        REFUSED),
+    "and a batch of them": (
+        "GetSeat rowNo=1 colNo=1 rowNo=2 colNo=3", "holder=z",
+        ["SetSeat seat(row=2 col=3 holder=a) seat(row=5 col=6 holder=b)"], REFUSED),
     "a count": ("CountItems shelf=A", "count=2", ["AddItem itemId=3 shelf=A"], REFUSED),
     "a count of others": (
         "CountItems shelf=A", "count=2", ["AddItem itemId=3 shelf=B"], ("stale", "count=2")),
@@ -340,11 +352,49 @@ def test_an_attribute_is_patched(shop):
     assert shop.call("GetItem id=1").payload[0].get("grade") == "B"
 
 
-def test_a_signed_reply_is_not_patched(shop):
+@pytest.mark.parametrize("write", ["UpdateItem", "AddItem"])
+def test_a_signed_reply_is_not_changed(shop, write):
     shop.store("GetItem id=1", ONE, security(SIGNATURE))
     shop.origin.stop()
-    shop.queue("UpdateItem itemId=1 price=7")
+    shop.queue(f"{write} itemId=1 price=7")
     assert "signed" in shop.call("GetItem id=1").fault
+    shop.queue("RemoveItem itemId=1")
+    assert_reply(shop.call("GetItem id=1"), "derived", None)
+
+
+@pytest.mark.parametrize("write, source", [("UpdateItem", "patched")])
+def test_a_changed_reply_relates_to_the_request(shop, write, source):
+    shop.store("GetItem id=1", ONE, f'<RelatesTo xmlns="{WSA}">urn:old</RelatesTo>')
+    shop.origin.stop()
+    shop.queue(f"{write} itemId=1 price=7")
+    reply = shop.call("GetItem id=1", f'<MessageID xmlns="{WSA}">urn:new</MessageID>')
+    assert (reply.source, reply.find("RelatesTo")) == (source, "urn:new")
+
+
+def leave_waiting(shop, write):
+    """The origin is back, but has not taken the write."""
+    shop.origin.stop()
+    shop.queue(write)
+    shop.origin.will(response(401))
+    shop.origin.start()
+    shop.proxy.flush()
+
+
+@pytest.mark.parametrize("write", ["AddItem itemId=1 name=a", "RemoveItem itemId=1"])
+def test_a_waiting_write_does_not_hide_that_the_server_refuses_the_reader(shop, write):
+    leave_waiting(shop, write)
+    shop.origin.will(fault("sign in again", code="wsse:FailedAuthentication"))
+    reply = shop.call("GetItem id=1")
+    assert (reply.source, reply.fault) == ("origin", "sign in again")
+
+
+@pytest.mark.parametrize("write", ["AddItem itemId=1 name=a", "RemoveItem itemId=1"])
+def test_an_answer_in_place_of_the_servers_keeps_its_cookies(shop, write):
+    leave_waiting(shop, write)
+    shop.origin.will(soap_response(wrap(element("GetItemResponse", "")),
+                                   headers={"Set-Cookie": "session=next"}))
+    reply = shop.call("GetItem id=1")
+    assert (reply.source, reply.all("Set-Cookie")) == ("derived", ["session=next"])
 
 
 @pytest.mark.parametrize("outcome, expected", [
