@@ -60,7 +60,7 @@ static void answer_pleas(struct lane *lane)
         struct plea *plea = CONTAINER(link, struct plea, link);
         if (plea->loop)
             loop_post(plea->loop, plea->done, plea->arg);
-        else if (plea->done)
+        else
             plea->done(plea->arg);
         free(plea);
     }
@@ -169,11 +169,16 @@ static void hear(void *arg)
 {
     struct plea *plea = arg;
     struct lane *lane = open_lane(plea->playback, plea->lane);
-    list_append(&lane->pleas, &plea->link);
+    enum urgency urgency = plea->urgency;
+    /* Each new write brings a plea, and a lane that is kept busy answers none. */
+    if (plea->done)
+        list_append(&lane->pleas, &plea->link);
+    else
+        free(plea);
     if (lane->attempt)
-        lane->next = plea->urgency > lane->next ? plea->urgency : lane->next;
-    else if (!is_backing_off(lane) || overrules_back_off(lane, plea->urgency))
-        advance(lane, plea->urgency);
+        lane->next = urgency > lane->next ? urgency : lane->next;
+    else if (!is_backing_off(lane) || overrules_back_off(lane, urgency))
+        advance(lane, urgency);
     else
         answer_pleas(lane);
 }
