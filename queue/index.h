@@ -18,7 +18,7 @@ struct slot {
 
 struct lane {
     uint64_t id;
-    struct list slots;
+    struct list slots;          /* the unfinished ones, by in_lane */
     const struct slot *sending; /* or NULL. A retried item can come to stand ahead of it */
 };
 
@@ -48,6 +48,7 @@ bool state_is_finished(enum queue_state state);
 /* A copy of its item, without records and labels, that outlives the slot. */
 struct queue_item slot_summary(struct arena *arena, const struct slot *slot);
 
+/* The slot to send, or NULL. */
 struct slot *index_next(const struct index *index, uint64_t lane);
 bool index_would_wait(const struct index *index, uint64_t lane, struct hashes records);
 /* Sets each waiting slot's `holder` to the id of an item that it waits for, or 0. */

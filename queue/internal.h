@@ -11,7 +11,7 @@
 struct queue {
     char *path;
     int dir;
-    struct shared_sync new_names;
+    struct shared_sync new_names; /* of the directory, for queue_push() */
     struct queue_options options;
 
     /* Held, disk waits included, by whoever reads or changes a stored item's file. Its holder may
@@ -26,6 +26,7 @@ struct queue {
 /* Reads the directory into an empty queue. */
 bool queue_recover(struct queue *queue, struct error *err);
 
+/* For people, with the path of the file. */
 const char *queue_damage_reason(struct arena *arena, const struct queue *queue, const char *name);
 
 #endif

@@ -49,7 +49,7 @@ bool item_file_parse_name(const char *name, struct queue_item *item)
 }
 
 /* Appends a section and its checksum, and frees it. */
-static void seal(struct buf *out, struct buf *section)
+static void pack_section(struct buf *out, struct buf *section)
 {
     pack_str(out, buf_str(section));
     pack_u64(out, hash64(0, buf_str(section)));
@@ -74,8 +74,8 @@ struct str item_file_encode(struct arena *arena, const struct queue_item *item)
     pack_str(&body, item->result);
 
     buf_add_text(&out, MAGIC);
-    seal(&out, &head);
-    seal(&out, &body);
+    pack_section(&out, &head);
+    pack_section(&out, &body);
     return arena_adopt(arena, &out);
 }
 
@@ -96,7 +96,7 @@ bool item_file_fits(uint64_t size, struct error *err)
 }
 
 /* A reader for the next section, which has failed already if the checksum is wrong. */
-static struct unpacker unseal(struct unpacker *file)
+static struct unpacker unpack_section(struct unpacker *file)
 {
     struct str section = unpack_str(file);
     bool sound = unpack_u64(file) == hash64(0, section) && !file->failed;
@@ -106,7 +106,7 @@ static struct unpacker unseal(struct unpacker *file)
 enum item_condition item_file_decode(struct arena *arena, struct str bytes, struct queue_item *item)
 {
     struct unpacker file = {str_from(bytes, strlen(MAGIC)), arena, !str_starts(bytes, MAGIC)};
-    struct unpacker head = unseal(&file);
+    struct unpacker head = unpack_section(&file);
     /* The version is under the checksum, so damage is not mistaken for a newer format. */
     if (unpack_u64(&head) > FORMAT_VERSION)
         return ITEM_TOO_NEW;
@@ -124,7 +124,7 @@ enum item_condition item_file_decode(struct arena *arena, struct str bytes, stru
     if (head.failed)
         return ITEM_BAD;
 
-    struct unpacker body = unseal(&file);
+    struct unpacker body = unpack_section(&file);
     item->payload = unpack_str(&body);
     item->result = unpack_str(&body);
     return body.failed || file.rest.len ? ITEM_BAD_PAYLOAD : ITEM_SOUND;

@@ -1,4 +1,5 @@
-/* How an item is kept on disk; docs/queue-format.md describes it. Private to the queue.
+/* How an item is kept on disk; docs/queue-format.md describes it. Private to the queue. No
+ * shared state.
  *
  * The state is in the file's name, so changing it is one rename, which works on a full disk. So is
  * the lane, so that even a file damaged beyond reading keeps its place in line. */

@@ -18,7 +18,7 @@
 
 #define QUEUE_MOST_ITEMS 100000
 #define QUEUE_MOST_BYTES ((uint64_t)1 << 30)
-#define QUEUE_HISTORY 1000 /* delivered items that stay readable */
+#define QUEUE_HISTORY 1000 /* delivered and dropped items that keep their files */
 #define QUEUE_HISTORY_BYTES ((uint64_t)64 << 20)
 
 enum queue_state {
@@ -41,7 +41,7 @@ struct queue_item {
     bool repeatable;             /* safe to send again when the outcome is unknown */
     bool sweeping;               /* it has no records, and may change any */
     struct hashes records;       /* what it changes */
-    struct hashes labels;        /* for queue_has_label() */
+    struct hashes labels;        /* by which readers find it */
     const char *title, *address; /* for people */
     const char *reason;          /* why it is in this state; may be empty */
     uint64_t revision;           /* changes when the payload does */
@@ -62,9 +62,10 @@ struct queue_options {
 /* Blocks. An item that was being sent when the last process ended is now in doubt, or pending if
  * it is repeatable. A damaged one is kept, as failed. One from a newer version is an error. */
 struct queue *queue_open(const char *path, struct queue_options options, struct error *err);
+/* Takes NULL. No other call may be under way. */
 void queue_close(struct queue *queue);
 
-/* Blocks. Stores the item as pending, and sets its id. */
+/* Blocks. Stores a copy of the item as pending, and sets its id. */
 bool queue_push(struct queue *queue, struct queue_item *item, struct error *err);
 
 /* Whether a new item with these records would have to wait for others. */
@@ -106,7 +107,7 @@ bool queue_replace_payload(struct queue *queue, uint64_t id, struct str payload,
 bool queue_retry(struct queue *queue, uint64_t id, struct error *err);
 bool queue_drop(struct queue *queue, uint64_t id, struct error *err);
 
-/* The unfinished items in order, without payloads. */
+/* The unfinished items in order, without payloads, records and labels. */
 size_t queue_list(struct queue *queue, struct arena *arena, struct queue_item **items);
 
 struct queue_choice {

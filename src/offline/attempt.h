@@ -11,7 +11,7 @@ struct attempt_plan {
     const struct services *services;
     struct loop *loop;
     struct client *client;
-    uint64_t id;
+    uint64_t id; /* of the write, in the queue */
     int64_t time_limit;
     bool insist;        /* try even an origin that is being skipped */
     struct task *owner; /* deferred at the end */
@@ -26,6 +26,7 @@ struct attempt_result {
 
 struct attempt;
 
+/* Copies the plan. It never fails, but may have ended already. */
 struct attempt *attempt_start(const struct attempt_plan *plan);
 /* Call once the owner has been deferred. Frees the attempt. */
 struct attempt_result attempt_finish(struct attempt *attempt);

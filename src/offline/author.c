@@ -60,6 +60,7 @@ static void add_url_fields(struct arena *arena, struct fields *fields, const str
                            const struct rules *rules)
 {
     const struct request *request = call->request;
+    /* The path and the host, under names that no element can have. */
     fields_add(arena, fields,
                (struct field){"/", arena_text(arena, url_path(&request->url)), NULL});
     fields_add(arena, fields, (struct field){":", headers_get(&request->headers, "Host"), NULL});

@@ -1,8 +1,12 @@
 #include "offline/change.h"
 
 #include "offline/author.h"
+#include "wsdl/values.h"
 
 #include <string.h>
+
+/* The name for a field that a newName has replaced. It matches none, but keeps the node alive. */
+#define SUPERSEDED "_"
 
 static bool is_new_name(struct arena *arena, const char *name)
 {
@@ -23,7 +27,7 @@ static bool adopt_new_names(struct arena *arena, const struct change *change)
         xmlNode *copy = xml_add(field->node->parent, (struct qname){"", name}, field->value);
         const struct field *old = fields_find(arena, fields, name);
         if (old && old->node->parent == copy->parent)
-            xmlNodeSetName(old->node, BAD_CAST "_");
+            xmlNodeSetName(old->node, BAD_CAST SUPERSEDED);
     }
     return true;
 }
@@ -130,7 +134,7 @@ struct fields change_values(struct arena *arena, const struct change *change)
 {
     struct fields values = {0};
     FIELDS_EACH (field, change->fields) {
-        bool is_renamed = text_equal(field->name, "_") || is_new_name(arena, field->name);
+        bool is_renamed = text_equal(field->name, SUPERSEDED) || is_new_name(arena, field->name);
         if (!is_renamed && field->node != change->source &&
             !fields_find(arena, change->keys, field->name) &&
             !author_names_secret(arena, field->name) &&

@@ -4,7 +4,6 @@
 #define OFFLINE_CHANGE_H
 
 #include "offline/record_keys.h"
-#include "wsdl/values.h"
 
 struct change {
     const struct call *write;

@@ -37,6 +37,7 @@ struct showing {
 /* How a record with these values would fare. */
 struct showing criteria_test(struct arena *arena, const struct criteria *criteria,
                              struct fields values);
+/* Whether the order may depend on one of the values. */
 bool criteria_sort_by(const struct criteria *criteria, struct fields values);
 struct words criteria_names(struct arena *arena, const struct criteria *criteria);
 

@@ -63,8 +63,10 @@ struct fields fields_selected(struct arena *arena, struct selection selection)
         xmlNode *node = selection.nodes[i];
         bool is_text = node->type != XML_ELEMENT_NODE && node->type != XML_ATTRIBUTE_NODE;
         struct fields below = fields_below(arena, is_text ? node->parent : node);
+        if (value_is_leaf(node) && below.count) /* its own value, without its attributes */
+            below.count = 1;
         FIELDS_EACH (field, below)
-            if (*field->value && (field->node == below.items[0].node || !value_is_leaf(node)))
+            if (*field->value)
                 fields_add(arena, &fields, *field);
     }
     return fields;

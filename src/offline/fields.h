@@ -34,6 +34,7 @@ const struct field *fields_find(struct arena *arena, struct fields fields, const
 struct words fields_names(struct arena *arena, struct fields fields);
 struct words fields_values(struct arena *arena, struct fields fields);
 
+/* Whether that is the trimmed text of an element or attribute. */
 bool field_has_value(const xmlNode *node, const char *value);
 
 /* For a name such as id or bookingNumber that is a key of `entity`, its last word; else NULL. */

@@ -1,6 +1,7 @@
 #include "offline/handshakes.h"
 
 #include "base/file.h"
+#include "base/hash.h"
 #include "base/log.h"
 #include "base/map.h"
 

@@ -5,7 +5,7 @@
 #ifndef OFFLINE_HANDSHAKES_H
 #define OFFLINE_HANDSHAKES_H
 
-#include "http/message.h"
+#include <stdbool.h>
 
 struct handshakes;
 

@@ -1,4 +1,4 @@
-/* The file of one temporary ID. No shared state. */
+/* The file of one temporary ID. Results live in the arena passed in. No shared state. */
 #ifndef OFFLINE_ID_FILE_H
 #define OFFLINE_ID_FILE_H
 

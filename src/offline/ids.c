@@ -10,7 +10,6 @@
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 /* Numbers start at random, so that an ID from a lost state directory is unlikely to come again. */
@@ -18,7 +17,7 @@
 
 struct entry {
     struct issued_id id;
-    struct entry *same_real; /* the next with that real ID, which is then another entity's */
+    struct entry *same_real; /* the next with that real ID, as one of another entity may have */
 };
 
 struct origin {

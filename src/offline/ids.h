@@ -33,6 +33,7 @@ bool ids_resolve(struct ids *ids, const char *origin, const char *temporary, con
 
 /* It changes whenever an ID is issued or resolved. */
 uint64_t ids_edition(struct ids *ids);
+/* Whether any has been issued for the origin. */
 bool ids_any(struct ids *ids, const char *origin);
 bool ids_find(struct ids *ids, struct arena *arena, const char *origin, struct str temporary,
               struct issued_id *id);

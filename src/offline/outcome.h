@@ -1,4 +1,5 @@
-/* What became of a write that was played back: the table in docs/queue.md. No shared state. */
+/* What became of a write that was played back: the table in docs/queue.md. Results live in the
+ * arena passed in. No shared state. */
 #ifndef OFFLINE_OUTCOME_H
 #define OFFLINE_OUTCOME_H
 
@@ -14,7 +15,7 @@ enum outcome_kind {
     OUTCOME_DEFERRED,   /* the server wants it later */
     OUTCOME_UNAUTHORISED,
     OUTCOME_REFUSED,
-    OUTCOME_UNKNOWN,
+    OUTCOME_UNKNOWN, /* it may or may not have taken effect */
 };
 
 struct outcome {

@@ -6,6 +6,7 @@
 #include "soap/security.h"
 #include "wsdl/fabricate.h"
 #include "wsdl/patch.h"
+#include "wsdl/values.h"
 
 bool draft_give_up(struct draft *draft, const struct change *change, const char *why)
 {

@@ -16,6 +16,7 @@ struct overlay_input {
     struct hashes writes;             /* their ids, in order */
 };
 
+/* From least to most: a draft keeps the highest that any write has called for. */
 enum overlay_kind {
     OVERLAY_UNTOUCHED, /* the writes make no difference to the reply */
     OVERLAY_UNSURE,    /* they are not known to */

@@ -1,4 +1,5 @@
-/* What overlay.c shares with the files for the two kinds of reply. */
+/* What overlay.c shares with the files for the two kinds of reply. A draft lives in the read's
+ * arena, on one thread. */
 #ifndef OFFLINE_OVERLAY_INTERNAL_H
 #define OFFLINE_OVERLAY_INTERNAL_H
 
@@ -20,11 +21,12 @@ struct draft {
     const char *obstacle;
 };
 
-/* Makes the draft impossible, because of this change. Returns false. */
+/* Makes the draft impossible, because of this change, which may be NULL. Returns false. */
 bool draft_give_up(struct draft *draft, const struct change *change, const char *why);
 /* Raises the draft's kind to at least this. Returns true. */
 bool draft_note(struct draft *draft, enum overlay_kind kind);
-/* Patches a record in the reply. Returns how many fields changed; the draft may have given up. */
+/* Patches a record in the reply, but for its `settled` fields. Returns how many fields changed; the
+ * draft may have given up. */
 size_t draft_patch(struct draft *draft, const struct change *change, xmlNode *record,
                    struct words settled);
 

@@ -1,6 +1,8 @@
 /* Waiting writes, laid over a reply that lists records. */
 #include "offline/roster.h"
 
+#include "wsdl/values.h"
+
 /* Gaining and losing */
 
 static bool lose(struct roster *roster, const struct change *change, size_t index)

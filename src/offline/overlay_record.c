@@ -1,11 +1,13 @@
 /* Waiting writes, laid over a reply that shows one record. */
 #include "offline/overlay_internal.h"
 
+#include "wsdl/values.h"
+
 enum bearing {
     BEARS_NOT,
-    BEARS_PERHAPS,
-    BEARS_ON_RECORD,
-    BEARS_SOMEHOW,
+    BEARS_PERHAPS,   /* unlikely, so the stored reply will do as stale */
+    BEARS_ON_RECORD, /* it is to the record that the reply shows */
+    BEARS_SOMEHOW,   /* likely, in a way that cannot be worked out */
 };
 
 /* The element of the reply that has fields for the change's keys, whatever their values. */

@@ -47,9 +47,9 @@ struct lane {
     struct task on_attempt_end;
     struct timer back_off;
     enum outcome_kind last_outcome;
-    unsigned attempts; /* in a row that left the write pending */
-    struct list pleas; /* answered when nothing more can be sent */
-    enum urgency next; /* of pleas that came too late for the attempt under way */
+    unsigned attempts;         /* in a row that left the write pending */
+    struct list pleas;         /* answered when nothing more can be sent */
+    enum urgency late_urgency; /* of pleas that came too late for the attempt under way */
 };
 
 /* Lanes */
@@ -90,7 +90,7 @@ static void advance(struct lane *lane, enum urgency urgency)
         .owner = &lane->on_attempt_end,
     };
     timer_cancel(playback->loop, &lane->back_off);
-    lane->next = URGENCY_NONE;
+    lane->late_urgency = URGENCY_NONE;
     if (plan.id)
         lane->attempt = attempt_start(&plan);
     else
@@ -124,6 +124,14 @@ static void advance_those_lacking_ids(struct playback *playback)
     }
 }
 
+static int64_t delay_after(struct attempt_result result, unsigned attempts)
+{
+    int64_t own = outcome_back_off(result.kind, attempts);
+    int64_t asked =
+        result.retry_after < LONGEST_RETRY_AFTER_MS ? result.retry_after : LONGEST_RETRY_AFTER_MS;
+    return asked > own ? asked : own;
+}
+
 static void on_attempt_end(void *arg)
 {
     struct lane *lane = arg;
@@ -135,16 +143,12 @@ static void on_attempt_end(void *arg)
     if (result.decided_id)
         advance_those_lacking_ids(lane->playback);
     /* An attempt that began before the plea says nothing of the network as it is now. */
-    bool try_again = result.kind == OUTCOME_UNSENT && lane->next == URGENCY_PERSON;
+    bool try_again = result.kind == OUTCOME_UNSENT && lane->late_urgency == URGENCY_PERSON;
     if (!result.still_pending || try_again || lane->playback->stopping) {
-        advance(lane, lane->next);
+        advance(lane, lane->late_urgency);
         return;
     }
-    int64_t delay = outcome_back_off(result.kind, lane->attempts);
-    if (result.retry_after > delay)
-        delay = result.retry_after < LONGEST_RETRY_AFTER_MS ? result.retry_after
-                                                            : LONGEST_RETRY_AFTER_MS;
-    timer_start(lane->playback->loop, &lane->back_off, delay);
+    timer_start(lane->playback->loop, &lane->back_off, delay_after(result, lane->attempts));
     answer_pleas(lane);
 }
 
@@ -176,7 +180,7 @@ static void hear(void *arg)
     else
         free(plea);
     if (lane->attempt)
-        lane->next = urgency > lane->next ? urgency : lane->next;
+        lane->late_urgency = urgency > lane->late_urgency ? urgency : lane->late_urgency;
     else if (!is_backing_off(lane) || overrules_back_off(lane, urgency))
         advance(lane, urgency);
     else

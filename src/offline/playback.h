@@ -13,7 +13,7 @@ struct playback *playback_new(const struct services *services,
                               struct error *err);
 /* Sends nothing more. A write that is on its way gets `grace` to finish. Returns at once. */
 void playback_stop(struct playback *playback, int64_t grace);
-/* Blocks until a stopped playback has ended. Takes NULL. */
+/* Blocks until a stopped playback has ended. No other call may follow. Takes NULL. */
 void playback_free(struct playback *playback);
 
 /* Call after adding to a lane. */

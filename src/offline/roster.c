@@ -44,9 +44,10 @@ static struct reply_list *find_list(struct draft *draft)
             continue;
         any = list;
         count++;
-        named =
-            reply_item_is_of(draft->arena, list->item, draft->read->subject.entity) ? list : named;
-        named_count += named == list;
+        if (reply_item_is_of(draft->arena, list->item, draft->read->subject.entity)) {
+            named = list;
+            named_count++;
+        }
     }
     if (named_count == 1)
         return named;
@@ -121,6 +122,21 @@ bool roster_shows_keys(const struct roster *roster)
     return false;
 }
 
+/* The change's only field that the list is not filtered by; or NULL. */
+static const struct field *lone_value(const struct roster *roster, const struct change *change)
+{
+    struct words filters = criteria_names(roster->arena, &roster->criteria);
+    const struct field *lone = NULL;
+    FIELDS_EACH (field, change->fields) {
+        if (words_have(filters, field->name))
+            continue;
+        if (lone)
+            return NULL;
+        lone = field;
+    }
+    return lone;
+}
+
 const char *roster_bare_value(const struct roster *roster, const struct change *change)
 {
     struct arena *arena = roster->arena;
@@ -134,16 +150,12 @@ const char *roster_bare_value(const struct roster *roster, const struct change *
         return change->keys.items[0].value;
     if (field)
         return field->value;
-    struct words asked = criteria_names(arena, &roster->criteria);
-    size_t others = 0;
-    FIELDS_EACH (other, change->fields) {
-        field = words_have(asked, other->name) ? field : other;
-        others += field == other;
-    }
-    bool names_record =
-        change->type == TYPE_SET ||
-        text_equal(name_as_entity(arena, field ? field->name : ""), change->write->subject.entity);
-    return others == 1 && names_record ? field->value : NULL;
+    field = lone_value(roster, change);
+    if (!field)
+        return NULL;
+    bool names_record = change->type == TYPE_SET || text_equal(name_as_entity(arena, field->name),
+                                                               change->write->subject.entity);
+    return names_record ? field->value : NULL;
 }
 
 /* Returns how many items have the change's keys. */

@@ -1,7 +1,8 @@
 /* Which stored replies a write outdates.
  *
  * A read's entry carries tags, a write names tags, and the write outdates each entry that has one
- * of them. Tags are stored, in the cache and in the queue. No shared state. */
+ * of them. Tags are stored, in the cache and in the queue, so their values must not change. Results
+ * live in the arena passed in. No shared state. */
 #ifndef OFFLINE_SCOPE_H
 #define OFFLINE_SCOPE_H
 

@@ -19,7 +19,7 @@ struct services {
     struct playback *playback;
     /* Is called on playback's thread when a write has been tried, with its new state. */
     void (*on_outcome)(void *arg, const struct queue_item *item);
-    void *arg;
+    void *arg; /* for on_outcome */
 };
 
 #endif

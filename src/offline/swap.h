@@ -8,7 +8,8 @@
 #include "offline/ids.h"
 #include "queue/queue.h"
 
-/* Swaps those that are known, unless the request is signed. Returns those that are not. */
+/* Swaps each temporary ID for which the server has given one, unless the request is signed. Returns
+ * those for which it has not. */
 struct words swap_ids(struct ids *ids, struct arena *arena, struct request *request);
 
 /* The ID in a server's reply, or NULL. */

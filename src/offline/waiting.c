@@ -5,6 +5,10 @@
 #include "offline/swap.h"
 #include "offline/write.h"
 
+/* Each is read and parsed for every call that it bears on. */
+#define MOST_WRITES 5000
+#define MOST_BYTES ((size_t)64 << 20)
+
 static struct waiting_write understand(const struct services *services, struct arena *arena,
                                        struct call_source source, struct write *write)
 {
@@ -33,10 +37,10 @@ struct waiting waiting_load(const struct services *services, const struct call *
     struct arena *arena = call->envelope.arena;
     struct waiting all = {0};
     size_t bytes = 0;
-    if (ids.count > WAITING_MOST_WRITES)
+    if (ids.count > MOST_WRITES)
         return (struct waiting){.problem = "there are more than the limit of 5,000 of them"};
     for (size_t i = 0; i < ids.count; i++) {
-        struct queue_item item = {.state = QUEUE_DROPPED};
+        struct queue_item item = {.state = QUEUE_DROPPED}; /* if it is not found */
         struct write *write = ARENA_NEW(arena, struct write);
         bool loaded = write_load(services->queue, arena, ids.items[i], &item, write, NULL);
         if (item.state == QUEUE_FAILED || item.state == QUEUE_DROPPED)
@@ -44,7 +48,7 @@ struct waiting waiting_load(const struct services *services, const struct call *
         if (!loaded)
             return (struct waiting){.problem = "one of them cannot be read"};
         bytes += item.payload.len;
-        if (bytes > WAITING_MOST_BYTES)
+        if (bytes > MOST_BYTES)
             return (struct waiting){.problem = "they are over the limit of 64 MiB"};
         struct waiting_write waiting = understand(services, arena, *source, write);
         waiting.state = item.state;

@@ -6,10 +6,6 @@
 #include "offline/call.h"
 #include "offline/services.h"
 
-/* Each is read and parsed for every call that it bears on. */
-#define WAITING_MOST_WRITES 5000
-#define WAITING_MOST_BYTES ((size_t)64 << 20)
-
 struct waiting_write {
     struct call call; /* with servers' IDs swapped in */
     /* Any but failed and dropped. One that has been delivered since it was looked up still counts,
@@ -26,7 +22,8 @@ struct waiting {
     const char *problem; /* why they cannot all be read, or NULL */
 };
 
-/* Blocks. `source` is the one that `call` was read from. */
+/* Blocks. `ids` are of writes in the queue, in order. `source` is the one that `call` was read
+ * from. */
 struct waiting waiting_load(const struct services *services, const struct call *call,
                             const struct call_source *source, struct hashes ids);
 

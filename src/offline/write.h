@@ -10,7 +10,7 @@
 
 struct write {
     struct request request;
-    bool for_remote;        /* as for a transfer */
+    bool for_remote;        /* its client was on another machine */
     bool plain;             /* it is not SOAP, and expects no envelope back */
     struct hashes outdates; /* tags */
     /* If the server's reply is to be cached: */
@@ -22,6 +22,7 @@ struct write {
     const struct xpath *generated; /* where the server's is in its reply */
 };
 
+/* docs/queue.md has the format. */
 struct str write_encode(struct arena *arena, const struct write *write);
 bool write_decode(struct arena *arena, struct str payload, struct write *write, struct error *err);
 /* Blocks, as queue_load() does. */

@@ -1,6 +1,5 @@
 """An acknowledged write is never lost, reordered or silently sent twice."""
 
-
 import concurrent.futures
 
 import pytest
