@@ -39,11 +39,18 @@ static size_t tag_length(struct str tag, const char stops[2])
     return len;
 }
 
+/* The hyphens that open it do not count towards its end, as they would seem to in "<!-->". */
+static size_t comment_length(struct str comment)
+{
+    size_t opening = strlen("<!--");
+    return opening + str_find(str_from(comment, opening), "-->");
+}
+
 struct str markup_next_start_tag(struct str *rest)
 {
     while ((*rest = str_from(*rest, str_find(*rest, "<"))).len) {
         struct str here = *rest;
-        size_t len = str_starts(here, "<!--")        ? str_find(here, "-->")
+        size_t len = str_starts(here, "<!--")        ? comment_length(here)
                      : str_starts(here, "<![CDATA[") ? str_find(here, "]]>")
                      : str_starts(here, "<?")        ? str_find(here, "?>")
                      : str_starts(here, "<!")        ? tag_length(here, ">[")

@@ -71,8 +71,9 @@ static void add_content(struct drawing *drawing, xmlNode *node, const struct dec
         add_place(drawing, node, content.attributes.items[i]);
     for (size_t i = 0; i < content.children.count; i++)
         add_place(drawing, node, content.children.items[i]);
-    if (content.kind == CONTENT_TEXT)
-        xml_set_text(node, "0");
+    /* Beside the elements that its base type may have given it, which are in the queue. */
+    if (content.kind == CONTENT_TEXT && !(node->last && node->last->type == XML_TEXT_NODE))
+        xmlAddChild(node, must(xmlNewDocText(node->doc, BAD_CAST "0")));
 }
 
 static void open_place(struct drawing *drawing, xmlNode *node)

@@ -208,6 +208,26 @@ def test_the_rest_of_the_file_keeps_its_bytes(annotate, encoding, mark, newline)
                   flags=re.DOTALL) == text
 
 
+@pytest.mark.parametrize("comment", ["<!--><old/>-->", "<!---> <old/> -->"])
+def test_a_comment_may_start_like_its_end(annotate, comment):
+    text = shop_wsdl(SERVICE, ORDER)
+    assert (annotations_in(annotate(text.replace("<types>", comment + "<types>"))[0])
+            == annotations_in(annotate(text)[0]))
+
+
+def test_text_may_be_derived_from_mixed_content(annotate):
+    schema = f"""
+        <xs:complexType name="Rich" mixed="true">
+          {sequence(field("bold", more='minOccurs="0"'))}</xs:complexType>
+        <xs:complexType name="Plain"><xs:simpleContent><xs:restriction base="t:Rich">
+          <xs:simpleType><xs:restriction base="xs:string"/></xs:simpleType>
+        </xs:restriction></xs:simpleContent></xs:complexType>"""
+    request = sequence(field("id"), field("text", "t:Rich"))
+    text = shop_wsdl({"SetNote": (request, DONE), "Find": (request, DONE)}, schema,
+                     {"Find": 'sd:ignore="t:text/t:bold | t:text/text()"'})
+    assert annotations_in(annotate(text)[0])["portType"]["SetNote"]["record"] == "t:id"
+
+
 def test_zeep_reads_the_result(annotate, tmp_path):
     annotate(shop_wsdl(SERVICE, ORDER))
     [binding] = zeep.Client(str(tmp_path / "out.wsdl")).wsdl.bindings.values()
