@@ -130,6 +130,7 @@ static size_t occurrences(struct schema schema, const xmlNode *node, const char 
 {
     struct str text = str_trim(str_of(xml_attr(schema.arena, node, attribute)));
     uint64_t count = 1;
+    text = str_from(text, str_starts(text, "+"));
     return !text.len || str_to_u64(text, &count) ? (size_t)count : UNBOUNDED;
 }
 
@@ -275,7 +276,7 @@ static void read_item(struct reader *reader, struct group into, struct definitio
     struct content *content = &reader->content;
     struct str kind = str_of(xml_name(item.node));
     if (reader->depth >= DEEPEST_NESTING || reader->steps++ > MOST_STEPS ||
-        xml_attr_is(item.node, "maxOccurs", "0"))
+        occurrences(reader->schema, item.node, "maxOccurs") == 0)
         return;
     reader->depth++;
     content->mixed |= is_true(item.node, "mixed");

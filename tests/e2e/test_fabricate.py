@@ -40,6 +40,9 @@ def derived(name, how, base, content, more=""):
 STRUCTURES = {
     "occurrences": (sequence(field("a", more='minOccurs="2" maxOccurs="5"'),
                              field("b", more=OPTIONAL)), "", ["a=", "a="]),
+    "other ways to write a count": (
+        sequence(field("a", more='minOccurs="+2" maxOccurs=" +2 "'),
+                 field("result", more='minOccurs="0" maxOccurs="00"')), "", ["a=OK", "a=OK"]),
     "all": (f"<xs:all>{field('a', 'xs:int')}{field('b', 'xs:date')}</xs:all>", "",
             ["a=0", "b=1970-01-01"]),
     "group": (sequence('<xs:group ref="t:G" minOccurs="2" maxOccurs="2"/>'),
