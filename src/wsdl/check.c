@@ -117,8 +117,9 @@ static void check_effects(struct checker *checker)
     if (policy->cacheable && operation_type_writes(policy->type) && policy->lifetime > 0)
         report(checker, FLAW, annotation(checker, "lifetime"),
                "a repeated write will be answered from the cache, and not sent");
-    if (operation->output.flaw && !policy->reply_template && operation_type_writes(policy->type))
-        report(checker, MISTAKE, annotation(checker, "type"),
+    const xmlNode *playback = annotation(checker, "playback");
+    if (operation->playback_denied)
+        report(checker, MISTAKE, playback ? playback : annotation(checker, "type"),
                "the write will not be queued, as its reply is not described; mend the WSDL, or "
                "give an sd:template");
 }

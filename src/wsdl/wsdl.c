@@ -93,8 +93,10 @@ bool wsdl_load(struct arena *arena, const struct document_source *source, const 
     for (size_t i = 0; i < wsdl->count; i++) {
         struct wsdl_operation *operation = &wsdl->operations[i];
         operation->policy = policy_read(&context, operation->abstract, operation->concrete);
-        if (operation->output.flaw && operation->policy.response != RESPONSE_TEMPLATE)
+        if (operation->output.flaw && operation->policy.response != RESPONSE_TEMPLATE) {
+            operation->playback_denied = operation->policy.playback;
             operation->policy.playback = operation->policy.generate_response = false;
+        }
     }
     return true;
 }

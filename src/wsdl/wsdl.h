@@ -41,7 +41,8 @@ struct wsdl_operation {
     size_t fault_count;
     struct words endpoints; /* as from url_endpoint() */
     struct policy policy;
-    bool inferred; /* the policy is a guess, and came from no annotation */
+    bool inferred;        /* the policy is a guess, and came from no annotation */
+    bool playback_denied; /* its annotations ask for that, but no reply could be fabricated */
 };
 
 struct wsdl {

@@ -85,10 +85,15 @@ def test_a_warning_alone_does_not_fail(tmp_path):
     assert "sd:lifetime: it has no effect" in output and "(warning)" in output
 
 
-def test_a_flaw_is_a_mistake_only_for_an_annotated_write(tmp_path):
-    for annotations, status in [('sd:type="query"', 0), ('sd:type="set"', 1)]:
-        text = wsdl_with(annotations).replace('message="t:AddOrderResponse"', 'message="t:Gone"')
-        assert "the message 't:Gone' is not defined" in check(tmp_path, text, status).stdout
+@pytest.mark.parametrize("annotations, status", [
+    ('sd:type="query"', 0), ('sd:entity="order"', 0), ('sd:type="set"', 1),
+    ('sd:playback="true"', 1), ('sd:type="set" sd:playback="false"', 0),
+    ('sd:type="set" sd:template="reply.xml"', 0),
+    ('sd:type="set" sd:template="reply.xml" sd:response="request"', 1)])
+def test_a_flaw_is_a_mistake_only_if_it_keeps_a_write_from_the_queue(tmp_path, annotations, status):
+    saved(tmp_path / "reply.xml", "<done/>")
+    text = wsdl_with(annotations).replace('message="t:AddOrderResponse"', 'message="t:Gone"')
+    assert "the message 't:Gone' is not defined" in check(tmp_path, text, status).stdout
 
 
 @pytest.mark.parametrize("text, words", [
