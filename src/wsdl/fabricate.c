@@ -137,6 +137,7 @@ static void assign_id(struct fabrication *out, const struct fabrication_input *i
                                              place ? outline_declaration(place) : &text);
     out->id = sample_unique(arena, &type, input->unique);
     out->id_node = node;
+    value_clear_nil(node);
     value_set_text(node, out->id);
 }
 

@@ -315,12 +315,6 @@ static void copy_anything(struct builder *builder, const struct frame *frame)
     value_copy_children(arena, frame->node, frame->value);
 }
 
-static void set_nil(xmlNode *node)
-{
-    xml_set_text(node, "");
-    xml_set_attr(node, (struct qname){NS_XSI, "nil"}, "true");
-}
-
 static bool fill(struct builder *builder, struct frame *frame)
 {
     if (frame->content.kind == CONTENT_TEXT) {
@@ -337,7 +331,7 @@ static bool fill(struct builder *builder, struct frame *frame)
         builder->purpose == PURPOSE_DERIVE && !frame->value && builder->taken == mark.taken;
     if ((!valid || unknown) && frame->declaration.nillable && frame->outer) {
         go_back(builder, mark);
-        set_nil(frame->node);
+        value_set_nil(frame->node);
         return true;
     }
     if (frame->content.mixed && frame->value && value_is_leaf(frame->value) && !frame->node->last)
@@ -366,7 +360,7 @@ static bool add_typed(struct builder *builder, xmlNode *parent, struct frame *fr
     add_attributes(builder, frame);
     if (!should_be_nil(builder, frame))
         return fill(builder, frame);
-    set_nil(frame->node);
+    value_set_nil(frame->node);
     return true;
 }
 

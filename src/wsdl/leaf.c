@@ -18,7 +18,9 @@ bool leaf_accepts(struct builder *builder, const struct declaration *declaration
 {
     struct arena *arena = builder->schema.arena;
     struct simple_type type = simple_type_of(builder->schema, declaration);
-    return value_is_leaf(given) && simple_type_accepts(arena, &type, xml_text(arena, given));
+    struct qname name;
+    const char *text = value_as_qname(arena, given, &name) ? name.name : xml_text(arena, given);
+    return value_is_leaf(given) && simple_type_accepts(arena, &type, text);
 }
 
 /* NULL unless this is a place in which to say that all is well. */
@@ -57,6 +59,20 @@ static const char *make_up(struct builder *builder, const struct declaration *de
     return sample_plain(arena, type);
 }
 
+/* Whether `text` is a qualified name, whose prefix means something only where it came from. */
+static bool is_qname(struct arena *arena, const struct declaration *declaration,
+                     const struct simple_type *type, const xmlNode *given, const char *text,
+                     struct qname *name)
+{
+    const xmlNode *scope = type->enumerated_in ? type->enumerated_in : declaration->self.node;
+    if (given && value_as_qname(arena, given, name))
+        return true;
+    if (given)
+        scope = given->type == XML_ATTRIBUTE_NODE ? given->parent : given;
+    return simple_type_is(type, "QName") && str_has_any(str_of(text), ":") &&
+           xml_resolve(arena, scope, text, name);
+}
+
 void leaf_write(struct builder *builder, xmlNode *element, const struct declaration *declaration,
                 enum outcome_role role, const xmlNode *given)
 {
@@ -72,12 +88,8 @@ void leaf_write(struct builder *builder, xmlNode *element, const struct declarat
     if (field)
         distinct_note(arena, field, text);
 
-    const xmlNode *scope = type.enumerated_in ? type.enumerated_in : declaration->self.node;
-    if (given && !declaration->fixed)
-        scope = given->type == XML_ATTRIBUTE_NODE ? given->parent : given;
     struct qname name;
-    if (simple_type_is(&type, "QName") && str_has_any(str_of(text), ":") &&
-        xml_resolve(arena, scope, text, &name))
+    if (is_qname(arena, declaration, &type, declaration->fixed ? NULL : given, text, &name))
         text = xml_prefixed(arena, element, name);
     if (!simple_type_is(&type, "string normalizedString"))
         text = arena_text(arena, str_trim(str_of(text)));

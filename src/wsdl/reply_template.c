@@ -83,12 +83,13 @@ static struct selection select_for(const struct filling *filling, const xmlNode 
 
 static void fill_from(struct arena *arena, xmlNode *element, const xmlNode *value)
 {
+    value_clear_nil(element);
     if (value_is_nil(arena, value))
-        xml_set_attr(element, (struct qname){NS_XSI, "nil"}, "true");
-    else if (value_is_leaf(value))
-        xml_set_text(element, xml_text(arena, value));
-    else
+        value_set_nil(element);
+    else if (value->type == XML_ELEMENT_NODE)
         value_copy_children(arena, element, value);
+    else
+        xml_set_text(element, xml_text(arena, value));
 }
 
 /* An element is repeated for each node that it selects, and stays as written if there is none. */
@@ -101,6 +102,7 @@ static void add_filled(const struct filling *filling, xmlNode *parent, const xml
         return;
     xmlNode *copy = add_like(filling, parent, from);
     if (selection.value) {
+        value_clear_nil(copy);
         xml_set_text(copy, selection.value);
         return;
     }

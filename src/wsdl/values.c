@@ -46,6 +46,14 @@ bool value_stated_type(struct arena *arena, const xmlNode *node, struct qname *t
     return resolve(arena, node, instance_attribute(arena, node, "type"), type);
 }
 
+bool value_as_qname(struct arena *arena, const xmlNode *node, struct qname *name)
+{
+    struct qname type;
+    return value_is_leaf(node) && value_stated_type(arena, node, &type) &&
+           text_equal(type.ns, NS_XSD) && text_equal(type.name, "QName") &&
+           resolve(arena, node, xml_text(arena, node), name) && *name->name;
+}
+
 void value_copy_attribute(struct arena *arena, xmlNode *to, const xmlAttr *attribute)
 {
     const xmlNode *node = (const xmlNode *)attribute;
@@ -72,6 +80,11 @@ static xmlNode *add_like(struct arena *arena, xmlNode *parent, const xmlNode *fr
 
 void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from)
 {
+    struct qname name;
+    if (value_as_qname(arena, from, &name)) {
+        xml_set_text(to, xml_prefixed(arena, to, name));
+        return;
+    }
     for (const xmlNode *child = from->children; child; child = child->next) {
         if (child->type == XML_ELEMENT_NODE)
             value_copy_children(arena, add_like(arena, to, child), child);
@@ -100,6 +113,19 @@ void value_set_text(xmlNode *node, const char *text)
         xmlSetNsProp(node->parent, node->ns, node->name, BAD_CAST text);
     else
         xml_set_text(node, text);
+}
+
+void value_set_nil(xmlNode *element)
+{
+    xml_set_text(element, "");
+    xml_set_attr(element, (struct qname){NS_XSI, "nil"}, "true");
+}
+
+void value_clear_nil(xmlNode *node)
+{
+    xmlAttr *nil = xmlHasNsProp(node, BAD_CAST "nil", BAD_CAST NS_XSI);
+    if (nil)
+        xmlRemoveProp(nil);
 }
 
 void value_undeclare_default(xmlNode *top)

@@ -22,6 +22,8 @@ bool value_is_leaf(const xmlNode *node);
 bool value_is_data(const xmlAttr *attribute);
 /* Its xsi:type. */
 bool value_stated_type(struct arena *arena, const xmlNode *node, struct qname *type);
+/* Its text as a qualified name. False unless its xsi:type says that it is one. */
+bool value_as_qname(struct arena *arena, const xmlNode *node, struct qname *name);
 
 /* These add an attribute, all the attributes, or the text and elements, to another document. */
 void value_copy_attribute(struct arena *arena, xmlNode *to, const xmlAttr *attribute);
@@ -36,6 +38,10 @@ xmlNode *value_renamed(struct arena *arena, const xmlNode *value, struct qname n
 
 /* For an element or an attribute. */
 void value_set_text(xmlNode *node, const char *text);
+/* Empties an element, and gives it xsi:nil. */
+void value_set_nil(xmlNode *element);
+/* Takes away any xsi:nil, for a node that is to have a value. */
+void value_clear_nil(xmlNode *node);
 /* Call after adding elements to a server's reply. It may have a default namespace, which those that
  * are unqualified must not fall into. */
 void value_undeclare_default(xmlNode *top);

@@ -12,6 +12,8 @@ from harness.wire import response
 
 STYLES = ROOT / "wsdl-annotations/styles"
 OPTIONAL = 'minOccurs="0"'
+XSD = "http://www.w3.org/2001/XMLSchema"
+XSI = XSD + "-instance"
 
 
 @pytest.fixture
@@ -277,6 +279,31 @@ def test_a_template(answer, tmp_path):
     assert leaves(reply) == [
         "id=tmp-0000000000000001", "count=20", "password=as written", "tag=x", "tag=y"]
     assert SD.encode() not in etree.tostring(reply.getroottree())
+
+
+@pytest.mark.parametrize("xpath, request_body, expected", [
+    ("t:due", "<due>soon</due>", ("soon", None)), ("string(t:due)", "<due>x</due>", ("x", None)),
+    ("t:due", "<due><day>1</day></due>", (None, None)), ("t:due", "<other/>", (None, "true"))])
+def test_a_nil_in_a_template_gives_way_to_a_value(answer, tmp_path, xpath, request_body, expected):
+    saved(tmp_path / "reply.xml", f"""
+        <AddOrderResponse xmlns="{SHOP}" xmlns:sd="{SD}" xmlns:i="{XSI}">
+          <id i:nil="true"/><due i:nil="true" sd:select="{xpath}"/>
+        </AddOrderResponse>""")
+    content = sequence(*(field(name, "xs:anyType", 'nillable="true"') for name in ["id", "due"]))
+    new_id, due = answer(content, notes='sd:template="reply.xml" sd:generated="t:id"',
+                         request=request_body)
+    assert new_id.text.startswith("tmp-") and not new_id.attrib
+    assert (due.text, due.get(f"{{{XSI}}}nil")) == expected
+
+
+def test_a_qualified_name_keeps_its_meaning(answer):
+    name = f'xmlns:i="{XSI}" xmlns:x="{XSD}" xmlns:k="urn:kinds" i:type="x:QName">k:Gift'
+    reply = answer(sequence(field("a", "xs:QName"), field("b", "xs:anyType"),
+                            field("c", "xs:anyType")),
+                   request=f"<a {name}</a><b {name}</b><c><d {name}</d></c>")
+    for leaf in [reply[0], reply[1], reply[2][0]]:
+        prefix, _, local = leaf.text.partition(":")
+        assert (leaf.nsmap.get(prefix), local) == ("urn:kinds", "Gift")
 
 
 def test_headers_and_addressing(tmp_path):
