@@ -1,6 +1,7 @@
 #include "soap/addressing.h"
 
 #include "base/text.h"
+#include "soap/node.h"
 #include "soap/security.h"
 
 #include <string.h>
@@ -23,11 +24,6 @@ xmlNode *addressing_header(const struct envelope *envelope, const char *name)
     return NULL;
 }
 
-static const char *trimmed_text(struct arena *arena, const xmlNode *node)
-{
-    return arena_text(arena, str_trim(str_of(xml_text(arena, node))));
-}
-
 const char *soap_action(const struct envelope *envelope, const struct headers *headers)
 {
     struct arena *arena = envelope->arena;
@@ -43,7 +39,7 @@ const char *soap_action(const struct envelope *envelope, const struct headers *h
         if (action.len)
             return arena_text(arena, action);
     }
-    return trimmed_text(arena, addressing_header(envelope, "Action"));
+    return node_trimmed_text(arena, addressing_header(envelope, "Action"));
 }
 
 /* A RelatesTo of another type names some earlier message, not the request. */
@@ -68,7 +64,7 @@ bool addressing_relate(struct envelope *reply, const struct envelope *request)
     if (missing)
         relation = xml_add(reply->header, (struct qname){xml_ns(id), "RelatesTo"}, NULL);
     if (id)
-        xml_set_text(relation, trimmed_text(reply->arena, id));
+        xml_set_text(relation, node_trimmed_text(reply->arena, id));
     else
         xml_remove(relation);
     return true;
@@ -96,5 +92,5 @@ void addressing_answer(struct envelope *reply, const struct envelope *request, c
     /* It may come from an HTTP header, which can hold any bytes. */
     xml_add(header, (struct qname){ns, "Action"}, text_scrub(reply->arena, str_of(action)));
     if (id)
-        xml_add(header, (struct qname){ns, "RelatesTo"}, trimmed_text(reply->arena, id));
+        xml_add(header, (struct qname){ns, "RelatesTo"}, node_trimmed_text(reply->arena, id));
 }

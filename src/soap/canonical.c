@@ -1,5 +1,6 @@
 #include "soap/canonical.h"
 
+#include "soap/node.h"
 #include "soap/security.h"
 
 #include <stdlib.h>
@@ -70,16 +71,11 @@ void canonical_add_attributes(struct hasher *hasher, struct arena *arena, const 
         add_attribute(hasher, arena, sorted[i]);
 }
 
-static bool is_text(const xmlNode *node)
-{
-    return node->type == XML_TEXT_NODE || node->type == XML_CDATA_SECTION_NODE;
-}
-
 /* White space is content in a leaf and among other text, and layout between elements. */
 static bool text_counts(const xmlNode *element)
 {
     for (const xmlNode *child = element->children; child; child = child->next)
-        if (is_text(child) && str_trim(str_of((const char *)child->content)).len)
+        if (node_is_text(child) && str_trim(str_of((const char *)child->content)).len)
             return true;
     return !xml_first(element);
 }
@@ -104,7 +100,7 @@ static void add_element(struct hasher *hasher, struct arena *arena, const xmlNod
         if (child->type == XML_ELEMENT_NODE) {
             flush_text(hasher, element, &text);
             add_element(hasher, arena, child);
-        } else if (with_text && is_text(child)) {
+        } else if (with_text && node_is_text(child)) {
             buf_add_text(&text, (const char *)child->content);
         }
     }

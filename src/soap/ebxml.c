@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "soap/addressing.h"
 #include "soap/canonical.h"
+#include "soap/node.h"
 #include "soap/security.h"
 
 #define NS_EBMS2 "http://www.oasis-open.org/committees/ebxml-msg/schema/msg-header-2_0.xsd"
@@ -19,11 +20,6 @@ struct ebms {
 static xmlNode *field(const xmlNode *parent, const char *name)
 {
     return xml_child(parent, xml_ns(parent), name);
-}
-
-static const char *value_of(const struct envelope *envelope, const xmlNode *node)
-{
-    return arena_text(envelope->arena, str_trim(str_of(xml_text(envelope->arena, node))));
 }
 
 /* Signals, such as a request to pull the next message, are never the same request twice. */
@@ -62,15 +58,6 @@ static xmlNode *registry_query(const struct envelope *envelope)
     return is_query ? content : NULL;
 }
 
-static xmlNode *attribute_of(const xmlNode *element, const char *ns, const char *name)
-{
-    for (xmlAttr *attribute = element ? element->properties : NULL; attribute;
-         attribute = attribute->next)
-        if (xml_is((xmlNode *)attribute, ns, name))
-            return (xmlNode *)attribute;
-    return NULL;
-}
-
 /* Keys */
 
 void ebxml_ignore_volatile(const struct envelope *request)
@@ -78,11 +65,11 @@ void ebxml_ignore_volatile(const struct envelope *request)
     struct ebms ebms = ebms_of(request);
     const xmlNode *query = registry_query(request);
     xmlNode *parts[] = {
-        attribute_of(ebms.block, NULL, "id"),
+        node_attribute(ebms.block, NULL, "id"),
         field(ebms.info, "MessageId"),
         field(ebms.info, "Timestamp"),
         field(ebms.info, "TimeToLive"),
-        attribute_of(query, "", "id"),
+        node_attribute(query, "", "id"),
         /* Another service may keep state for a conversation, such as a basket. */
         query ? field(ebms.collaboration, "ConversationId") : NULL,
     };
@@ -97,7 +84,7 @@ const char *ebxml_operation(const struct envelope *request)
     const xmlNode *action = field(ebms_of(request).collaboration, "Action");
     if (content)
         return content == request->payload ? NULL : xml_name(content);
-    return action ? value_of(request, action) : NULL;
+    return action ? node_trimmed_text(request->arena, action) : NULL;
 }
 
 bool ebxml_is_for_registry(const struct envelope *request)
@@ -118,10 +105,11 @@ static bool renew_info(const struct envelope *message, const xmlNode *info, int6
 {
     xmlNode *id = field(info, "MessageId"), *sent = field(info, "Timestamp"),
             *expiry = field(info, "TimeToLive");
-    struct str old = str_of(value_of(message, id)), domain = str_from(old, str_find(old, "@"));
+    struct str old = str_of(node_trimmed_text(message->arena, id)),
+               domain = str_from(old, str_find(old, "@"));
     int64_t from, until;
-    if (time_from_iso(value_of(message, sent), &from) &&
-        time_from_iso(value_of(message, expiry), &until))
+    if (time_from_iso(node_trimmed_text(message->arena, sent), &from) &&
+        time_from_iso(node_trimmed_text(message->arena, expiry), &until))
         set_text(expiry, time_as_iso(now + until - from).text);
     set_text(sent, time_as_iso(now).text);
     set_text(id, arena_printf(message->arena, "%s%.*s", addressing_new_uuid(message->arena),
@@ -132,7 +120,7 @@ static bool renew_info(const struct envelope *message, const xmlNode *info, int6
 bool ebxml_renew(const struct envelope *message, int64_t now)
 {
     xmlNode *query = registry_query(message);
-    bool has_id = attribute_of(query, "", "id");
+    bool has_id = node_attribute(query, "", "id");
     if (has_id)
         xml_set_attr(
             query, (struct qname){"", "id"},
@@ -144,7 +132,7 @@ bool ebxml_renew(const struct envelope *message, int64_t now)
 
 bool ebxml_expects_echo(const struct envelope *request)
 {
-    return ebms_of(request).info || attribute_of(registry_query(request), "", "id");
+    return ebms_of(request).info || node_attribute(registry_query(request), "", "id");
 }
 
 /* A reply may be a user message, a receipt, an acknowledgment or several of these. */
@@ -158,9 +146,9 @@ static bool fit_header(const struct envelope *request, const struct envelope *re
         if (!text_equal(xml_ns(node), xml_ns(id)))
             continue;
         if (xml_is(node, NULL, "RefToMessageId"))
-            xml_set_text(node, value_of(request, id));
+            xml_set_text(node, node_trimmed_text(request->arena, id));
         else if (xml_is(node, NULL, "ConversationId") && canonical_left_out(conversation))
-            xml_set_text(node, value_of(request, conversation));
+            xml_set_text(node, node_trimmed_text(request->arena, conversation));
         else if (xml_is(node, NULL, "MessageData") || xml_is(node, NULL, "MessageInfo"))
             renew_info(reply, node, now);
         changed = true;
@@ -170,11 +158,11 @@ static bool fit_header(const struct envelope *request, const struct envelope *re
 
 static bool fit_registry(const struct envelope *request, const struct envelope *reply)
 {
-    const xmlNode *id = attribute_of(registry_query(request), "", "id");
+    const xmlNode *id = node_attribute(registry_query(request), "", "id");
     xmlNode *response = content_of(reply);
-    if (!id || !is_of_registry(response) || !attribute_of(response, "", "requestId"))
+    if (!id || !is_of_registry(response) || !node_attribute(response, "", "requestId"))
         return false;
-    xml_set_attr(response, (struct qname){"", "requestId"}, value_of(request, id));
+    xml_set_attr(response, (struct qname){"", "requestId"}, node_trimmed_text(request->arena, id));
     return true;
 }
 

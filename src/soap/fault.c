@@ -2,12 +2,13 @@
 
 #include "base/text.h"
 #include "soap/addressing.h"
+#include "soap/node.h"
 
 #include <string.h>
 
 static void read_code(struct arena *arena, const xmlNode *node, struct fault *fault)
 {
-    const char *text = arena_text(arena, str_trim(str_of(xml_text(arena, node))));
+    const char *text = node_trimmed_text(arena, node);
     const char *colon = strrchr(text, ':');
     struct qname code;
     fault->code = colon ? colon + 1 : text;

@@ -1,6 +1,7 @@
 #include "soap/multiref.h"
 
 #include "base/map.h"
+#include "soap/node.h"
 
 /* Copying may make a message this much larger, so that a small one cannot explode. */
 #define COPY_ALLOWANCE(size) (8 * (size) + 65536)
@@ -217,7 +218,7 @@ static void copy_into(const struct graph *graph, xmlNode *from, xmlNode *to)
     for (xmlNode *child = from->children; child; child = child->next) {
         if (child->type == XML_ELEMENT_NODE)
             copy_into(graph, child, copy_name(child, to));
-        else if (child->type == XML_TEXT_NODE || child->type == XML_CDATA_SECTION_NODE)
+        else if (node_is_text(child))
             xmlAddChild(to, must(xmlNewDocText(to->doc, child->content)));
     }
 }

@@ -1,6 +1,7 @@
 #include "soap/security.h"
 
 #include "base/clock.h"
+#include "soap/node.h"
 
 #include <string.h>
 
@@ -31,10 +32,8 @@ bool utility_is(const xmlNode *node, const char *name)
 /* Some stacks put the Type attribute in a namespace. */
 static struct str password_type(struct arena *arena, const xmlNode *password)
 {
-    for (const xmlAttr *attribute = password->properties; attribute; attribute = attribute->next)
-        if (xml_is((const xmlNode *)attribute, NULL, "Type"))
-            return str_trim(str_of(xml_text(arena, (const xmlNode *)attribute)));
-    return str_of("PasswordText");
+    const xmlNode *type = node_attribute(password, NULL, "Type");
+    return str_of(type ? node_trimmed_text(arena, type) : "PasswordText");
 }
 
 bool security_has_plain_password(struct arena *arena, const xmlNode *token)

@@ -1,5 +1,7 @@
 #include "wsdl/bindings.h"
 
+#include "soap/node.h"
+
 struct wsdl_operation *binding_add_operation(const struct binding *binding, const xmlNode *abstract,
                                              const xmlNode *concrete)
 {
@@ -68,9 +70,6 @@ void binding_add_part(const struct binding *binding, struct wsdl_message *messag
 
 const char *binding_addressing_action(const struct binding *binding, const xmlNode *direction)
 {
-    for (const xmlAttr *attribute = direction ? direction->properties : NULL; attribute;
-         attribute = attribute->next)
-        if (xml_is((const xmlNode *)attribute, NULL, "Action"))
-            return xml_text(binding->arena, (const xmlNode *)attribute);
-    return NULL;
+    const xmlNode *action = node_attribute(direction, NULL, "Action");
+    return action ? xml_text(binding->arena, action) : NULL;
 }

@@ -76,9 +76,8 @@ struct distinct *distinct_find(struct distinct *list, const char *name)
 bool distinct_requires(struct distinct *list, const char *name)
 {
     for (; list; list = list->next)
-        for (struct str rest = str_of(list->required_path); rest.len;)
-            if (str_is(str_cut(&rest, "/:@ "), name))
-                return true;
+        if (text_has_token(list->required_path, "/:@ ", name))
+            return true;
     return false;
 }
 

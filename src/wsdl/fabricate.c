@@ -116,10 +116,8 @@ static xmlNode *find_id(const struct envelope *reply, const struct xpath *genera
 {
     struct arena *arena = reply->arena;
     struct selection found = xpath_select(arena, generated, reply->payload);
-    if (!found.count && place)
-        found = xpath_select(arena,
-                             xpath_compile(arena, outline_path_to(arena, place, NULL), NULL, NULL),
-                             reply->payload);
+    if (!found.count)
+        found = xpath_select(arena, outline_xpath_to(arena, place), reply->payload);
     xmlNode *node = found.count ? found.nodes[0] : NULL;
     return node && node->type == XML_TEXT_NODE ? node->parent : node;
 }

@@ -149,11 +149,6 @@ struct library *library_load(const char *dir, struct error *err)
     return library;
 }
 
-static const struct xpath *path_to(struct arena *arena, const xmlNode *place)
-{
-    return place ? xpath_compile(arena, outline_path_to(arena, place, NULL), NULL, NULL) : NULL;
-}
-
 /* Other writes need no list of the reads that they outdate, as those go by the nouns in common. */
 static void infer_field(struct arena *arena, struct policy *policy, const struct proposal *proposal)
 {
@@ -172,8 +167,8 @@ static void infer_policies(struct arena *arena, struct wsdl *wsdl)
         operation->policy = policy_unannotated(
             operation->output.flaw ? UNANNOTATED_READS : UNANNOTATED_INFER, proposals[i].type);
         if (proposals[i].generated_is_sure)
-            operation->policy.generated = path_to(arena, proposals[i].generated);
-        operation->policy.record = path_to(arena, proposals[i].record);
+            operation->policy.generated = outline_xpath_to(arena, proposals[i].generated);
+        operation->policy.record = outline_xpath_to(arena, proposals[i].record);
         if (proposals[i].field)
             infer_field(arena, &operation->policy, &proposals[i]);
     }

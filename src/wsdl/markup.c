@@ -16,10 +16,7 @@ struct str markup_encode(struct arena *arena, const struct markup *markup, struc
 {
     if (markup->encoding)
         text_convert(arena, text, "UTF-8", markup->encoding, &text);
-    struct buf out = {0};
-    buf_add_str(&out, markup->mark);
-    buf_add_str(&out, text);
-    return arena_adopt(arena, &out);
+    return text_concat(arena, markup->mark, text);
 }
 
 /* The length of a tag up to the first of `stops` that is not in quotes. */

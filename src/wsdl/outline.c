@@ -9,8 +9,6 @@
 #define MOST_PLACES 5000
 #define DEEPEST_PLACE 16
 
-#define BETWEEN_NAMES "/:@[]()='\"| "
-
 struct drawing {
     struct schema schema;
     const char *path;   /* only elements that it names are opened; NULL opens all */
@@ -26,10 +24,7 @@ const struct declaration *outline_declaration(const xmlNode *node)
 
 static bool path_names(const char *path, const char *name)
 {
-    for (struct str rest = str_of(path); rest.len;)
-        if (str_is(str_cut(&rest, BETWEEN_NAMES), name))
-            return true;
-    return false;
+    return text_has_token(path, "/:@[]()='\"| ", name);
 }
 
 /* Whether a path can pass through an element without naming it. */
@@ -141,6 +136,11 @@ const char *outline_path_to(struct arena *arena, const xmlNode *place, const xml
     if (depth_of(place) <= 1)
         return depth_of(place) ? step : ".";
     return arena_printf(arena, "%s/%s", outline_path_to(arena, place->parent, scope), step);
+}
+
+const struct xpath *outline_xpath_to(struct arena *arena, const xmlNode *place)
+{
+    return place ? xpath_compile(arena, outline_path_to(arena, place, NULL), NULL, NULL) : NULL;
 }
 
 /* Taking an XPath apart. It has compiled, so its brackets and quotes are balanced. */

@@ -24,6 +24,8 @@ const struct declaration *outline_declaration(const xmlNode *node);
 /* The XPath from the payload to a place, with the prefixes in scope on `scope`. A step whose
  * namespace has none there, or any if `scope` is NULL, goes by local name. */
 const char *outline_path_to(struct arena *arena, const xmlNode *place, const xmlNode *scope);
+/* The same with no scope, compiled. NULL if `place` is. */
+const struct xpath *outline_xpath_to(struct arena *arena, const xmlNode *place);
 
 /* The location paths in an XPath, without the predicates that depend on values. */
 struct words outline_paths_in(struct arena *arena, const char *xpath);

@@ -23,14 +23,11 @@ struct target {
 
 static void declare(struct arena *arena, struct declarations *list, const xmlNode *node)
 {
-    for (size_t i = 0; i < list->count; i++) {
-        if (xml_is(node, NULL, list->items[i].name.name)) {
-            list->items[i].repeats = true;
-            return;
-        }
-    }
-    list->items = arena_extend(arena, list->items, list->count, sizeof *list->items);
-    list->items[list->count++] = (struct declaration){.name = {xml_ns(node), xml_name(node)}};
+    size_t index = declarations_index(*list, node);
+    if (index < list->count)
+        list->items[index].repeats = true;
+    else
+        declarations_add(arena, list, (struct declaration){.name = {xml_ns(node), xml_name(node)}});
 }
 
 static struct content content_as_seen(struct arena *arena, const xmlNode *node)
@@ -42,14 +39,6 @@ static struct content content_as_seen(struct arena *arena, const xmlNode *node)
         if (value_is_data(attribute))
             declare(arena, &content.attributes, (const xmlNode *)attribute);
     return content;
-}
-
-static size_t index_in(struct declarations children, const xmlNode *node)
-{
-    size_t index = 0;
-    while (index < children.count && !xml_is(node, NULL, children.items[index].name.name))
-        index++;
-    return index;
 }
 
 /* Finds an element's declaration by the way down from the Body. Where there is only one to choose
@@ -66,7 +55,7 @@ static bool find_declaration(struct patcher *patcher, const struct envelope *rep
         choices = schema_content(schema, &parent).children;
     else
         return false;
-    size_t index = choices.count == 1 ? 0 : index_in(choices, node);
+    size_t index = choices.count == 1 ? 0 : declarations_index(choices, node);
     if (index < choices.count)
         *found = schema_retype_as(schema, choices.items[index], node);
     return index < choices.count;
@@ -99,7 +88,7 @@ static xmlNode *make_room(const struct target *target, size_t index)
     struct declarations children = target->content.children;
     xmlNode *place = NULL;
     for (xmlNode *child = xml_first(target->node), *next; child; child = next) {
-        size_t at = index_in(children, child);
+        size_t at = declarations_index(children, child);
         bool rival = target->declared && are_rivals(target->content.model, index, at);
         next = xml_next(child);
         if (at <= index)

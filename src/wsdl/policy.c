@@ -1,6 +1,7 @@
 #include "wsdl/policy.h"
 
 #include "base/text.h"
+#include "soap/node.h"
 #include "wsdl/reply_template.h"
 
 static const char vocabulary[] = "type cacheable playback generateResponse identifier entity "
@@ -31,19 +32,10 @@ const xmlNode *first_annotation(const xmlNode *element)
     return NULL;
 }
 
-static const xmlNode *attribute_on(const xmlNode *element, const char *name)
-{
-    for (const xmlAttr *attribute = element ? element->properties : NULL; attribute;
-         attribute = attribute->next)
-        if (xml_is((const xmlNode *)attribute, NS_ANNOTATIONS, name))
-            return (const xmlNode *)attribute;
-    return NULL;
-}
-
 const xmlNode *policy_attribute(const xmlNode *abstract, const xmlNode *concrete, const char *name)
 {
-    const xmlNode *attribute = attribute_on(concrete, name);
-    return attribute ? attribute : attribute_on(abstract, name);
+    const xmlNode *attribute = node_attribute(concrete, NS_ANNOTATIONS, name);
+    return attribute ? attribute : node_attribute(abstract, NS_ANNOTATIONS, name);
 }
 
 /* Reading */
@@ -59,8 +51,7 @@ struct reader {
 static const char *value_of(struct reader *reader, const char *name)
 {
     reader->attribute = policy_attribute(reader->abstract, reader->concrete, name);
-    struct str text = str_trim(str_of(xml_text(reader->arena, reader->attribute)));
-    return reader->attribute ? arena_text(reader->arena, text) : NULL;
+    return reader->attribute ? node_trimmed_text(reader->arena, reader->attribute) : NULL;
 }
 
 static void complain(const struct reader *reader)
@@ -189,21 +180,13 @@ struct policy policy_read(const struct policy_context *context, const xmlNode *a
 
 /* Checking */
 
-static bool is_in_vocabulary(const char *name)
-{
-    for (struct str rest = str_of(vocabulary); rest.len;)
-        if (str_is(str_cut(&rest, " "), name))
-            return true;
-    return false;
-}
-
 /* Also one whose namespace is mistyped or left out, which would otherwise do nothing. */
 static bool is_meant_as_annotation(const xmlNode *attribute)
 {
     if (attribute->ns)
         return str_starts_nocase(str_of(xml_ns(attribute)), "urn:soapdish");
     return is_wsdl_element(attribute->parent, "operation") &&
-           is_in_vocabulary(xml_name(attribute)) &&
+           text_has_token(vocabulary, " ", xml_name(attribute)) &&
            prefix_in_scope(attribute->parent, NS_ANNOTATIONS);
 }
 
@@ -214,7 +197,7 @@ static bool check_attribute(const xmlNode *attribute, struct error *err)
         return FAIL(err, "'%s' lacks its prefix: write sd:%s", name, name);
     if (!text_equal(ns, NS_ANNOTATIONS))
         return FAIL(err, "the namespace '%s' should be " NS_ANNOTATIONS, ns);
-    if (!is_in_vocabulary(name))
+    if (!text_has_token(vocabulary, " ", name))
         return FAIL(err, "there is no annotation sd:%s; there are: %s", name, vocabulary);
     if (!is_wsdl_element(attribute->parent, "operation"))
         return FAIL(err, "sd:%s belongs on an operation of the portType or the binding", name);

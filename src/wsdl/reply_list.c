@@ -38,10 +38,7 @@ static size_t index_of(const struct holder *holder, const xmlNode *child)
     if (holder->content.kind == CONTENT_ARRAY ||
         (holder->declaration->parts && children.count == 1))
         return 0;
-    size_t index = 0;
-    while (index < children.count && !xml_is(child, NULL, children.items[index].name.name))
-        index++;
-    return index;
+    return declarations_index(children, child);
 }
 
 static xmlNode *first_at(const struct holder *holder, size_t index)

@@ -1,5 +1,6 @@
 #include "wsdl/reply_template.h"
 
+#include "soap/node.h"
 #include "wsdl/document.h"
 #include "wsdl/instance.h"
 #include "wsdl/values.h"
@@ -109,7 +110,7 @@ static void add_filled(const struct filling *filling, xmlNode *parent, const xml
     for (const xmlNode *child = from->children; child; child = child->next) {
         if (child->type == XML_ELEMENT_NODE)
             add_filled(filling, copy, child);
-        else if (child->type == XML_TEXT_NODE || child->type == XML_CDATA_SECTION_NODE)
+        else if (node_is_text(child))
             xmlAddChild(copy, must(xmlNewDocText(copy->doc, child->content)));
     }
     instance_count_items(filling->arena, copy);

@@ -43,6 +43,20 @@ static bool blocks(struct schema schema, struct definition of, const char *how)
 
 /* Declarations */
 
+void declarations_add(struct arena *arena, struct declarations *list, struct declaration added)
+{
+    list->items = arena_extend(arena, list->items, list->count, sizeof added);
+    list->items[list->count++] = added;
+}
+
+size_t declarations_index(struct declarations list, const xmlNode *node)
+{
+    size_t index = 0;
+    while (index < list.count && !xml_is(node, NULL, list.items[index].name.name))
+        index++;
+    return index;
+}
+
 static struct qname declared_name(struct schema schema, struct definition self)
 {
     const xmlNode *root = schema_around(self.node);
@@ -120,12 +134,6 @@ struct group {
 
 static void read_item(struct reader *reader, struct group into, struct definition item);
 
-static void append(struct arena *arena, struct declarations *list, struct declaration declaration)
-{
-    list->items = arena_extend(arena, list->items, list->count, sizeof declaration);
-    list->items[list->count++] = declaration;
-}
-
 static size_t occurrences(struct schema schema, const xmlNode *node, const char *attribute)
 {
     struct str text = str_trim(str_of(xml_attr(schema.arena, node, attribute)));
@@ -158,7 +166,7 @@ static void declare_child(struct reader *reader, struct group place, struct decl
     child.optional = place.optional;
     child.repeats = place.repeats;
     place.particle->child = reader->content.children.count;
-    append(reader->schema.arena, &reader->content.children, child);
+    declarations_add(reader->schema.arena, &reader->content.children, child);
 }
 
 /* The head of a substitution group is a choice among its members. */
@@ -198,7 +206,7 @@ static void read_attribute(struct reader *reader, struct definition use)
     list->count = kept;
     if (*attribute.name.name && !xml_attr_is(use.node, "use", "prohibited") &&
         !namespace_is_encoding(attribute.name.ns))
-        append(reader->schema.arena, list, attribute);
+        declarations_add(reader->schema.arena, list, attribute);
 }
 
 static void read_items(struct reader *reader, struct group into, struct definition parent)

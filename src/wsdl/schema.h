@@ -32,6 +32,10 @@ struct declarations {
     size_t count;
 };
 
+void declarations_add(struct arena *arena, struct declarations *list, struct declaration added);
+/* The position of the one with the local name of `node`, or their count if there is none. */
+size_t declarations_index(struct declarations list, const xmlNode *node);
+
 enum particle_kind {
     PARTICLE_SEQUENCE, /* xs:all too */
     PARTICLE_CHOICE,

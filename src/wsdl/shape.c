@@ -1,5 +1,6 @@
 #include "wsdl/shape.h"
 
+#include "soap/node.h"
 #include "wsdl/instance.h"
 #include "wsdl/outcome.h"
 #include "wsdl/regex.h"
@@ -49,7 +50,7 @@ static const char *value_for(const struct copying *copying, const xmlNode *leaf,
                              enum outcome_role role)
 {
     struct arena *arena = copying->arena;
-    const char *old = arena_text(arena, str_trim(str_of(xml_text(arena, leaf))));
+    const char *old = node_trimmed_text(arena, leaf);
     const char *blank = blank_like(old);
     if (role == ROLE_DATA) {
         const char *echo = echo_of(copying, xml_name(leaf));

@@ -1,6 +1,7 @@
 #include "wsdl/values.h"
 
 #include "soap/envelope.h"
+#include "soap/node.h"
 #include "wsdl/documents.h"
 
 void nodes_add(struct arena *arena, struct nodes *nodes, const xmlNode *node)
@@ -88,7 +89,7 @@ void value_copy_children(struct arena *arena, xmlNode *to, const xmlNode *from)
     for (const xmlNode *child = from->children; child; child = child->next) {
         if (child->type == XML_ELEMENT_NODE)
             value_copy_children(arena, add_like(arena, to, child), child);
-        else if (child->type == XML_TEXT_NODE || child->type == XML_CDATA_SECTION_NODE)
+        else if (node_is_text(child))
             xmlAddChild(to, must(xmlNewDocText(to->doc, child->content)));
     }
 }

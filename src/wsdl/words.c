@@ -32,26 +32,38 @@ struct words words_of_name(struct arena *arena, const char *name)
     return words;
 }
 
-const char *words_joined(struct arena *arena, struct words words)
+static const char *join(struct arena *arena, struct words words, const char *between)
 {
     struct buf joined = {0};
-    for (size_t i = 0; i < words.count; i++)
+    for (size_t i = 0; i < words.count; i++) {
+        buf_add_text(&joined, i ? between : "");
         buf_add_text(&joined, words.items[i]);
+    }
     return arena_adopt(arena, &joined).ptr;
+}
+
+const char *words_joined(struct arena *arena, struct words words)
+{
+    return join(arena, words, "");
 }
 
 const char *words_spaced(struct arena *arena, struct words words)
 {
-    struct buf spaced = {0};
-    for (size_t i = 0; i < words.count; i++)
-        buf_printf(&spaced, "%s%s", i ? " " : "", words.items[i]);
-    return arena_adopt(arena, &spaced).ptr;
+    return join(arena, words, " ");
 }
 
 bool words_have(struct words words, const char *word)
 {
     for (size_t i = 0; i < words.count; i++)
         if (strcmp(words.items[i], word) == 0)
+            return true;
+    return false;
+}
+
+bool text_has_token(const char *text, const char *separators, const char *token)
+{
+    for (struct str rest = str_of(text); rest.len;)
+        if (str_is(str_cut(&rest, separators), token))
             return true;
     return false;
 }

@@ -13,7 +13,9 @@ const char *words_spaced(struct arena *arena, struct words words);
 const char *words_at(struct words words, size_t index);
 const char *words_last(struct words words);
 
+/* These two mind case. `text` may be NULL. */
 bool words_have(struct words words, const char *word);
+bool text_has_token(const char *text, const char *separators, const char *token);
 /* These ignore case. `list` is separated by spaces. */
 bool word_among(const char *word, const char *list);
 bool words_include(struct words words, const char *list);
