@@ -189,12 +189,12 @@ static bool is_secret(struct arena *arena, const xmlNode *node)
            text_embeds_secret(str_of(xml_text(arena, node)));
 }
 
-struct nodes {
+struct secrets {
     xmlNode **items;
     size_t count;
 };
 
-static void note_if_secret(struct arena *arena, struct nodes *secrets, xmlNode *node)
+static void note_if_secret(struct arena *arena, struct secrets *secrets, xmlNode *node)
 {
     if (!is_secret(arena, node))
         return;
@@ -214,7 +214,7 @@ static void mask_remarks(struct arena *arena, xmlNode *first, bool all)
 /* Finds all before changing any, since a label may be masked itself. */
 static void mask_tree(struct arena *arena, xmlNode *top)
 {
-    struct nodes secrets = {0};
+    struct secrets secrets = {0};
     mask_remarks(arena, top->doc->children, true);
     for (xmlNode *node = top; node; node = xml_following(node, top)) {
         for (xmlAttr *attribute = node->properties; attribute; attribute = attribute->next)

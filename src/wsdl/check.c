@@ -1,8 +1,10 @@
 #include "wsdl/check.h"
 
 #include "wsdl/outline.h"
+#include "wsdl/paths.h"
 #include "wsdl/reply_template.h"
 #include "wsdl/sample.h"
+#include "wsdl/values.h"
 
 #define MOST_HINTS 8
 
@@ -49,7 +51,7 @@ static bool check_paths(struct checker *checker, const xmlNode *attribute,
     struct arena *arena = &checker->scratch;
     const struct wsdl_operation *operation = checker->operation;
     const xmlNode *scope = attribute->parent;
-    struct words paths = outline_paths_in(arena, xml_text(arena, attribute));
+    struct words paths = paths_in_xpath(arena, xml_text(arena, attribute));
     for (size_t i = 0; i < paths.count; i++) {
         const char *path = paths.items[i];
         const struct xpath *xpath = xpath_compile(arena, path, scope, NULL);
@@ -103,8 +105,8 @@ static void check_template(struct checker *checker, const struct reply_template 
                             qname_text(arena, expected), qname_text(arena, found)));
     if (checker->operation->policy.response != RESPONSE_TEMPLATE)
         report(checker, FLAW, attribute, "it has no effect, as sd:response is not 'template'");
-    for (size_t i = 0; i < form->blank_count; i++)
-        check_paths(checker, form->blanks[i].attribute, &checker->operation->input);
+    for (size_t i = 0; i < form->slot_count; i++)
+        check_paths(checker, form->slots[i].attribute, &checker->operation->input);
 }
 
 static void check_effects(struct checker *checker)

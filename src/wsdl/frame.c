@@ -52,7 +52,7 @@ static bool may_repeat(const struct builder *builder, const struct declaration *
 
 static bool is_parameter(const struct builder *builder, const char *name)
 {
-    struct declarations body = wsdl_body(builder->schema, &builder->description->input);
+    struct declarations body = wsdl_body(builder->schema, &builder->operation->input);
     struct declarations parameters =
         body.count == 1 ? schema_content(builder->schema, body.items).children : body;
     for (size_t i = 0; i < parameters.count; i++)
@@ -66,9 +66,9 @@ static bool is_parameter(const struct builder *builder, const char *name)
 static struct given given_as_result(const struct builder *builder, struct supply supply)
 {
     struct arena *arena = builder->schema.arena;
-    struct words words = words_of_name(arena, builder->operation);
-    const char *whole = words_joined(arena, name_meaning(arena, builder->operation).nouns);
-    const char *stated = builder->description->policy.entity;
+    struct words words = words_of_name(arena, builder->operation->name);
+    const char *whole = words_joined(arena, name_meaning(arena, builder->operation->name).nouns);
+    const char *stated = builder->operation->policy.entity;
     const char *entity = stated ? name_as_entity(arena, stated) : whole;
     struct given given = {0};
     for (size_t start = 1; start < words.count && !given.recency; start++) {
@@ -95,23 +95,21 @@ struct given frame_given_for(const struct builder *builder, const struct frame *
     return given.recency && may_repeat(builder, child) ? given : (struct given){0};
 }
 
+/* Higher is better. A wildcard has -1. */
 static int affinity_of(const struct builder *builder, const struct frame *parent,
                        const struct declaration *child)
 {
-    struct str name = str_of(child->name.name);
-    enum outcome_role role = outcome_role(builder->schema.arena, name.ptr);
-    if (frame_wants(builder, parent, name.ptr))
+    struct arena *arena = builder->schema.arena;
+    const char *name = child->name.name, *operation = builder->operation->name;
+    enum outcome_role role = outcome_role(arena, name);
+    if (frame_wants(builder, parent, name))
         return 4;
     if (role == ROLE_FAILURE)
         return -2;
-    if (*builder->operation && str_starts_nocase(name, builder->operation))
-        return word_among(words_at(words_of_name(builder->schema.arena,
-                                                 name.ptr + strlen(builder->operation)),
-                                   0),
-                          "response result")
-                   ? 3
-                   : 2;
-    return role != ROLE_DATA;
+    if (!*operation || !str_starts_nocase(str_of(name), operation))
+        return role != ROLE_DATA;
+    struct words rest = words_of_name(arena, name + strlen(operation));
+    return word_among(words_at(rest, 0), "response result") ? 3 : 2;
 }
 
 struct merit frame_merit_of(const struct builder *builder, const struct frame *frame,

@@ -448,7 +448,6 @@ struct builder builder_for(const struct envelope *reply, const struct wsdl_opera
         .purpose = purpose,
         .version = reply->version,
         .encoded = operation->output.encoded,
-        .operation = operation->name,
-        .description = operation,
+        .operation = operation,
     };
 }

@@ -18,9 +18,8 @@ struct builder {
     struct schema schema;
     enum purpose purpose;
     enum soap_version version;
-    bool encoded;          /* state each element's xsi:type */
-    const char *operation; /* its name, which guides choices */
-    const struct wsdl_operation *description;
+    bool encoded;                           /* state each element's xsi:type */
+    const struct wsdl_operation *operation; /* whose name guides choices */
     struct words wanted; /* the names on a path from the top element to a node that must exist */
     struct distinct *distinct; /* in force in the element that is being built */
 

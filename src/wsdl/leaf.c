@@ -34,7 +34,7 @@ static const char *reassurance(struct builder *builder, const struct declaration
         return listed ? listed : has_none ? "None" : sample_plain(arena, type);
     }
     if (simple_type_is(type, "boolean") &&
-        outcome_names_effect(arena, declaration->name.name, builder->operation))
+        outcome_names_effect(arena, declaration->name.name, builder->operation->name))
         role = role == ROLE_DATA ? ROLE_RESULT : role;
     if (!leaf_is_verdict(builder, role))
         return builder->purpose == PURPOSE_ACKNOWLEDGE ? listed : NULL;

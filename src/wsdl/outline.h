@@ -3,7 +3,6 @@
 #ifndef WSDL_OUTLINE_H
 #define WSDL_OUTLINE_H
 
-#include "wsdl/values.h"
 #include "wsdl/wsdl.h"
 
 struct outline {
@@ -26,9 +25,6 @@ const struct declaration *outline_declaration(const xmlNode *node);
 const char *outline_path_to(struct arena *arena, const xmlNode *place, const xmlNode *scope);
 /* The same with no scope, compiled. NULL if `place` is. */
 const struct xpath *outline_xpath_to(struct arena *arena, const xmlNode *place);
-
-/* The location paths in an XPath, without the predicates that depend on values. */
-struct words outline_paths_in(struct arena *arena, const char *xpath);
 
 /* The first place in the operation's reply that its sd:generated selects, or NULL. */
 const xmlNode *outline_find_generated(struct arena *arena, const struct wsdl_operation *operation);

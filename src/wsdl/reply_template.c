@@ -11,8 +11,8 @@ static bool is_envelope(const xmlNode *root)
 }
 
 /* The prefixes are the template's own, or else the WSDL's. */
-static bool add_blank(struct arena *arena, struct reply_template *form, const xmlNode *attribute,
-                      const xmlNode *operation, struct error *err)
+static bool add_slot(struct arena *arena, struct reply_template *form, const xmlNode *attribute,
+                     const xmlNode *operation, struct error *err)
 {
     if (!xml_is(attribute, NS_ANNOTATIONS, "select"))
         return FAIL(err, "a template may have sd:select, but not sd:%s", xml_name(attribute));
@@ -20,19 +20,19 @@ static bool add_blank(struct arena *arena, struct reply_template *form, const xm
     const struct xpath *select = xpath_compile(arena, text, attribute->parent, err);
     if (!select && !(select = xpath_compile(arena, text, operation, NULL)))
         return false;
-    form->blanks = arena_extend(arena, form->blanks, form->blank_count, sizeof(struct blank));
-    form->blanks[form->blank_count++] = (struct blank){attribute, select};
+    form->slots = arena_extend(arena, form->slots, form->slot_count, sizeof(struct slot));
+    form->slots[form->slot_count++] = (struct slot){attribute, select};
     return true;
 }
 
-static bool find_blanks(struct arena *arena, struct reply_template *form, const xmlNode *operation,
-                        struct error *err)
+static bool find_slots(struct arena *arena, struct reply_template *form, const xmlNode *operation,
+                       struct error *err)
 {
     for (const xmlNode *node = form->root; node; node = xml_following(node, form->root)) {
         for (const xmlAttr *each = node->properties; each; each = each->next) {
             const xmlNode *attribute = (const xmlNode *)each;
             if (text_equal(xml_ns(attribute), NS_ANNOTATIONS) &&
-                !add_blank(arena, form, attribute, operation, err))
+                !add_slot(arena, form, attribute, operation, err))
                 return FAIL_WITHIN(err, "%s", document_place(arena, attribute));
         }
     }
@@ -56,7 +56,7 @@ const struct reply_template *reply_template_load(struct arena *arena,
         return NULL;
     form->payload =
         is_envelope(form->root) ? xml_first(xml_child(form->root, NULL, "Body")) : form->root;
-    return find_blanks(arena, form, operation, err) ? form : NULL;
+    return find_slots(arena, form, operation, err) ? form : NULL;
 }
 
 struct filling {
@@ -76,9 +76,9 @@ static xmlNode *add_like(const struct filling *filling, xmlNode *parent, const x
 
 static struct selection select_for(const struct filling *filling, const xmlNode *element)
 {
-    for (size_t i = 0; i < filling->form->blank_count; i++)
-        if (filling->form->blanks[i].attribute->parent == element)
-            return xpath_select(filling->arena, filling->form->blanks[i].select, filling->request);
+    for (size_t i = 0; i < filling->form->slot_count; i++)
+        if (filling->form->slots[i].attribute->parent == element)
+            return xpath_select(filling->arena, filling->form->slots[i].select, filling->request);
     return (struct selection){0};
 }
 

@@ -8,7 +8,7 @@
 #include "wsdl/source.h"
 
 /* An element with sd:select. */
-struct blank {
+struct slot {
     const xmlNode *attribute;
     const struct xpath *select;
 };
@@ -16,8 +16,8 @@ struct blank {
 struct reply_template {
     const xmlNode *root;    /* an Envelope, or what goes in the Body */
     const xmlNode *payload; /* the Body's first child, or NULL */
-    struct blank *blanks;
-    size_t blank_count;
+    struct slot *slots;
+    size_t slot_count;
 };
 
 /* Reads the file that the WSDL's element `operation` names. NULL if it is missing or faulty. */

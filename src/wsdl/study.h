@@ -6,6 +6,7 @@
 #include "wsdl/outline.h"
 #include "wsdl/propose.h"
 #include "wsdl/simple_type.h"
+#include "wsdl/values.h"
 
 /* How the name of a key ends, best first; or, for a natural key such as isbn, that it does not. */
 enum key_kind {
