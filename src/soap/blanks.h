@@ -1,6 +1,8 @@
 /* Where a request's bytes hold text that differs with each message and is no part of its key: the
  * MessageID, timestamps, nonces and password digests. Any other filling of the same length gives a
- * request with the same key, which can thus be known without parsing. No shared state. */
+ * request with the same key, which can thus be known without parsing.
+ *
+ * Blanks are offsets, and own nothing. No shared state. */
 #ifndef SOAP_BLANKS_H
 #define SOAP_BLANKS_H
 

@@ -1,6 +1,8 @@
 /* Hashes XML by what it says. Prefixes, attribute order, indentation, comments, CDATA and wsu:Id
  * make no difference; names, namespaces, element order and the text of leaves do.
- * No shared state. */
+ *
+ * Marks go in the nodes' _private, so one thread at a time for each document. An arena is only for
+ * scratch. */
 #ifndef SOAP_CANONICAL_H
 #define SOAP_CANONICAL_H
 

@@ -49,7 +49,7 @@ bool envelope_outline(struct arena *arena, const struct headers *headers, struct
 /* The body again, after changes to the tree, with its charset, attachments and compression. */
 struct str envelope_rewrite(const struct envelope *envelope);
 
-/* False if it surely has no Header. This is much quicker than opening it. */
+/* False if a body that is not compressed surely has no Header. Much quicker than opening it. */
 bool envelope_may_have_header(struct str body);
 
 /* A new envelope with an empty Body. */

@@ -1,4 +1,5 @@
-/* multipart/related bodies, as MTOM and SOAP with Attachments use. No shared state. */
+/* multipart/related bodies, as MTOM and SOAP with Attachments use.
+ * Parts live in the arena passed in, and borrow the body. No shared state. */
 #ifndef SOAP_MIME_H
 #define SOAP_MIME_H
 

@@ -1,4 +1,5 @@
-/* SOAP encoding's references between the elements of a message. No shared state. */
+/* SOAP encoding's references between the elements of a message.
+ * Copies belong to the envelope. One thread at a time for each. */
 #ifndef SOAP_MULTIREF_H
 #define SOAP_MULTIREF_H
 

@@ -1,13 +1,13 @@
-/* Making a client's read again, without the client. No shared state. */
+/* Making a client's read again, without the client.
+ * A renewed body lives in the arena passed in. No shared state. */
 #ifndef SOAP_REPEAT_H
 #define SOAP_REPEAT_H
 
 #include "soap/envelope.h"
 
-/* `envelope` is the request's, or NULL if it is not SOAP. */
+/* In these two, `envelope` is the request's, or NULL if it is not SOAP. */
 
-/* False if it has a signature, a digest or a nonce: anything that only its client could make anew.
- */
+/* False if it has what only its client could make anew: a signature, a digest or a nonce. */
 bool repeat_is_possible(const struct request *request, const struct envelope *envelope);
 /* A hash of the user names and secrets that its URL and XML hold outside WS-Security, where they
  * are no part of its identity; 0 if they hold none. */

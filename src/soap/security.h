@@ -1,4 +1,5 @@
-/* WS-Security, as far as a proxy without the keys can understand it. No shared state. */
+/* WS-Security, as far as a proxy without the keys can understand it.
+ * An arena is only for scratch. No shared state. */
 #ifndef SOAP_SECURITY_H
 #define SOAP_SECURITY_H
 

@@ -1,4 +1,5 @@
-/* Writes annotations into the text of a WSDL. Results live in the arena passed in. */
+/* Writes annotations into the text of a WSDL. Results live in the arena passed in.
+ * One thread at a time for each WSDL. */
 #ifndef WSDL_ANNOTATE_H
 #define WSDL_ANNOTATE_H
 

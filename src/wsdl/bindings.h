@@ -1,4 +1,5 @@
-/* For wsdl.c: the readers of each version of WSDL, and what they share. */
+/* For wsdl.c: the readers of each version of WSDL, and what they share.
+ * All that they add lives in the WSDL's arena. Only the loading thread calls them. */
 #ifndef WSDL_BINDINGS_H
 #define WSDL_BINDINGS_H
 

@@ -1,4 +1,5 @@
-/* Compares annotations with the messages that they speak of. One thread at a time for each WSDL. */
+/* Compares annotations with the messages that they speak of.
+ * Findings live in the WSDL's arena. One thread at a time for each WSDL. */
 #ifndef WSDL_CHECK_H
 #define WSDL_CHECK_H
 

@@ -1,5 +1,7 @@
 /* Keeps made-up values apart where xs:unique or xs:key demands it. Fields go by local name, which
- * at worst varies a value that could have stayed the same. As instance.h. */
+ * at worst varies a value that could have stayed the same.
+ *
+ * A list lives in the arena passed in. One thread at a time. */
 #ifndef WSDL_DISTINCT_H
 #define WSDL_DISTINCT_H
 

@@ -7,9 +7,6 @@
 
 #define NS_WSDL "http://schemas.xmlsoap.org/wsdl/"
 #define NS_WSDL20 "http://www.w3.org/ns/wsdl"
-
-/* Whether a root element in this namespace makes a WSDL or a schema. */
-bool namespace_describes(const char *ns);
 #define NS_ANNOTATIONS "urn:soapdish:annotations:1"
 
 /* Returns the root, or NULL if `bytes` are ill-formed. Borrows `location` and `bytes`. */
@@ -27,5 +24,7 @@ const char *prefix_in_scope(const xmlNode *element, const char *ns);
 /* Whether `node` is the element `name` of WSDL 1.1 or 2.0. */
 bool is_wsdl_element(const xmlNode *node, const char *name);
 bool is_wsdl_root(const xmlNode *node);
+/* Whether a root element in this namespace makes a WSDL or a schema. */
+bool namespace_describes(const char *ns);
 
 #endif

@@ -109,8 +109,7 @@ static bool adds_to_request(const struct fabrication_input *input, size_t taken)
     return taken > fill_from_schema(&trial, input, sources, NULL);
 }
 
-/* A path that ends in text() selects nothing while its element is empty, so the place is tried too.
- */
+/* A path that ends in text() selects nothing in an empty element, so the place is tried too. */
 static xmlNode *find_id(const struct envelope *reply, const struct xpath *generated,
                         const xmlNode *place)
 {

@@ -1,4 +1,5 @@
-/* What instance.c knows of an open element and its children. Private to it, and as instance.h. */
+/* What instance.c knows of an open element and its children. Private to it.
+ * Results live in the builder's arena. One thread at a time for each builder. */
 #ifndef WSDL_FRAME_H
 #define WSDL_FRAME_H
 

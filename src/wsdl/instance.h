@@ -1,5 +1,6 @@
 /* Builds the smallest XML that a schema allows, around the values that are supplied. The same input
- * always gives the same output. One thread at a time for each builder. */
+ * always gives the same output, which belongs to the document that it is added to. One thread at a
+ * time for each builder. */
 #ifndef WSDL_INSTANCE_H
 #define WSDL_INSTANCE_H
 
@@ -24,9 +25,10 @@ struct builder {
     struct distinct *distinct; /* in force in the element that is being built */
 
     /* Counts, which start as zero. */
-    size_t taken;    /* supplied values that were used */
-    size_t invented; /* required values that were made up, and elements that are incomplete */
-    size_t steps, copies, ids;
+    size_t taken;         /* supplied values that were used */
+    size_t invented;      /* required values that were made up, and elements that are incomplete */
+    size_t steps, copies; /* made-up elements and copied list items, which have limits */
+    size_t ids;           /* values of xs:ID that were made up */
 };
 
 /* One that adds to a reply of the operation. */

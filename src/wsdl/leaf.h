@@ -1,4 +1,5 @@
-/* The text and attributes of the elements that instance.c builds. As instance.h. */
+/* The text and attributes of the elements that instance.c builds.
+ * What is written belongs to the element's document. One thread at a time for each builder. */
 #ifndef WSDL_LEAF_H
 #define WSDL_LEAF_H
 

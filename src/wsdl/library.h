@@ -9,12 +9,15 @@
 
 struct library;
 
+/* These two block, and return one reference, or NULL. */
+
 /* Reads every WSDL in `dir` and its subdirectories. A NULL `dir` gives an empty library. */
 struct library *library_load(const char *dir, struct error *err);
 /* The WSDL that a server gave for `url`, with the policies of UNANNOTATED_INFER. Annotations in it
  * are ignored, and the source is asked for nothing but http and https URLs. */
 struct library *library_infer(const char *url, const struct document_source *source,
                               struct error *err);
+
 struct library *library_hold(struct library *library);
 /* Takes NULL. */
 void library_release(struct library *library);

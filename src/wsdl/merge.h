@@ -1,4 +1,5 @@
-/* Carries annotations over from an earlier version of a WSDL. As annotate.h. */
+/* Carries annotations over from an earlier version of a WSDL.
+ * Results live in the arena passed in. One thread at a time for each WSDL. */
 #ifndef WSDL_MERGE_H
 #define WSDL_MERGE_H
 

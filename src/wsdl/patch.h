@@ -1,6 +1,7 @@
 /* Changing a record in a reply, field by field, to the same-named values of a request.
  *
- * The reply must not have been normalised, nor have multi-ref values. One thread at a time. */
+ * The reply must not have been normalised, nor have multi-ref values. It gets copies of the
+ * values, and the sources are only read. One thread at a time. */
 #ifndef WSDL_PATCH_H
 #define WSDL_PATCH_H
 

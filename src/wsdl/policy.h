@@ -1,5 +1,6 @@
 /* What may be done with an operation: its annotations, with defaults for those not given.
- * docs/annotations.md defines each. A policy borrows from the WSDL that it came from. */
+ * docs/annotations.md defines each. A policy borrows from the WSDL that it came from, and any
+ * thread may read it. Only the loading thread may use a policy_context. */
 #ifndef WSDL_POLICY_H
 #define WSDL_POLICY_H
 

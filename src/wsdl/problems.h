@@ -6,8 +6,8 @@
 #include "base/arena.h"
 
 enum severity {
-    FLAW,    /* in the service's own description; only the operations that it touches suffer */
-    MISTAKE, /* in an annotation, or a file that is not well-formed */
+    FLAW,    /* a warning: in the service's own description, or an annotation to look at */
+    MISTAKE, /* an error: in an annotation, or a file that is not well-formed */
 };
 
 struct problem {

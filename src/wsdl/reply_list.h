@@ -19,10 +19,10 @@ struct reply_list {
     const struct declaration *item;
     struct reply_item *items;
     size_t count;
-    bool of_records; /* its items have elements or attributes, and not just text */
-    bool nested;     /* it is inside an item of another list */
-    size_t most;
-    struct holder *holder;
+    bool of_records;       /* its items have elements or attributes, and not just text */
+    bool nested;           /* it is inside an item of another list */
+    size_t most;           /* how many items the schema allows */
+    struct holder *holder; /* private: the element that it is in */
 };
 
 struct reply_lists {

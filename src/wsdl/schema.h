@@ -45,10 +45,11 @@ enum particle_kind {
 
 struct particle {
     enum particle_kind kind;
-    size_t least, most;         /* the most is never 0 */
-    size_t child;               /* of an element: its index in the content's children */
-    struct definition wildcard; /* of an xs:any */
-    struct particle *first, *last, *next;
+    size_t least, most;            /* the most is never 0 */
+    size_t child;                  /* of an element: its index in the content's children */
+    struct definition wildcard;    /* of an xs:any */
+    struct particle *first, *last; /* of a sequence or a choice: those inside it */
+    struct particle *next;
 };
 
 enum content_kind {

@@ -1,4 +1,5 @@
-/* A reply with the shape of an earlier one, for a service that has no WSDL. No shared state. */
+/* A reply with the shape of an earlier one, for a service that has no WSDL.
+ * What it adds belongs to the reply. No shared state. */
 #ifndef WSDL_SHAPE_H
 #define WSDL_SHAPE_H
 

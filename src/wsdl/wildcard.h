@@ -1,4 +1,5 @@
-/* Something to put where a schema demands an xs:any. It lives in the schema's arena. */
+/* Something to put where a schema demands an xs:any. It lives in the schema's arena.
+ * No shared state. */
 #ifndef WSDL_WILDCARD_H
 #define WSDL_WILDCARD_H
 

@@ -22,6 +22,7 @@ bool words_include(struct words words, const char *list);
 
 /* Equality without regard to case, '_' and '-': bookingId is Booking_ID. */
 bool names_alike(const char *a, const char *b);
+/* A password or the like. Unlike secret_name() it passes keys and tokens, which replies repeat. */
 bool name_is_secret(struct arena *arena, const char *name);
 
 #endif
