@@ -94,12 +94,11 @@ bool envelope_outline(struct arena *arena, const struct headers *headers, struct
 
 struct str envelope_rewrite(const struct envelope *envelope)
 {
-    size_t start = (size_t)(envelope->xml.ptr - envelope->plain.ptr);
-    struct buf out = {0};
-    buf_add_str(&out, str_upto(envelope->plain, start));
-    buf_add_str(&out, xml_rewrite(envelope->arena, envelope->root->doc));
-    buf_add_str(&out, str_from(envelope->plain, start + envelope->xml.len));
-    return coding_encode(envelope->arena, envelope->coding, arena_adopt(envelope->arena, &out));
+    struct arena *arena = envelope->arena;
+    struct str plain = xml_rewrite(arena, envelope->root->doc);
+    if (envelope->mime.count)
+        plain = mime_replace_root(arena, &envelope->mime, envelope->plain, plain);
+    return coding_encode(arena, envelope->coding, plain);
 }
 
 bool envelope_may_have_header(struct str body)

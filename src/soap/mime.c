@@ -22,8 +22,11 @@ static struct mime_part read_part(struct arena *arena, struct str rest)
         for (char *c = unfolded; (c = strpbrk(c, "\r\n"));)
             *c = ' ';
         struct header field;
-        if (header_parse(arena, str_of(unfolded), &field))
-            headers_add(arena, &part.headers, field.name, field.value);
+        if (!header_parse(arena, str_of(unfolded), &field))
+            continue;
+        headers_add(arena, &part.headers, field.name, field.value);
+        if (header_is(&field, "Content-Length"))
+            part.stated_length = str_trim(str_from(line, str_find(line, ":") + 1));
     }
     part.id = bare_id(arena, headers_get(&part.headers, "Content-ID"));
     part.bytes = rest;
@@ -80,4 +83,26 @@ bool mime_split(struct arena *arena, const char *content_type, struct str body, 
         return FAIL(err, "its multipart body has no parts");
     find_root(arena, content_type, mime);
     return true;
+}
+
+/* Adds what precedes `piece` in `rest`, and moves `rest` past both. */
+static void copy_up_to(struct buf *out, struct str *rest, struct str piece)
+{
+    size_t before = (size_t)(piece.ptr - rest->ptr);
+    buf_add_str(out, str_upto(*rest, before));
+    *rest = str_from(*rest, before + piece.len);
+}
+
+struct str mime_replace_root(struct arena *arena, const struct mime *mime, struct str body,
+                             struct str bytes)
+{
+    struct buf out = {0};
+    if (mime->root->stated_length.len) {
+        copy_up_to(&out, &body, mime->root->stated_length);
+        buf_printf(&out, "%zu", bytes.len);
+    }
+    copy_up_to(&out, &body, mime->root->bytes);
+    buf_add_str(&out, bytes);
+    buf_add_str(&out, body);
+    return arena_adopt(arena, &out);
 }

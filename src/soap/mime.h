@@ -7,8 +7,10 @@
 
 struct mime_part {
     struct headers headers;
-    const char *id;   /* Content-ID without its angle brackets; may be empty */
-    struct str bytes; /* points into the body */
+    const char *id; /* Content-ID without its angle brackets; may be empty */
+    /* These point into the body. */
+    struct str bytes;
+    struct str stated_length; /* the value of its Content-Length; empty if it has none */
 };
 
 struct mime {
@@ -19,5 +21,8 @@ struct mime {
 
 bool mime_split(struct arena *arena, const char *content_type, struct str body, struct mime *mime,
                 struct error *err);
+/* The body that was split, with other bytes in its root part. */
+struct str mime_replace_root(struct arena *arena, const struct mime *mime, struct str body,
+                             struct str bytes);
 
 #endif

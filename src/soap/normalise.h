@@ -2,8 +2,7 @@
  *   - qualified names in xsi:type and its kin become {namespace}name;
  *   - a reference to an attachment becomes a digest of the attachment;
  *   - a multi-ref value is copied to each place that refers to it.
- * The result is for keys and XPath, and must not be sent. One thread at a time for each envelope.
- */
+ * The result is for keys and XPath, and must not be sent. One thread at a time for each tree. */
 #ifndef SOAP_NORMALISE_H
 #define SOAP_NORMALISE_H
 

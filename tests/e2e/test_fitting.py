@@ -7,6 +7,7 @@ import pytest
 
 from harness.soap import (LONG_AGO, OLD_TIMESTAMP, SIGNATURE, WSA, envelope, result, security,
                           soap_response, timestamp_of)
+from harness.wire import response
 
 
 def addressing(name, value):
@@ -21,7 +22,21 @@ def test_relates_to_echoes_the_new_message_id(client, origin):
     assert (reply.answer, reply.find("RelatesTo")) == (("stale", "stored"), "urn:a-longer-one")
 
 
-def test_so_does_a_fabricated_reply(client, origin):
+def test_a_mime_part_still_states_its_own_length(client, origin):
+    def multipart(message_id):
+        root = envelope("GetNoteResponse", header=addressing("RelatesTo", message_id))
+        return (f"--B\r\ncontent-length:  {len(root)} \r\nContent-Type: text/xml\r\n\r\n{root}\r\n"
+                "--B\r\nContent-Length: 3\r\n\r\nabc\r\n--B--\r\n").encode()
+
+    origin.will(response(200, multipart("1"), {"Content-Type": "multipart/related; boundary=B"}))
+    client.call("GetNote", id=1, header=addressing("MessageID", "1"))
+    origin.stop()
+    for longer in ["urn:2", "2" * 1000]:
+        reply = client.call("GetNote", id=1, header=addressing("MessageID", longer))
+        assert reply.body == multipart(longer)
+
+
+def test_a_fabricated_reply_echoes_the_message_id(client, origin):
     origin.stop()
     reply = client.call("SetNote", id=1, header=addressing("MessageID", "urn:write"))
     assert (reply.source, reply.find("RelatesTo")) == ("fabricated", "urn:write")
