@@ -2,6 +2,7 @@
 #include "wsdl/bindings.h"
 
 #include "base/map.h"
+#include "wsdl/words.h"
 
 #define NS_BINDING11 "http://schemas.xmlsoap.org/wsdl/soap/"
 #define NS_BINDING12 "http://schemas.xmlsoap.org/wsdl/soap12/"
@@ -81,8 +82,9 @@ static void read_message(const struct binding *binding, const struct wsdl_operat
     struct definition message = message_named_by(binding, abstract, &out->flaw);
     XML_EACH (part, message.node) {
         const char *name = xml_attr(arena, part, "name");
-        if (xml_is(part, NS_WSDL, "part") && name &&
-            (listed ? str_among(str_of(name), listed) : !goes_elsewhere(out, concrete, part, name)))
+        if (!xml_is(part, NS_WSDL, "part") || !name)
+            continue;
+        if (listed ? text_has_token(listed, " ", name) : !goes_elsewhere(out, concrete, part, name))
             binding_add_part(binding, out, (struct definition){part, message.ns});
     }
 }

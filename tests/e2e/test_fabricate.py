@@ -318,6 +318,15 @@ def test_headers_and_addressing(tmp_path):
         "Session=s7", "Action=urn:GetResponse", "RelatesTo=urn:uuid:1"]
 
 
+def test_only_the_listed_parts_go_in_the_body(tmp_path):
+    text = shop_wsdl({"Op": ("", "")}, field("other"))
+    text = text.replace('<message name="OpResponse">',
+                        '<message name="OpResponse"><part name="Body" element="t:other"/>')
+    text = text.replace("<output><soap:body ", '<output><soap:body parts="body" ')
+    body = fabricated(saved(tmp_path / "shop.wsdl", text), "Op").getparent()
+    assert leaves(body) == ["OpResponse="]
+
+
 @pytest.mark.parametrize("wsdl", sorted(STYLES.glob("*.wsdl")), ids=lambda path: path.stem)
 def test_every_binding_style_gives_the_same_valid_reply_each_time(wsdl, tmp_path):
     description = Description(wsdl, tmp_path)
