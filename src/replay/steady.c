@@ -9,11 +9,8 @@
 #include "wsdl/values.h"
 #include "wsdl/words.h"
 
-#include <ctype.h>
-
 #define MESSAGE_ID "urn:uuid:00000000-0000-0000-0000-000000000000"
 #define EPOCH "1970-01-01T00:00:00Z"
-#define BOUNDARY "soapdish-boundary"
 
 struct headers steady_headers(struct arena *arena, const struct headers *headers)
 {
@@ -34,69 +31,6 @@ struct headers steady_headers(struct arena *arena, const struct headers *headers
                                .ptr;
     }
     return steady;
-}
-
-/* Multipart bodies */
-
-static bool looks_random(const char *text)
-{
-    size_t digits = 0;
-    for (; *text; text++)
-        digits += isdigit((unsigned char)*text) != 0;
-    return digits >= 5;
-}
-
-static void rename_in(struct arena *arena, const char **type, struct str *body, const char *format,
-                      const char *from, const char *to)
-{
-    const char *old = text_replace(arena, str_of(format), "*", from).ptr;
-    const char *new = text_replace(arena, str_of(format), "*", to).ptr;
-    *type = arena_text(arena, text_replace(arena, str_of(*type), old, new));
-    *body = text_replace(arena, *body, old, new);
-}
-
-static void rename_part(struct arena *arena, const char **type, struct str *body, const char *id,
-                        size_t number)
-{
-    /* What precedes a '=' names the parameter that the part is. */
-    struct str rest = str_of(id), label = str_cut(&rest, "=");
-    bool labelled = str_find(rest, "@") < rest.len;
-    const char *steady =
-        arena_printf(arena, "%.*s%spart-%zu@soapdish", labelled ? (int)label.len : 0, label.ptr,
-                     labelled ? "=" : "", number);
-    const char *encoded = url_encode(arena, str_of(id)).ptr;
-    const char *spellings[] = {id, encoded, text_replace(arena, str_of(encoded), "%40", "@").ptr};
-    rename_in(arena, type, body, "<*>", id, steady);
-    for (size_t i = 0; i < COUNT(spellings); i++) {
-        rename_in(arena, type, body, "cid:*\"", spellings[i], steady);
-        rename_in(arena, type, body, "cid:*'", spellings[i], steady);
-        rename_in(arena, type, body, "cid:*<", spellings[i], steady);
-    }
-}
-
-struct str steady_multipart(struct arena *arena, struct headers *headers, struct str body,
-                            bool always)
-{
-    const char *type = headers_get(headers, "Content-Type");
-    struct mime mime;
-    if (!str_starts_nocase(headers_media_type(headers), "multipart/") ||
-        !mime_split(arena, type, body, &mime, NULL))
-        return body;
-    const char *boundary = header_parameter(arena, type, "boundary");
-    if (str_find(body, "--" BOUNDARY) < body.len || !(always || looks_random(boundary)))
-        return body;
-    for (size_t i = 0; i < mime.count; i++)
-        if (always ? *mime.parts[i].id : looks_random(mime.parts[i].id))
-            rename_part(arena, &type, &body, mime.parts[i].id, i);
-    rename_in(arena, &type, &(struct str){"", 0}, "boundary=*", boundary, BOUNDARY);
-    rename_in(arena, &type, &(struct str){"", 0}, "boundary=\"*", boundary, BOUNDARY);
-    if (!text_equal(header_parameter(arena, type, "boundary"), BOUNDARY))
-        return body;
-    headers_set(arena, headers, "Content-Type", type);
-    const char *old = arena_printf(arena, "--%s", boundary);
-    if (str_starts(body, old))
-        body = text_concat(arena, str_of("--" BOUNDARY), str_from(body, str_of(old).len));
-    return text_replace(arena, body, arena_printf(arena, "\n%s", old), "\n--" BOUNDARY);
 }
 
 /* Envelopes */

@@ -1,6 +1,7 @@
 """What is recorded, and what comes back in replay."""
 
 import contextlib
+import email
 import gzip
 import re
 import zlib
@@ -249,6 +250,34 @@ def test_mtom_replays_both_ways(tape, origin):
         reply = replayed(upload(client, EVERY_BYTE, "two", "part-2"))
         assert (reply.header("Content-Type"), reply.body) == (headers["Content-Type"], body)
         assert "0001-ListNotes.http" in miss_report(upload(client, EVERY_BYTE[::-1]))
+
+
+def test_a_content_id_that_is_also_a_tag_changes_no_content(tape):
+    def upload(client, content_id):
+        headers, body = mtom("ListNotes", b"<id>attached</id>", content_id=content_id, id=1)
+        return client.post_soap(body, "ListNotes", headers=headers)
+
+    with tape.record() as client:
+        upload(client, "id")
+    assert "<id>1</id>" in tape.text and "<id>attached</id>" in tape.text
+    with tape.replay() as client:
+        replayed(upload(client, "other"))
+
+
+@pytest.mark.parametrize("parameter", ["boundary={}", 'Boundary="{}"', "boundary = {}"])
+def test_a_multipart_reply_still_names_its_root(tape, origin, parameter):
+    body = "--123456\r\nContent-ID: <root-123456>\r\n\r\ntext\r\n--123456--\r\n"
+    media_type = f'multipart/related; start="<root-123456>"; {parameter.format(123456)}'
+    origin.will(response(200, body, {"Content-Type": media_type}))
+    with tape.record() as client:
+        client.get("/")
+    with tape.replay() as client:
+        reply = client.get("/")
+    message = email.message_from_bytes(
+        f"Content-Type: {reply.header('Content-Type')}\r\n\r\n".encode() + reply.body)
+    [root] = message.get_payload()
+    assert (root["Content-ID"], root.get_payload()) == (message.get_param("start", unquote=False)
+                                                        .strip('"'), "text")
 
 
 def test_a_large_body_replays(tape, origin):
