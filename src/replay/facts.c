@@ -6,7 +6,6 @@
 #include "replay/secrets.h"
 #include "replay/telltale.h"
 #include "soap/canonical.h"
-#include "soap/security.h"
 #include "wsdl/values.h"
 
 #include <stdlib.h>
@@ -47,6 +46,14 @@ static void add_named(struct gatherer *gatherer, enum fact_kind kind, const char
     add(gatherer, (struct fact){kind, path, name, NULL, value});
 }
 
+/* No two inputs give the same text, and none has a zero in it. */
+static const char *escaped(struct arena *arena, struct str bytes)
+{
+    struct buf text = {0};
+    buf_add_printable(&text, text_replace(arena, bytes, "\\", "\\\\"), "");
+    return arena_adopt(arena, &text).ptr;
+}
+
 /* So that item[9] comes before item[10]. */
 static int compare_paths(const char *a, const char *b)
 {
@@ -73,6 +80,15 @@ static void sort_from(struct gatherer *gatherer, size_t start)
 
 /* HTTP */
 
+/* A zero would end the text early, and hide what follows it from matching. Other text stays as it
+ * is, so that a secret in it can still be found; unless it could be taken for an escaped one. */
+static const char *whole_text(struct arena *arena, struct str decoded)
+{
+    bool is_plain =
+        !memchr(decoded.ptr, 0, decoded.len) && str_find(decoded, "\\x00") == decoded.len;
+    return is_plain ? decoded.ptr : escaped(arena, decoded);
+}
+
 static void add_pairs(struct gatherer *gatherer, struct str text, enum fact_kind kind)
 {
     struct arena *arena = gatherer->arena;
@@ -81,9 +97,22 @@ static void add_pairs(struct gatherer *gatherer, struct str text, enum fact_kind
         struct str value = str_cut(&text, "&"), name = url_decode(arena, str_cut(&value, "="));
         if (!rules_ignore(gatherer->rules, kind == FACT_QUERY ? IGNORE_QUERY : IGNORE_FIELD, name))
             add_named(gatherer, kind, kind == FACT_QUERY ? "query parameter " : "form field ",
-                      name.ptr, url_decode(arena, value).ptr);
+                      whole_text(arena, name), whole_text(arena, url_decode(arena, value)));
     }
     sort_from(gatherer, start);
+}
+
+/* What of a header counts in matching; NULL if nothing does. */
+static const char *telling_part(const struct header *field, const struct rules *rules)
+{
+    struct str name = str_of(field->name);
+    /* A 304 or a 206 answers only a request that allows for one. */
+    bool conditional = str_among(name, "If-None-Match If-Modified-Since");
+    if (!conditional && !str_among(name, "Range X-Amz-Target X-HTTP-Method-Override"))
+        return header_is_identity(field, rules) ? field->value : NULL;
+    if (rules_ignore(rules, IGNORE_HEADER, name))
+        return NULL;
+    return conditional ? "present" : field->value;
 }
 
 static void add_head(struct gatherer *gatherer, const struct request *request)
@@ -95,14 +124,10 @@ static void add_head(struct gatherer *gatherer, const struct request *request)
     add_pairs(gatherer, url_query(&request->url), FACT_QUERY);
     size_t start = gatherer->facts.count;
     HEADERS_EACH (field, &request->headers) {
-        struct str name = str_of(field->name);
-        /* A 304 or a 206 answers only a request that allows for one. */
-        bool conditional = str_among(name, "If-None-Match If-Modified-Since");
-        bool selects = str_among(name, "Range X-Amz-Target X-HTTP-Method-Override") ||
-                       header_is_identity(field, gatherer->rules);
-        if ((conditional || selects) && !rules_ignore(gatherer->rules, IGNORE_HEADER, name))
-            add_named(gatherer, FACT_HEADER, "header ", text_lower(arena, name),
-                      conditional ? "present" : field->value);
+        const char *value = telling_part(field, gatherer->rules);
+        if (value)
+            add_named(gatherer, FACT_HEADER, "header ", text_lower(arena, str_of(field->name)),
+                      value);
     }
     sort_from(gatherer, start);
 }
@@ -157,9 +182,7 @@ static void add_elsewhere(struct gatherer *gatherer, const xmlNode *element)
 /* Whole, and not as a digest, since a secret in it may have become a wildcard. */
 static void add_bytes(struct gatherer *gatherer, const char *name, struct str bytes)
 {
-    struct buf text = {0};
-    buf_add_printable(&text, text_replace(gatherer->arena, bytes, "\\", "\\\\"), "");
-    add_named(gatherer, FACT_BYTES, "", name, arena_adopt(gatherer->arena, &text).ptr);
+    add_named(gatherer, FACT_BYTES, "", name, escaped(gatherer->arena, bytes));
 }
 
 static void add_call(struct gatherer *gatherer, const struct call *call)
@@ -302,6 +325,8 @@ struct likeness likeness_of(struct arena *arena, const struct matching *matching
     struct digest key = is_soap ? call.key.key : key_of(gatherer.facts);
     return (struct likeness){key, variant_of(&key, &plain.headers), gatherer.facts};
 }
+
+/* Comparing */
 
 static bool value_fits(struct str pattern, struct str value)
 {

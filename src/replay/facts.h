@@ -41,7 +41,7 @@ struct likeness {
 struct likeness likeness_of(struct arena *arena, const struct matching *matching,
                             const struct request *request, bool with_facts);
 
-/* REDACTED in the recorded value stands for any text. */
+/* REDACTED in the recorded value stands for any text, as does a value that is NUMBER_STAND_IN. */
 bool fact_fits(const struct fact *recorded, const struct fact *asked);
 bool facts_fit(struct facts recorded, struct facts asked);
 

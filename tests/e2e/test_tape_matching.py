@@ -40,10 +40,10 @@ def digest_token(user, digest, nonce, year):
                     f"{year}-01-01T00:00:00Z</u:Created></wsse:UsernameToken>")
 
 
-def form_data(boundary, value):
+def form_data(boundary, value, parameter="boundary="):
     return post(f'--{boundary}\r\nContent-Disposition: form-data; name="a"\r\n\r\n{value}\r\n'
                 f"--{boundary}--\r\n",
-                {"Content-Type": f"multipart/form-data; boundary={boundary}"})
+                {"Content-Type": f"multipart/form-data; {parameter}{boundary}"})
 
 
 def attribute(value):
@@ -65,6 +65,8 @@ SAME = {
     "compression": (raw(gzip.compress(CAFE.encode()), headers={"Content-Encoding": "gzip"}),
                     raw(CAFE)),
     "a form's boundary": (form_data("one", "x"), form_data("two", "x")),
+    "a boundary in capitals": (form_data("one", "x", "Boundary="),
+                               form_data("two", "x", "Boundary=")),
     "the layout of JSON": (post('{"a":1,"b":[2]}', JSON), post('{ "b": [2],\n "a": 1 }', JSON)),
     "prefixes in plain XML": (post('<a xmlns="urn:x"><b>1</b></a>', XML),
                               post('<p:a xmlns:p="urn:x">\n <p:b>1</p:b>\n</p:a>', XML)),
@@ -91,6 +93,10 @@ DIFFERENT = {
                            post('{"a":12345678901234567890124}', JSON)),
     "JSON order in an array": (post("[1,2]", JSON), post("[2,1]", JSON)),
     "a form field": (post("a=1", FORM), post("a=2", FORM)),
+    "what follows a zero in a query": (get("/?a=%001"), get("/?a=%002")),
+    "what follows a zero in a name": (get("/?%00a=1"), get("/?%00b=1")),
+    "a zero and its escape": (get("/?a=%00"), get("/?a=%5Cx00")),
+    "bytes that curl labels a form": (post(b"\0\1", FORM), post(b"\0\2", FORM)),
     "a part of a form": (form_data("one", "x"), form_data("one", "y")),
     "bytes": (post(b"\0\1", {}), post(b"\0\2", {})),
     "a range": (get("/", {"Range": "bytes=0-1"}), get("/", {"Range": "bytes=2-3"})),
