@@ -8,6 +8,7 @@
 #include "cli/state.h"
 #include "cli/station.h"
 #include "replay/deck.h"
+#include "replay/tape_dir.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -133,8 +134,7 @@ static bool conclude_recording(const struct run *run, struct error *err)
     if (!keeps_old && !recorder_commit(run->deck.recorder, err))
         return false;
     if (keeps_old && totals.recorded)
-        print_error("recorded %zu in %s/" RECORDER_DRAFT
-                    "; since the run failed, %s is left as it was",
+        print_error("recorded %zu in %s/" TAPE_DRAFT "; since the run failed, %s is left as it was",
                     totals.recorded, dir, dir);
     else
         print_error("recorded %zu in %s%s", totals.recorded, dir,

@@ -6,4 +6,5 @@ libsoapdish_a_SOURCES += \
     src/replay/redact.c src/replay/redact.h src/replay/redact_body.c src/replay/redact_xml.c \
     src/replay/secrets.c src/replay/secrets.h src/replay/spelling.c src/replay/spelling.h \
     src/replay/steady.c src/replay/steady.h src/replay/steady_multipart.c src/replay/tape.c \
-    src/replay/tape.h src/replay/telltale.c src/replay/telltale.h
+    src/replay/tape.h src/replay/tape_dir.c src/replay/tape_dir.h \
+    src/replay/telltale.c src/replay/telltale.h

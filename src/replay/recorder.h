@@ -2,12 +2,9 @@
 #ifndef REPLAY_RECORDER_H
 #define REPLAY_RECORDER_H
 
+#include "http/message.h"
 #include "http/rules.h"
-#include "replay/recording.h"
 #include "replay/secrets.h"
-
-/* In a tape's directory: where the files that are to replace its own are written first. */
-#define RECORDER_DRAFT ".draft"
 
 struct recorder;
 

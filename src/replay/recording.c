@@ -5,8 +5,10 @@
 #include "replay/spelling.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 #define MARK "###"
+#define FIRST_LINE MARK " soapdish tape"
 #define CONFLICT "<<<<<<< "
 
 /* Writing */
@@ -50,8 +52,8 @@ struct str recording_encode(struct arena *arena, const struct recording *recordi
     const struct request *request = &recording->request;
     const struct response *response = &recording->response;
     struct buf out = {0};
-    buf_printf(&out, MARK " soapdish tape %d\n" MARK " request\n%s %s\n", TAPE_VERSION,
-               request->method, spelling_escape_value(arena, request->url.text));
+    buf_printf(&out, FIRST_LINE " %d\n" MARK " request\n%s %s\n", TAPE_VERSION, request->method,
+               spelling_escape_value(arena, request->url.text));
     add_message(&out, arena, &request->headers, request->body);
     buf_printf(&out, MARK " response\n%u\n", response->status);
     add_message(&out, arena, &response->headers, response->body);
@@ -116,7 +118,7 @@ static bool read_version(struct reader *reader)
     skip_blank_lines(reader);
     if (!at_section(reader, "soapdish", &words) || !str_is(str_cut(&words, " "), "tape") ||
         !str_to_u64(words, &version))
-        return FAIL(reader->err, "expected `" MARK " soapdish tape %d`", TAPE_VERSION);
+        return FAIL(reader->err, "expected `" FIRST_LINE " %d`", TAPE_VERSION);
     if (version != TAPE_VERSION)
         return FAIL(reader->err, "format %" PRIu64 " needs a newer soapdish", version);
     advance(reader);
@@ -246,4 +248,13 @@ bool recording_decode(struct arena *arena, struct str file, const char *path,
     if (ok && !request_is(&recording->request, "HEAD"))
         headers_remove(&recording->response.headers, "Content-Length");
     return ok || FAIL_WITHIN(err, "%s:%ld", path, reader.number ? reader.number : 1);
+}
+
+bool recording_version(struct arena *arena, struct str file, uint64_t *version)
+{
+    /* A merge may have put other lines first. */
+    struct str start = str_upto(text_as_utf8(arena, file), 1024);
+    struct str marked = str_from(start, str_find(start, FIRST_LINE));
+    *version = strtoull(arena_text(arena, str_from(marked, strlen(FIRST_LINE))), NULL, 10);
+    return marked.len || !start.len;
 }

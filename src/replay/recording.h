@@ -1,4 +1,4 @@
-/* One exchange, and its file in a tape; docs/replay.md describes the format.
+/* One exchange, and its file in a tape; docs/tape-format.md describes the format.
  * A recording owns nothing: it points into an arena. No shared state. */
 #ifndef REPLAY_RECORDING_H
 #define REPLAY_RECORDING_H
@@ -17,5 +17,7 @@ struct str recording_encode(struct arena *arena, const struct recording *recordi
 /* An error starts with "path:line". */
 bool recording_decode(struct arena *arena, struct str file, const char *path,
                       struct recording *recording, struct error *err);
+/* Whether the file is meant to be a recording, however damaged. An empty one has version 0. */
+bool recording_version(struct arena *arena, struct str file, uint64_t *version);
 
 #endif

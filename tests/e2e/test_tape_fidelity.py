@@ -94,6 +94,15 @@ def test_only_a_run_that_passes_replaces_the_tape(tape, origin, status, names):
     assert (tape.directory / ".draft").exists() == ("left as it was" in done.stderr) == bool(status)
 
 
+def test_the_draft_of_a_failed_run_goes_with_the_next_recording(tape, origin):
+    script = f"import sys, urllib.request as u; u.urlopen('{origin.url}/a'); exit(int(sys.argv[1]))"
+    for status in [0, 5]:
+        tape.run("record", "--", sys.executable, "-c", script, str(status), expect=status)
+    tape.paths[0].unlink()
+    tape.run("record", "--", sys.executable, "-c", script, "0")
+    assert list(tape.files) == ["0001-GET-a.http"]
+
+
 def test_a_full_disk_costs_no_tape(tape):
     with tape.record() as client:
         client.get("/a")
