@@ -25,6 +25,7 @@ bool command_har_import(const struct options *options, struct error *err)
     for (size_t i = 0; ok && i < recordings.count; i++)
         ok = recorder_add(recorder, recorder_reserve(recorder), &recordings.items[i].request,
                           &recordings.items[i].response, err);
+    ok = ok && recorder_finish(recorder, err);
     recorder_close(recorder);
     if (ok)
         print_error("imported %zu into %s", recordings.count, dir);

@@ -130,6 +130,8 @@ static bool conclude_recording(const struct run *run, struct error *err)
 {
     const char *dir = run->station.options->operands.items[0];
     struct recorder_totals totals = recorder_totals(run->deck.recorder);
+    if (!recorder_finish(run->deck.recorder, err))
+        return false;
     bool keeps_old = totals.replaces && (run->status || totals.lost);
     if (!keeps_old && !recorder_commit(run->deck.recorder, err))
         return false;

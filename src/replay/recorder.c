@@ -155,6 +155,16 @@ static bool scrub_earlier(struct recorder *recorder, struct error *err)
     return ok;
 }
 
+/* Without the lock */
+
+static void warn_if_coded(const char *name, const struct headers *headers, struct str body)
+{
+    if (body.len && coding_of(headers) != CODING_IDENTITY)
+        log_line(LOG_WARN,
+                 "%s has a body in %s that cannot be decompressed, and so is not redacted", name,
+                 headers_get(headers, "Content-Encoding"));
+}
+
 bool recorder_add(struct recorder *recorder, uint64_t number, const struct request *request,
                   const struct response *response, struct error *err)
 {
@@ -170,12 +180,21 @@ bool recorder_add(struct recorder *recorder, uint64_t number, const struct reque
         recorder->files[recorder->count++] = file;
     }
     pthread_mutex_unlock(&recorder->lock);
-    if (saved && coding_of(&recording.response.headers) != CODING_IDENTITY &&
-        recording.response.body.len)
-        log_line(LOG_WARN,
-                 "%s has a body in %s that cannot be decompressed, and so is not redacted",
-                 file.name, headers_get(&recording.response.headers, "Content-Encoding"));
+    if (saved) {
+        warn_if_coded(file.name, &recording.request.headers, recording.request.body);
+        warn_if_coded(file.name, &recording.response.headers, recording.response.body);
+    }
     arena_free(&arena);
+    return ok;
+}
+
+bool recorder_finish(struct recorder *recorder, struct error *err)
+{
+    bool ok = true;
+    pthread_mutex_lock(&recorder->lock);
+    while (ok && recorder->scrubbed < recorder->secrets.values.count)
+        ok = scrub_earlier(recorder, err);
+    pthread_mutex_unlock(&recorder->lock);
     return ok;
 }
 

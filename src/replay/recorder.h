@@ -11,6 +11,8 @@ struct recorder;
 /* Blocks. Creates the directory, and keeps other recorders out of it. `rules` must outlive it. */
 struct recorder *recorder_open(const char *dir, const struct rules *rules, bool append,
                                struct error *err);
+/* Blocks. Call it once the traffic has ended: it redacts the files for the last secrets. */
+bool recorder_finish(struct recorder *recorder, struct error *err);
 /* Blocks. If it was not to `append`, and has recorded anything, that now replaces the old tape. */
 bool recorder_commit(struct recorder *recorder, struct error *err);
 /* Takes NULL. */
@@ -21,7 +23,7 @@ uint64_t recorder_reserve(struct recorder *recorder);
 /* Blocks. */
 bool recorder_add(struct recorder *recorder, uint64_t number, const struct request *request,
                   const struct response *response, struct error *err);
-/* An exchange that should have been recorded was not. */
+/* An exchange that had a place and a reply could not be recorded. */
 void recorder_note_loss(struct recorder *recorder);
 
 /* For the secrets of a request that may not come to be recorded. */

@@ -250,6 +250,14 @@ def test_a_token_from_a_reply_that_only_a_later_request_shows_to_be_one(tape, or
         replayed(client.call("ListNotes", sessionToken=client.call("Login").find("result")))
 
 
+def test_a_token_that_only_a_last_request_off_the_tape_shows_to_be_one(new_tape, origin):
+    tape = new_tape(config="[rule out]\nmatch = /logout$\nbypass = yes\n")
+    origin.will(result(SECRET, operation="Open"))
+    with tape.record() as client:
+        client.get("/logout", {"X-Auth-Token": client.call("Open").find("result")})
+    assert len(tape.names) == 1 and not leaks(tape.text), tape.text
+
+
 def test_a_login_whose_parameters_have_no_names(tape, origin):
     origin.will(soap_response(envelope("loginResponse", loginReturn="Planted4Session")))
     for mode, password in [(tape.record, SECRET), (tape.replay, OTHER)]:
@@ -342,3 +350,9 @@ def test_a_body_in_a_coding_that_cannot_be_searched_is_not_recorded_in_silence(t
         client.get("/", {"Accept-Encoding": "br, zstd, gzip"})
     assert "br" not in origin.requests[0].header("Accept-Encoding")
     assert re.search(r"\bbr\b", tape.log)
+
+
+def test_a_request_body_that_cannot_be_searched_gets_a_warning(tape):
+    with tape.record() as client:
+        client.request("PUT", "/", {"Content-Encoding": "br"}, b"\x0b\x02\x80text\x03")
+    assert re.search(r"\bbr\b.*not redacted", tape.log)
