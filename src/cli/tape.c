@@ -125,26 +125,48 @@ static bool conclude_replay(const struct run *run)
     return totals.misses == 0;
 }
 
-/* Only a run that went well replaces a tape: an expired password must not cost the old one. */
+/* The command's status does not tell: many pass whatever they are answered, and there may be none.
+ */
+static bool check_recording(const struct recorder *recorder, struct recorder_totals totals,
+                            struct error *err)
+{
+    if (totals.lost)
+        return FAIL(err, "failed to record %zu, as logged above", totals.lost);
+    if (totals.reserved > totals.recorded)
+        return FAIL(err, "%zu got no reply, and so would miss in replay",
+                    totals.reserved - totals.recorded);
+    if (totals.replaces && totals.outages && totals.outages > recorder_old_outages(recorder))
+        return FAIL(err,
+                    "%zu got 502, 503, 504 or 511, more than on the old tape, so the server may be "
+                    "down; if that is meant, delete the old tape and record again",
+                    totals.outages);
+    return true;
+}
+
+static const char *idle_hint(const struct run *run, struct recorder_totals totals)
+{
+    return totals.reserved || totals.lost || run->deck.player ? ""
+                                                              : "; did the client use the proxy?";
+}
+
+/* Only a run that went well replaces a tape: an outage or an expired password must not cost it. */
 static bool conclude_recording(const struct run *run, struct error *err)
 {
     const char *dir = run->station.options->operands.items[0];
-    struct recorder_totals totals = recorder_totals(run->deck.recorder);
-    if (!recorder_finish(run->deck.recorder, err))
-        return false;
-    bool keeps_old = totals.replaces && (run->status || totals.lost);
-    if (!keeps_old && !recorder_commit(run->deck.recorder, err))
+    struct recorder *recorder = run->deck.recorder;
+    struct recorder_totals totals = recorder_totals(recorder);
+    bool sound = recorder_finish(recorder, err) && check_recording(recorder, totals, err);
+    bool keeps_old = totals.replaces && (run->status || !sound);
+    if (!keeps_old && !recorder_commit(recorder, err))
         return false;
     if (keeps_old && totals.recorded)
         print_error("recorded %zu in %s/" TAPE_DRAFT "; since the run failed, %s is left as it was",
                     totals.recorded, dir, dir);
+    else if (totals.replaces && !totals.recorded)
+        print_error("recorded nothing, so %s is left as it was%s", dir, idle_hint(run, totals));
     else
-        print_error("recorded %zu in %s%s", totals.recorded, dir,
-                    totals.reserved || run->deck.player ? "" : "; did the client use the proxy?");
-    if (totals.reserved > totals.recorded + totals.lost)
-        print_error("%zu got no reply, and so are not recorded",
-                    totals.reserved - totals.recorded - totals.lost);
-    return !totals.lost || FAIL(err, "failed to record %zu, as logged above", totals.lost);
+        print_error("recorded %zu in %s%s", totals.recorded, dir, idle_hint(run, totals));
+    return sound;
 }
 
 static bool run_deck(const struct options *options, bool records, bool plays, struct error *err)

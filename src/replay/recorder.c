@@ -30,7 +30,7 @@ struct recorder {
     struct secrets secrets;
     size_t scrubbed; /* how many of them have been sought in the files */
     struct written *files;
-    size_t count;
+    size_t count, outages;
 };
 
 struct recorder *recorder_open(const char *dir, const struct rules *rules, bool append,
@@ -69,11 +69,34 @@ void recorder_note_loss(struct recorder *recorder)
 struct recorder_totals recorder_totals(struct recorder *recorder)
 {
     pthread_mutex_lock(&recorder->lock);
-    struct recorder_totals totals = {atomic_load(&recorder->reserved), recorder->count,
-                                     atomic_load(&recorder->lost),
-                                     recorder->dir.obsolete.count > 0};
+    struct recorder_totals totals = {
+        .reserved = atomic_load(&recorder->reserved),
+        .recorded = recorder->count,
+        .lost = atomic_load(&recorder->lost),
+        .outages = recorder->outages,
+        .replaces = recorder->dir.obsolete.count > 0,
+    };
     pthread_mutex_unlock(&recorder->lock);
     return totals;
+}
+
+static bool tells_of_outage(const struct response *response)
+{
+    return (response->status >= 502 && response->status <= 504) || response->status == 511;
+}
+
+size_t recorder_old_outages(const struct recorder *recorder)
+{
+    const struct tape_dir *dir = &recorder->dir;
+    size_t count = 0;
+    for (size_t i = 0; i < dir->obsolete.count; i++) {
+        struct arena arena = {0};
+        struct recording recording;
+        count += tape_read(&arena, dir->path, dir->obsolete.items[i], &recording, NULL) &&
+                 tells_of_outage(&recording.response);
+        arena_free(&arena);
+    }
+    return count;
 }
 
 void recorder_learn(struct recorder *recorder, const struct secrets *secrets)
@@ -178,6 +201,7 @@ bool recorder_add(struct recorder *recorder, uint64_t number, const struct reque
         recorder->files =
             arena_extend(&recorder->arena, recorder->files, recorder->count, sizeof file);
         recorder->files[recorder->count++] = file;
+        recorder->outages += tells_of_outage(response);
     }
     pthread_mutex_unlock(&recorder->lock);
     if (saved) {

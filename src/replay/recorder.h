@@ -23,7 +23,7 @@ uint64_t recorder_reserve(struct recorder *recorder);
 /* Blocks. */
 bool recorder_add(struct recorder *recorder, uint64_t number, const struct request *request,
                   const struct response *response, struct error *err);
-/* An exchange that had a place and a reply could not be recorded. */
+/* An exchange cannot be recorded, for some other reason than that it got no reply. */
 void recorder_note_loss(struct recorder *recorder);
 
 /* For the secrets of a request that may not come to be recorded. */
@@ -33,9 +33,12 @@ const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const
 
 struct recorder_totals {
     size_t reserved, recorded, lost;
-    bool replaces; /* there is an old tape */
+    size_t outages; /* recorded replies by which a gateway says that the server is out of reach */
+    bool replaces;  /* there is an old tape */
 };
 
 struct recorder_totals recorder_totals(struct recorder *recorder);
+/* Blocks. How many such replies the old tape has. */
+size_t recorder_old_outages(const struct recorder *recorder);
 
 #endif

@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from harness.origin import HANG_UP
 from harness.soap import envelope, soap_response
 from harness.tape import EVERY_BYTE, JSON, MISSED, json_response, mtom, replayed
 from harness.wire import response
@@ -92,6 +93,27 @@ def test_only_a_run_that_passes_replaces_the_tape(tape, origin, status, names):
     done = tape.run("record", "--", sys.executable, "-c", script, expect=status)
     assert tape.names == names
     assert (tape.directory / ".draft").exists() == ("left as it was" in done.stderr) == bool(status)
+
+
+@pytest.mark.parametrize("outage, reason", [
+    (HANG_UP, "1 got no reply"), *((response(status), "may be down") for status in [502, 504, 511])],
+    ids=["no reply", "502", "504", "511"])
+def test_an_outage_costs_no_tape_though_the_command_passes(tape, origin, outage, reason):
+    command = ["--", "sh", "-c", f"curl -s {origin.url}/a; curl -s -d b {origin.url}/b; true"]
+    tape.run("record", *command)
+    before = [path.read_bytes() for path in tape.paths]
+    origin.will(response(200, "new"), outage)
+    log = tape.run("record", *command, expect=1).stderr
+    assert reason in log and "left as it was" in log
+    assert [path.read_bytes() for path in tape.paths] == before
+
+
+def test_an_outage_that_the_old_tape_has_too_is_recorded_again(tape, origin):
+    for text in ["first", "second"]:
+        origin.will(response(503, text))
+        with tape.record() as client:
+            client.get("/busy")
+        assert text in tape.text
 
 
 def test_the_draft_of_a_failed_run_goes_with_the_next_recording(tape, origin):

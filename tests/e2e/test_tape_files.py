@@ -264,8 +264,9 @@ def test_a_run_that_records_nothing_keeps_the_old_tape(tape, origin):
     record_two(tape, origin)
     before = tape.files
     tape.run("record", "--", "false", expect=1)
+    tape.run("record", "--", "true")
     origin.stop()
-    with tape.record() as client:
+    with tape.record(expect=1) as client:
         client.call("GetNote", id=1)
     assert tape.files == before
 
