@@ -23,7 +23,7 @@ static struct path path_of(const char *dir, const struct digest *key, const char
     return path;
 }
 
-/* False if the file must be left as it is. */
+/* Sets a damaged file aside. False if the file must be left as it is. */
 static bool cope_with(struct arena *arena, const char *path, enum seal_status status,
                       struct error *err)
 {
@@ -38,22 +38,23 @@ static bool cope_with(struct arena *arena, const char *path, enum seal_status st
     return true;
 }
 
-static enum seal_status load_one(const char *dir, const char *name, archive_visit_fn *visit,
-                                 void *arg, struct error *err)
+/* Only a newer format is an error; a file that is of no use is passed over with a warning. */
+static bool load_one(struct arena *arena, const char *path, archive_visit_fn *visit, void *arg,
+                     struct error *err)
 {
-    struct arena arena = {0};
     struct subscription subscription;
     struct str bytes;
-    const char *path = arena_printf(&arena, "%s/%s", dir, name);
-    bool was_read = file_read(&arena, AT_FDCWD, path, &bytes, err);
-    enum seal_status status =
-        was_read ? subscription_decode(&arena, bytes, &subscription) : SEAL_DAMAGED;
-    if (status == SEAL_OK)
-        visit(arg, &subscription);
-    else if (!was_read || (!cope_with(&arena, path, status, err) && status != SEAL_NEWER))
-        log_line(LOG_WARN, "%s", err->text);
-    arena_free(&arena);
-    return status;
+    if (file_read(arena, AT_FDCWD, path, &bytes, err)) {
+        enum seal_status status = subscription_decode(arena, bytes, &subscription);
+        if (status == SEAL_OK)
+            visit(arg, &subscription);
+        if (cope_with(arena, path, status, err))
+            return true;
+        if (status == SEAL_NEWER)
+            return false;
+    }
+    log_line(LOG_WARN, "%s", err->text);
+    return true;
 }
 
 bool archive_load(const char *dir, archive_visit_fn *visit, void *arg, struct error *err)
@@ -61,9 +62,13 @@ bool archive_load(const char *dir, archive_visit_fn *visit, void *arg, struct er
     struct arena arena = {0};
     struct words names = {0};
     bool ok = dir_is_lacking(dir) || dir_list(&arena, dir, &names, err);
-    for (size_t i = 0; ok && i < names.count; i++)
-        if (str_ends_nocase(str_of(names.items[i]), SUBSCRIPTION))
-            ok = load_one(dir, names.items[i], visit, arg, err) != SEAL_NEWER;
+    for (size_t i = 0; ok && i < names.count; i++) {
+        struct arena scratch = {0};
+        const char *path = arena_printf(&scratch, "%s/%s", dir, names.items[i]);
+        if (str_ends_nocase(str_of(path), SUBSCRIPTION))
+            ok = load_one(&scratch, path, visit, arg, err);
+        arena_free(&scratch);
+    }
     arena_free(&arena);
     return ok;
 }

@@ -36,8 +36,7 @@ struct feed_item {
 
 struct feed {
     const char *title;
-    const char *link; /* the site's absolute URL, or "" */
-    int64_t ttl;      /* how long it asks to be left alone, in ms; 0 if it does not say */
+    int64_t ttl; /* how long it asks to be left alone, in ms; 0 if it does not say */
     struct feed_item *items;
     size_t count;
     enum feed_format format;

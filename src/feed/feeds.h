@@ -10,7 +10,7 @@
 #include "http/fence.h"
 
 #define FEEDS_LIMIT 10000
-#define FEEDS_MOST_MOVES 5
+#define FEEDS_MOST_MOVES 5 /* that are followed from one subscription to the next */
 
 struct feeds;
 
@@ -76,6 +76,7 @@ void feeds_maintain(struct feeds *feeds);
  * no more polls. */
 void feeds_set_poller(struct feeds *feeds, void (*wake)(void *), void *arg);
 
+/* A feed that is being polled, until feeds_release(). */
 struct claim {
     struct subscription subscription;
     const struct fence *fence; /* or NULL */

@@ -7,12 +7,13 @@
 
 #include <pthread.h>
 
+/* Owned by `records`, and guarded by the lock. */
 struct record {
     struct arena arena;
     struct subscription subscription;
     bool unsaved;
-    int64_t saved_read;
-    bool urged;
+    int64_t saved_read;  /* `subscription.read` as it is on disk */
+    bool urged;          /* to be polled whatever its schedule */
     struct fence *fence; /* for the poll that is urged; or NULL */
 };
 

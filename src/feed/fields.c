@@ -3,6 +3,7 @@
 #include "base/hash.h"
 #include "feed/date.h"
 #include "feed/namespaces.h"
+#include "wsdl/words.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -68,14 +69,6 @@ const char *field_title(struct arena *arena, const xmlNode *element)
 {
     const xmlNode *title = field_child(element, "title");
     return field_text(arena, title ? title : extension(element, "/dc/", "title"));
-}
-
-const char *field_guid(struct arena *arena, const xmlNode *element)
-{
-    const char *guid = field_text(arena, field_child(element, "guid"));
-    if (!*guid)
-        guid = field_text(arena, extension(element, "/atom", "id"));
-    return *guid ? guid : field_attr(arena, element, "about");
 }
 
 /* Links */
@@ -169,18 +162,25 @@ struct words field_related(struct arena *arena, const xmlNode *element, const st
         if (!is_related(arena, child) || ++tried > MAX_RELATED)
             continue;
         const char *url = resolved(arena, child, base);
-        bool wanted = *url;
-        for (size_t i = 0; i < urls.count; i++)
-            wanted = wanted && !text_equal(urls.items[i], url);
-        if (wanted)
+        if (*url && !words_have(urls, url))
             words_add(arena, &urls, url);
     }
     return urls;
 }
 
+/* IDs */
+
+static const char *stated_id(struct arena *arena, const xmlNode *element)
+{
+    const char *guid = field_text(arena, field_child(element, "guid"));
+    if (!*guid)
+        guid = field_text(arena, extension(element, "/atom", "id"));
+    return *guid ? guid : field_attr(arena, element, "about");
+}
+
 const char *field_id(struct arena *arena, const xmlNode *element)
 {
-    const char *guid = field_guid(arena, element);
+    const char *guid = stated_id(arena, element);
     if (*guid)
         return guid;
     /* Not the resolved link: that has no fragment, and changes when the feed moves. */

@@ -23,7 +23,6 @@ struct url field_base(struct arena *arena, const xmlNode *node, const struct url
 
 /* These give "" or 0 for what is absent. `base` is the one in force within the element. */
 const char *field_title(struct arena *arena, const xmlNode *element);
-const char *field_guid(struct arena *arena, const xmlNode *element);
 const char *field_link(struct arena *arena, const xmlNode *element, const struct url *base);
 struct words field_related(struct arena *arena, const xmlNode *element, const struct url *base);
 int64_t field_date(struct arena *arena, const xmlNode *element);

@@ -5,7 +5,7 @@
 #include "feed/order.h"
 
 /* Takes the item's share of the limits, if there is that much left. */
-static bool admit(struct history_limits *room, const struct feed_item *item)
+static bool take_room(struct history_limits *room, const struct feed_item *item)
 {
     size_t size = history_item_size(item);
     if (room->count == 0 || size > room->bytes)
@@ -19,7 +19,7 @@ static bool admit(struct history_limits *room, const struct feed_item *item)
  * item with no date stays behind the one before it. */
 static size_t *rank_items(struct arena *arena, const struct feed *feed)
 {
-    int64_t *times = arena_alloc(arena, (feed->count + 1) * sizeof(int64_t));
+    int64_t *times = arena_alloc(arena, feed->count * sizeof(int64_t));
     for (size_t i = 0; i < feed->count; i++)
         times[i] = feed->items[i].date ? feed->items[i].date : i ? times[i - 1] : INT64_MAX;
     return order_newest_first(arena, times, feed->count);
@@ -29,8 +29,8 @@ static size_t *rank_items(struct arena *arena, const struct feed *feed)
 static void add_departed(struct arena *arena, struct history *merged, const struct history *old,
                          const bool *present, int64_t now, struct history_limits room)
 {
-    struct history_entry *departed = arena_alloc(arena, (old->count + 1) * sizeof *departed);
-    int64_t *times = arena_alloc(arena, (old->count + 1) * sizeof(int64_t));
+    struct history_entry *departed = arena_alloc(arena, old->count * sizeof *departed);
+    int64_t *times = arena_alloc(arena, old->count * sizeof(int64_t));
     size_t count = 0;
     for (size_t i = 0; i < old->count; i++) {
         struct history_entry entry = old->entries[i];
@@ -42,7 +42,7 @@ static void add_departed(struct arena *arena, struct history *merged, const stru
         departed[count++] = entry;
     }
     const size_t *order = order_newest_first(arena, times, count);
-    for (size_t i = 0; i < count && admit(&room, &departed[order[i]].item); i++)
+    for (size_t i = 0; i < count && take_room(&room, &departed[order[i]].item); i++)
         merged->entries[merged->count++] = departed[order[i]];
 }
 
@@ -52,18 +52,17 @@ struct feed_items history_merge(struct arena *arena, struct history *history,
     struct arena scratch = {0};
     struct matches matches = match_items(&scratch, history, feed);
     const size_t *ranks = rank_items(&scratch, feed);
-    bool *kept = arena_alloc(&scratch, feed->count + 1);
-    struct feed_items fresh = {arena_alloc(arena, (feed->count + 1) * sizeof(void *)), 0};
+    bool *kept = arena_alloc(&scratch, feed->count * sizeof(bool));
+    struct feed_items fresh = {arena_alloc(arena, feed->count * sizeof(void *)), 0};
     for (size_t rank = 0; rank < feed->count; rank++) {
         size_t i = ranks[rank];
-        kept[i] = admit(&limits, &feed->items[i]);
+        kept[i] = take_room(&limits, &feed->items[i]);
         if (kept[i] && !matches.earlier[i])
             fresh.items[fresh.count++] = &feed->items[i];
     }
 
     struct history merged = {.format = feed->format, .frame = feed->frame};
-    merged.entries =
-        arena_alloc(arena, (feed->count + history->count + 1) * sizeof *merged.entries);
+    merged.entries = arena_alloc(arena, (feed->count + history->count) * sizeof *merged.entries);
     for (size_t i = 0; i < feed->count; i++) {
         int64_t first_seen = matches.earlier[i] ? matches.earlier[i]->first_seen : now;
         if (kept[i])

@@ -1,8 +1,5 @@
-/* The stored form of a history: a magic word, a version, the fields, and a checksum of all that.
- * Every version must keep those three in their places, so that newer is told from damaged. */
+/* The stored form of a history, which is sealed. */
 #include "feed/history.h"
-
-#include "base/pack.h"
 
 #include <string.h>
 

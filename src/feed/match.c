@@ -99,8 +99,8 @@ struct matches match_items(struct arena *arena, const struct history *history,
                            const struct feed *feed)
 {
     struct pairing pairing = {.history = history, .feed = feed};
-    pairing.matches.earlier = arena_alloc(arena, (feed->count + 1) * sizeof(void *));
-    pairing.matches.present = arena_alloc(arena, (history->count + 1) * sizeof(bool));
+    pairing.matches.earlier = arena_alloc(arena, feed->count * sizeof(void *));
+    pairing.matches.present = arena_alloc(arena, history->count * sizeof(bool));
     size_t most = history->count < feed->count ? history->count : feed->count;
     for (enum likeness likeness = SAME_CONTENT; likeness <= SAME_ID && pairing.paired < most;
          likeness++)

@@ -5,8 +5,6 @@
 #include "feed/fields.h"
 #include "feed/mend.h"
 
-#include <string.h>
-
 /* Browsers handed feeds to readers as feed://host/path and feed:https://host/path. */
 static const char *without_feed_scheme(struct arena *arena, const char *url)
 {
@@ -34,7 +32,7 @@ bool opml_read(struct arena *arena, struct str bytes, const char *path, struct o
     if (!doc)
         return false;
     xmlNode *root = xmlDocGetRootElement(doc);
-    if (!str_is_nocase(str_of(xml_name(root)), "opml"))
+    if (!field_is_named(root, "opml"))
         return FAIL(err, "%s:%ld: this is not OPML: the root element is <%s>, not <opml>", path,
                     xml_line(root), xml_name(root));
     struct map seen = {0};

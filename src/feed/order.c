@@ -9,8 +9,8 @@ static uint8_t digit_of(int64_t time, unsigned shift)
 /* A radix sort, which unlike qsort() is stable. */
 size_t *order_newest_first(struct arena *arena, const int64_t *times, size_t count)
 {
-    size_t *order = arena_alloc(arena, (count + 1) * sizeof(size_t));
-    size_t *sorted = arena_alloc(arena, (count + 1) * sizeof(size_t));
+    size_t *order = arena_alloc(arena, count * sizeof(size_t));
+    size_t *sorted = arena_alloc(arena, count * sizeof(size_t));
     for (size_t i = 0; i < count; i++)
         order[i] = i;
     for (unsigned shift = 0; shift < 64; shift += 8) {

@@ -9,8 +9,6 @@
 #include "feed/namespaces.h"
 #include "feed/relative.h"
 
-#include <string.h>
-
 struct reader {
     struct arena *arena;
     struct feed *feed;
@@ -171,7 +169,7 @@ static struct str write_frame(struct arena *arena, xmlNode *root, xmlNode *chann
 bool feed_parse(struct arena *arena, struct str bytes, const char *charset, const struct url *base,
                 struct feed *feed, struct error *err)
 {
-    *feed = (struct feed){.title = "", .link = ""};
+    *feed = (struct feed){.title = ""};
     xmlDoc *doc = mend_and_parse(arena, &(struct xml_source){bytes, charset, NULL}, err);
     if (!doc)
         return false;
@@ -187,10 +185,7 @@ bool feed_parse(struct arena *arena, struct str bytes, const char *charset, cons
     if (!take_items(&reader, root, &scope))
         return false;
 
-    struct url channel_base =
-        channel == root ? scope.base : field_base(arena, channel, &scope.base);
     feed->title = field_title(arena, channel);
-    feed->link = field_link(arena, channel, &channel_base);
     feed->ttl = field_ttl(arena, channel);
     pin_scope(arena, root, &scope);
     feed->frame = write_frame(arena, root, channel, feed->format);

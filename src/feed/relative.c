@@ -29,8 +29,7 @@ bool relative_reference_in(struct arena *arena, const xmlNode *element)
         if (is_relative(field_attr(arena, element, url_attributes[i])) ||
             html_has_relative(text, url_attributes[i]))
             return true;
-    if (str_among(str_of(xml_name(element)), "link url uri comments commentRss icon logo") &&
-        is_relative(text))
+    if (field_is_named(element, "link url uri comments commentRss icon logo") && is_relative(text))
         return true;
     XML_EACH (child, element)
         if (relative_reference_in(arena, child))

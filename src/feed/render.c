@@ -13,8 +13,8 @@
 static bool *choose(struct arena *arena, const struct history *history, size_t count,
                     int64_t max_age, int64_t now)
 {
-    int64_t *times = arena_alloc(arena, (history->count + 1) * sizeof(int64_t));
-    bool *chosen = arena_alloc(arena, history->count + 1);
+    int64_t *times = arena_alloc(arena, history->count * sizeof(int64_t));
+    bool *chosen = arena_alloc(arena, history->count * sizeof(bool));
     for (size_t i = 0; i < history->count; i++)
         times[i] = order_time_of(&history->entries[i], now);
     const size_t *order = order_newest_first(arena, times, history->count);

@@ -1,4 +1,5 @@
-/* How feeds are kept. Durations are in ms. */
+/* How feeds are kept. Durations are in ms. They never change once read, so any thread may use
+ * them. */
 #ifndef FEED_SETTINGS_H
 #define FEED_SETTINGS_H
 

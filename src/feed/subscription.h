@@ -15,7 +15,7 @@ struct subscription {
     /* How it is asked for */
     struct request request; /* with its reader's credentials */
     const char *client;
-    bool remote;     /* as for a flow */
+    bool remote;     /* its reader is on another machine */
     bool anonymous;  /* the request has no credentials */
     bool repeatable; /* they hold without the reader, as Digest and NTLM do not */
 
@@ -26,7 +26,7 @@ struct subscription {
 
     /* What its server has said */
     bool proven;     /* it has been a feed, or has led to one */
-    bool disowned;   /* as for a check */
+    bool disowned;   /* its last clear answer was something else */
     bool local;      /* it has come from a loopback or link-local address */
     bool is_private; /* though anonymous; so its history is for `client` alone */
     const char *title, *trouble, *moved_to;

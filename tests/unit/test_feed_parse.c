@@ -87,7 +87,6 @@ TEST(rss_is_read)
             "<link>1.html#top</link><guid>g</guid><pubDate>1 Jan 1971 00:00 GMT</pubDate>"
             "<wfw:commentRss>1/comments</wfw:commentRss></item>"));
     assert_string_equal(feed.title, "News");
-    assert_string_equal(feed.link, "http://news.test/");
     assert_int_equal(feed.ttl, 30 * 60000);
     assert_string_equal(item->id, "g");
     assert_string_equal(item->title, "One");
