@@ -36,9 +36,9 @@ bool command_har_import(const struct options *options, struct error *err)
 static void redact_all(const struct options *options, struct recordings recordings)
 {
     struct secrets secrets = {0};
-    for (size_t i = 0; i < recordings.count * (secrets.values.count ? 2 : 1); i++)
-        redact_recording(options->arena, &options->rules, &secrets,
-                         &recordings.items[i % recordings.count]);
+    for (int round = 0; round < (secrets.values.count ? 2 : 1); round++)
+        for (size_t i = 0; i < recordings.count; i++)
+            redact_recording(options->arena, &options->rules, &secrets, &recordings.items[i]);
     secrets_free(&secrets);
 }
 

@@ -6,9 +6,9 @@
 #include "replay/disguise.h"
 #include "replay/redact.h"
 #include "replay/steady.h"
-#include "soap/addressing.h"
 #include "soap/fault.h"
 
+/* The flow's detail. */
 struct take {
     struct request request;  /* as it is recorded */
     struct request redacted; /* as it is matched and shown */
@@ -22,33 +22,45 @@ static struct disguise disguise_of(const struct flow *flow)
     return (struct disguise){flow->settings->upstream, flow->own_origin};
 }
 
-static bool classify(struct flow *flow)
+static void recognise_soap(struct flow *flow, struct take *take)
 {
     struct arena *arena = flow->arena;
     const struct request *request = &flow->request;
-    struct take *take = flow->detail = ARENA_NEW(arena, struct take);
-    struct disguise disguise = disguise_of(flow);
-    if (request_is(request, "POST") && soap_possible(&request->headers)) {
-        take->is_open = !flow->streams && envelope_open(arena, &request->headers, request->body,
-                                                        &take->envelope, NULL);
-        if (!take->is_open)
-            take->envelope = (struct envelope){.arena = arena};
-        take->is_soap = take->is_open || soap_claimed(arena, &request->headers, request->body,
-                                                      &take->envelope.version);
-    }
-    take->request = *request;
-    if (disguise.own)
-        disguise_undo_request(arena, &disguise, &take->request);
-    take->redacted = take->request;
-    const struct secrets *secrets = redact_alone(arena, &flow->settings->rules, &take->redacted);
+    if (!request_is(request, "POST") || !soap_possible(&request->headers))
+        return;
+    take->is_open = !flow->streams &&
+                    envelope_open(arena, &request->headers, request->body, &take->envelope, NULL);
+    if (!take->is_open)
+        take->envelope = (struct envelope){.arena = arena};
+    take->is_soap = take->is_open ||
+                    soap_claimed(arena, &request->headers, request->body, &take->envelope.version);
+}
+
+/* The deck learns the secrets now, so that they are in no line of the log. */
+static void redact(struct flow *flow, struct take *take)
+{
     const struct deck *deck = flow->settings->deck;
+    take->redacted = take->request;
+    const struct secrets *secrets =
+        redact_alone(flow->arena, &flow->settings->rules, &take->redacted);
     flow->shown_url = take->redacted.url.text;
     if (deck->player)
         player_learn(deck->player, secrets);
     if (deck->recorder) {
         recorder_learn(deck->recorder, secrets);
-        flow->shown_url = recorder_scrub(deck->recorder, arena, flow->shown_url);
+        flow->shown_url = recorder_scrub(deck->recorder, flow->arena, flow->shown_url);
     }
+}
+
+static bool classify(struct flow *flow)
+{
+    struct take *take = flow->detail = ARENA_NEW(flow->arena, struct take);
+    struct disguise disguise = disguise_of(flow);
+    recognise_soap(flow, take);
+    take->request = flow->request;
+    if (disguise.own)
+        disguise_undo_request(flow->arena, &disguise, &take->request);
+    redact(flow, take);
     flow->profile = (struct profile){.name = xml_name(take->envelope.payload), .verbatim = true};
     return true;
 }

@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/map.h"
 #include "base/text.h"
+#include "offline/call.h"
 #include "replay/secrets.h"
 #include "replay/telltale.h"
 #include "soap/canonical.h"

@@ -3,7 +3,11 @@
 #ifndef REPLAY_FACTS_H
 #define REPLAY_FACTS_H
 
-#include "offline/call.h"
+#include "base/hash.h"
+#include "http/message.h"
+#include "http/rules.h"
+
+struct library;
 
 enum fact_kind {
     FACT_TARGET, /* the method, URL, operation or action */

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-#define MARK "\xef\xbb\xbf"
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 /* Python writes a byte that is not UTF-8 as a lone \udcXX, for which Jansson refuses the whole
  * file. So each passes through the parser as the private character U+10FEXX. */
@@ -138,8 +138,8 @@ static struct str original_bytes(struct arena *arena, const json_t *content, dou
     if (bytes.len != text.len || has_stated_size(content, size, text.len))
         return bytes;
     const char *charset = named_charset(arena, headers, text);
-    if (str_is_nocase(str_of(charset), "UTF-16") && str_starts(text, MARK))
-        text = str_from(text, strlen(MARK)); /* iconv writes its own */
+    if (str_is_nocase(str_of(charset), "UTF-16") && str_starts(text, BYTE_ORDER_MARK))
+        text = str_from(text, strlen(BYTE_ORDER_MARK)); /* iconv writes its own */
     if (charset && text_convert(arena, text, "UTF-8", charset, &bytes) && !str_equal(bytes, text))
         return bytes;
     if (!charset && text_convert(arena, text, "UTF-8", "ISO-8859-1", &bytes) &&

@@ -46,7 +46,7 @@ struct player {
 
     pthread_mutex_t lock; /* for the rest, and `used` */
     struct arena arena;
-    struct map sequences; /* by key */
+    struct map sequences; /* by key, variant, or set of tracks; keys may share one */
     struct secrets secrets;
     size_t hits, misses;
 };
@@ -54,7 +54,7 @@ struct player {
 /* Loading */
 
 /* Of all that reading a file leaves in an arena, only this is needed afterwards. */
-static struct recording keep(struct arena *arena, const struct recording *recording)
+static struct recording compact_copy(struct arena *arena, const struct recording *recording)
 {
     struct buf packed = {0};
     pack_request(&packed, &recording->request);
@@ -80,7 +80,7 @@ static void load_batch(void *arg)
                 likeness_of(&scratch, &player->matching, &recording.request, false);
             track->key = likeness.key;
             track->variant = likeness.variant;
-            track->recording = keep(&batch->arena, &recording);
+            track->recording = compact_copy(&batch->arena, &recording);
         } else {
             track->damage = arena_text(&batch->arena, str_of(err.text));
         }
@@ -235,7 +235,7 @@ static struct sequence *find_sequence(const struct player *player, const struct 
 }
 
 /* With the lock held. Requests that fit the same recordings share a sequence. */
-static struct sequence *sequence_of(struct player *player, struct sequence fitting)
+static struct sequence *shared_sequence(struct player *player, struct sequence fitting)
 {
     struct str tracks = {(const char *)fitting.tracks, fitting.count * sizeof(struct track *)};
     struct sequence *sequence = sequence_for(player, &fitting.tracks[0]->key);
@@ -261,7 +261,7 @@ const struct recording *player_next(struct player *player, struct arena *arena,
         if (!fitting.count)
             return NULL;
         pthread_mutex_lock(&player->lock);
-        sequence = sequence_of(player, fitting);
+        sequence = shared_sequence(player, fitting);
         map_put(&player->sequences, MAP_KEY(likeness.key), sequence);
     }
     const struct recording *recording = play(player, sequence, repeats);

@@ -1,10 +1,9 @@
 /* Headers and URLs, and the order of the work. */
-#include "replay/redact.h"
+#include "replay/redact_internal.h"
 
 #include "base/base64.h"
 #include "base/clock.h"
 #include "base/secret.h"
-#include "base/text.h"
 #include "http/coding.h"
 #include "replay/steady.h"
 #include "replay/telltale.h"

@@ -1,5 +1,5 @@
 /* Bodies, their parts, and text that is not taken apart. */
-#include "replay/redact.h"
+#include "replay/redact_internal.h"
 
 #include "base/text.h"
 #include "replay/telltale.h"
@@ -81,20 +81,31 @@ static void redact_pair(struct redaction *redaction, struct splice *splice, enum
                         struct str value)
 {
     struct arena *arena = redaction->arena;
-    while (kind == PAIR_LIST && value.len) {
-        str_cut(&value, "\"");
-        struct str item = str_cut(&value, "\"");
-        if (item.len)
-            redact_pair(redaction, splice, PAIR_JSON, item);
-    }
-    if (kind == PAIR_LIST)
-        return;
     const char *stand_in = redact_value(redaction, value);
     if (kind == PAIR_JSON)
         secrets_learn(redaction->secrets, text_replace(arena, value, "\\/", "/"));
     if (kind == PAIR_ENCODED || kind == PAIR_PASSWORD)
         secrets_learn(redaction->secrets, url_decode(arena, value));
     splice_in(splice, value, str_of(kind == PAIR_NUMBER ? NUMBER_STAND_IN : stand_in));
+}
+
+static void redact_list(struct redaction *redaction, struct splice *splice, struct str list)
+{
+    while (list.len) {
+        str_cut(&list, "\"");
+        struct str item = str_cut(&list, "\"");
+        if (item.len)
+            redact_pair(redaction, splice, PAIR_JSON, item);
+    }
+}
+
+static bool is_secret_pair(const struct redaction *redaction, enum pair_kind kind, const char *name,
+                           struct str value)
+{
+    bool is_api_key = kind == PAIR_ENCODED && word_among(name, "key") && telltale_value(value) &&
+                      !rules_keep(redaction->rules, str_of(name));
+    return kind == PAIR_PASSWORD || is_api_key ||
+           telltale_field(redaction->arena, redaction->rules, name, value);
 }
 
 static struct str redact_pairs(struct redaction *redaction, struct str text, size_t index)
@@ -108,10 +119,11 @@ static struct str redact_pairs(struct redaction *redaction, struct str text, siz
         struct str value = match.groups[2];
         /* The next match may start with what ended this one. */
         match.next = (size_t)(value.ptr + value.len - text.ptr);
-        bool is_api_key = kind == PAIR_ENCODED && word_among(name, "key") &&
-                          telltale_value(value) && !rules_keep(redaction->rules, str_of(name));
-        if (kind == PAIR_PASSWORD || is_api_key ||
-            telltale_field(arena, redaction->rules, name, value))
+        if (!is_secret_pair(redaction, kind, name, value))
+            continue;
+        if (kind == PAIR_LIST)
+            redact_list(redaction, &splice, value);
+        else
             redact_pair(redaction, &splice, kind, value);
     }
     return splice_end(arena, &splice);

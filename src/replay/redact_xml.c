@@ -1,5 +1,5 @@
 /* XML, by the names of its elements and attributes. */
-#include "replay/redact.h"
+#include "replay/redact_internal.h"
 
 #include "base/xpath.h"
 #include "http/url.h"

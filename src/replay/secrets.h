@@ -9,7 +9,7 @@
 #include "base/map.h"
 
 #define REDACTED "REDACTED"
-#define NUMBER_STAND_IN "1000000001"
+#define NUMBER_STAND_IN "1000000001" /* for a number that must stay one */
 
 struct secrets {
     struct arena arena;

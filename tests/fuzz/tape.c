@@ -4,6 +4,7 @@
 #include "replay/facts.h"
 #include "replay/har.h"
 #include "replay/redact.h"
+#include "wsdl/library.h"
 
 static void check_tape_keeps(struct arena *arena, const struct recording *recording)
 {
