@@ -13,6 +13,7 @@
 struct reader {
     struct ini_file *file;
     struct str rest;
+    struct str text; /* of the current line, without its comment */
     int line;
     bool failed;
     struct error *err;
@@ -20,16 +21,28 @@ struct reader {
 
 /* Reading */
 
-/* A '#' or ';' starts a comment after a blank, unless it is within a quoted value. */
+/* A '#' or ';' starts a comment after a blank, but not within quotes. An apostrophe within a word
+ * opens none. */
 static struct str without_comment(const char *line)
 {
-    const char *value = line + strcspn(line, "=#;"), *at = line;
-    value += *value == '=' ? 1 + strspn(value + 1, " \t") : 0;
-    if (*value == '"' && strchr(value + 1, '"'))
-        at = strchr(value + 1, '"');
-    while (*at && !(strchr("#;", *at) && (at == line || isblank((unsigned char)at[-1]))))
-        at++;
+    const char *at = line;
+    for (; *at; at++) {
+        unsigned char before = at == line ? ' ' : (unsigned char)at[-1];
+        if (isblank(before) && strchr("#;", *at))
+            break;
+        bool opens_quote = strchr("\"'", *at) && (isblank(before) || ispunct(before));
+        const char *end = opens_quote ? strchr(at + 1, *at) : NULL;
+        at = end ? end : at;
+    }
     return str_trim((struct str){line, (size_t)(at - line)});
+}
+
+/* Not inih's, which may end at a " ;" within quotes. In `"a" > "b"` the quotes are the value's. */
+static struct str value_of(struct str line)
+{
+    str_cut(&line, "=:");
+    struct str value = str_trim(line), inner = str_unquote(value);
+    return str_find(inner, "\"") == inner.len ? inner : value;
 }
 
 /* inih would say nothing of a section without keys. */
@@ -51,7 +64,7 @@ static char *next_line(char *out, int room, void *arg)
     if (!reader->rest.len || reader->failed)
         return NULL;
     struct str raw = str_cut(&reader->rest, "\r\n");
-    struct str line = without_comment(arena_text(reader->file->arena, raw));
+    struct str line = reader->text = without_comment(arena_text(reader->file->arena, raw));
     reader->line++;
     if (str_starts(line, "["))
         add_section(reader->file, str_from(line, 1), reader->line);
@@ -63,7 +76,7 @@ static char *next_line(char *out, int room, void *arg)
 
 static int add_entry(void *arg, const char *heading, const char *key, const char *value)
 {
-    (void)heading;
+    (void)heading, (void)value;
     struct reader *reader = arg;
     struct arena *arena = reader->file->arena;
     if (!reader->file->count) {
@@ -75,7 +88,7 @@ static int add_entry(void *arg, const char *heading, const char *key, const char
         arena_extend(arena, section->entries, section->count, sizeof *section->entries);
     section->entries[section->count++] = (struct ini_entry){
         .key = arena_text(arena, str_unquote(str_of(key))),
-        .value = arena_text(arena, str_unquote(str_of(value))),
+        .value = arena_text(arena, value_of(reader->text)),
         .line = reader->line,
     };
     return true;

@@ -52,6 +52,17 @@ def test_of_rows_that_share_a_key_the_cheapest_is_sent(new_shop):
     assert "'Thing' is the key of several rows" in log
 
 
+@pytest.mark.parametrize("condition", [
+    "title <> 'Size #2'", "title NOT IN ('a ; b','Size #2') ; a comment", '"cents" > "units"',
+    """ "title NOT LIKE '% #2'" # the shop's own""", "title NOT IN ('it''s #1', 'Size #2')"])
+def test_quotes_in_a_value_are_kept_and_hide_comment_marks(new_shop, condition):
+    shop = new_shop("sqlite")
+    shop.put("in", 100)
+    shop.put("out", 1, name="Size #2")
+    shop.wrapper.mapping = shop.MAPPING.replace("[items]", f"where = {condition}\n[items]")
+    assert [row["key"] for row in printed(shop)[0] if row["table"] == "offers"] == ["in"]
+
+
 def test_a_mapping_that_does_not_fit_the_database_installs_nothing(shop):
     good = shop.MAPPING
     for mapping, section in [(good.replace("stock = ", "stock = missing"), "[offers]"),
