@@ -7,10 +7,19 @@
     "FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid "                                        \
     "WHERE p.pronamespace = to_regnamespace('" POSTGRESQL_SCHEMA "')"
 
+/* A table shows the rows of those that inherit from it, but only a partition gets its triggers. */
+static const char family_sql[] =
+    "WITH RECURSIVE family(member) AS (SELECT $1::regclass::oid UNION"
+    "    SELECT inhrelid FROM family JOIN pg_inherits ON inhparent = member"
+    "    JOIN pg_class c ON c.oid = inhrelid WHERE NOT relispartition AND relpersistence <> 't') "
+    "SELECT member::regclass FROM family";
+
 /* A table that is rewritten, as by ALTER COLUMN ... USING, moves to a new file. */
 static const char triggers_layout_sql[] =
     "SELECT string_agg(concat_ws(' ', t.oid, t.tgenabled, t.tgrelid::regclass,"
-    "    pg_relation_filenode(t.tgrelid)), ',' ORDER BY t.oid) " OUR_TRIGGERS;
+    "    pg_relation_filenode(t.tgrelid),"
+    "    ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = t.tgrelid ORDER BY 1)),"
+    "    ',' ORDER BY t.oid) " OUR_TRIGGERS;
 static const char origin_layout_sql[] =
     "SELECT concat_ws(' ', $1::regclass::oid, md5(pg_get_viewdef($1::regclass)),"
     "    (SELECT string_agg(attname, ',' ORDER BY attnum) FROM pg_attribute"
@@ -29,7 +38,7 @@ static const char origin_layout_sql[] =
 #define KEYLESS_BODY "BEGIN\n  INSERT INTO " POSTGRESQL_OUTBOX " (target) VALUES ('%s');\n"
 #define BODY_END "  NOTIFY " POSTGRESQL_CHANNEL ";\n  RETURN NULL;\nEND"
 
-/* The function and the two triggers for one table. */
+/* The function for one watched table. Each of its family has two triggers that call it. */
 struct fitting {
     const char *table, *body;
     const char *name; /* has a hash of the body, so that it tells whether they are current */
@@ -69,13 +78,15 @@ bool postgresql_describe(const struct work *work, const char **layout)
 
 static bool has_triggers(const struct work *work, struct fitting fitting, bool *has)
 {
-    const char *count, *sql = arena_printf(work->arena,
-                                           "SELECT count(*) " OUR_TRIGGERS " AND p.proname = '%s'"
-                                           " AND t.tgrelid = $1::regclass AND t.tgenabled = 'A'",
-                                           fitting.name);
-    if (!work_ask(work, sql, fitting.table, &count))
+    const char *sql = arena_printf(work->arena,
+                                   "%s WHERE 2 <> (SELECT count(*) " OUR_TRIGGERS
+                                   " AND p.proname = '%s' AND t.tgrelid = member"
+                                   " AND t.tgenabled = 'A')",
+                                   family_sql, fitting.name);
+    struct grid lacking;
+    if (!work_query(work, sql, fitting.table, &lacking))
         return false;
-    *has = text_equal(count, "2");
+    *has = lacking.rows == 0;
     return true;
 }
 
@@ -95,17 +106,30 @@ bool postgresql_is_installed(const struct work *work, bool *installed)
 }
 
 /* ALWAYS has it fire for rows that logical replication brings, too. */
-static bool add_trigger(const struct work *work, struct fitting fitting, const char *events,
-                        const char *level)
+static bool add_trigger(const struct work *work, const char *table, const char *function,
+                        const char *events, const char *level)
 {
     struct arena *arena = work->arena;
-    const char *name = arena_printf(arena, "%s_%s", fitting.name, level);
+    const char *name = arena_printf(arena, "%s_%s", function, level);
     return work_run(work, arena_printf(arena,
                                        "CREATE TRIGGER %s AFTER %s ON %s FOR EACH %s "
                                        "EXECUTE FUNCTION " POSTGRESQL_SCHEMA ".%s()",
-                                       name, events, fitting.table, level, fitting.name)) &&
-           work_run(work, arena_printf(arena, "ALTER TABLE %s ENABLE ALWAYS TRIGGER %s",
-                                       fitting.table, name));
+                                       name, events, table, level, function)) &&
+           work_run(work,
+                    arena_printf(arena, "ALTER TABLE %s ENABLE ALWAYS TRIGGER %s", table, name));
+}
+
+static bool add_triggers(const struct work *work, struct fitting fitting)
+{
+    struct grid family;
+    if (!work_query(work, family_sql, fitting.table, &family))
+        return false;
+    for (size_t i = 0; i < family.rows; i++)
+        if (!add_trigger(work, family.cells[i], fitting.name, "INSERT OR UPDATE OR DELETE",
+                         "row") ||
+            !add_trigger(work, family.cells[i], fitting.name, "TRUNCATE", "statement"))
+            return false;
+    return true;
 }
 
 /* The function has the wrapper's rights, so the merchant's own roles need none to the outbox. */
@@ -118,8 +142,7 @@ static bool fit(const struct work *work, struct fitting fitting)
                                        "LANGUAGE plpgsql SECURITY DEFINER "
                                        "SET search_path = pg_catalog, pg_temp AS '%s'",
                                        fitting.name, body)) &&
-           add_trigger(work, fitting, "INSERT OR UPDATE OR DELETE", "row") &&
-           add_trigger(work, fitting, "TRUNCATE", "statement");
+           add_triggers(work, fitting);
 }
 
 bool postgresql_install(const struct work *work)

@@ -273,6 +273,34 @@ def test_changes_that_plain_triggers_would_miss(hub, notified, statement):
     agree(hub, notified)
 
 
+@pytest.mark.parametrize("made_later", [False, True])
+def test_tables_that_inherit_are_watched_too(hub, new_shop, made_later):
+    shop = new_shop("postgresql")
+    if made_later:
+        shop.wrapper.start()
+    shop.sql("""CREATE TABLE "Used" () INHERITS (articles); CREATE TABLE worn () INHERITS ("Used");
+                INSERT INTO worn (code, amount) VALUES ('a', 1)""")
+    if not made_later:
+        shop.wrapper.start()
+    hub.wait_for_rows(PRICES, [("a", 100)])
+    for statement in ["UPDATE articles SET amount = 2", """INSERT INTO "Used" VALUES ('b')""",
+                      'ALTER TABLE worn NO INHERIT "Used"', 'TRUNCATE "Used"']:
+        shop.sql(statement)
+        agree(hub, shop)
+
+
+def test_a_partitioned_table(hub, new_shop):
+    shop = new_shop("postgresql")
+    shop.sql(f"""DROP TABLE articles; {shop.SCHEMA} PARTITION BY LIST (code);
+                 CREATE TABLE a PARTITION OF articles FOR VALUES IN ('a')""")
+    shop.wrapper.start()
+    for statement in ["INSERT INTO a VALUES ('a')", "CREATE TABLE b PARTITION OF articles DEFAULT",
+                      "INSERT INTO b VALUES ('b')", "TRUNCATE a",
+                      "ALTER TABLE articles DETACH PARTITION b"]:
+        shop.sql(statement)
+        agree(hub, shop)
+
+
 def test_renaming_the_key_does_not_break_the_shops_writes(notified):
     notified.sql("ALTER TABLE articles RENAME code TO sku")
     assert notified.sql("UPDATE articles SET amount = 2 RETURNING sku") == [("a",)]
