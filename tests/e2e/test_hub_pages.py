@@ -116,8 +116,9 @@ def test_asking_again_after_a_lost_answer_orders_nothing_more(page, hub, origin)
     assert len(origin.requests) == 1
 
 
-def test_a_gateways_error_is_not_taken_for_a_refusal(page, origin):
-    origin.will(response(502))
+@pytest.mark.parametrize("status", [502, 303])
+def test_a_gateways_error_or_a_redirect_is_not_taken_for_a_refusal(page, origin, status):
+    origin.will(response(status, "", {"Location": "/thanks"}))
     fill_in_an_order(page)
     page.click("Place order")
     page.wait_for("Ask the merchant before ordering again", "dialog")

@@ -53,11 +53,12 @@ function newAttempt() {
   return { key: newKey(), body: JSON.stringify(order) };
 }
 
-// Whether the order may stand, although this is no success. A 5xx may be a gateway's, which lost the
-// answer. And to turn a repeat away says nothing of the first try, unless the hub looked up its key.
+// Whether the order may stand, although this is no success. A redirect may lead to its receipt, and a
+// 5xx may be a gateway's, which lost the answer. And to turn a repeat away says nothing of the first
+// try, unless the hub looked up its key.
 function leavesDoubt({ status, headers }, isRepeat) {
   const lookedUp = headers.has("Soapdish-Arrival") || headers.has("Soapdish-Repeated");
-  return (status >= 500 && status !== 503) || (isRepeat && !lookedUp);
+  return status < 400 || (status >= 500 && status !== 503) || (isRepeat && !lookedUp);
 }
 
 async function post(isRepeat) {
