@@ -103,13 +103,16 @@ static bool read_message(struct parser *parser, const json_t *message, struct up
 {
     const json_t *seq = json_object_get(message, "seq");
     const json_t *changes = json_object_get(message, "changes");
+    const json_t *run = json_object_get(message, "run");
     if (!json_is_integer(seq) || json_integer_value(seq) < 0 ||
         json_integer_value(seq) > HIGHEST_SEQ)
         return FAIL(parser->err, "the message needs `seq`, a whole number up to 2^52");
     if (!json_is_array(changes))
         return FAIL(parser->err, "the message needs `changes`, an array that may be empty");
+    if (run && !json_is_string(run))
+        return FAIL(parser->err, "`run` must be text");
     update->seq = (uint64_t)json_integer_value(seq);
-    update->run = json_string_value(json_object_get(message, "run"));
+    update->run = json_string_value(run);
     update->edits = arena_alloc(parser->arena, update->count * sizeof *update->edits);
     for (size_t i = 0; i < update->count; i++)
         if (!read_edit(parser, json_array_get(changes, i), &update->edits[i]))

@@ -127,7 +127,8 @@ def test_a_bad_update_changes_nothing_and_uses_up_no_number(hub, acme, globex):
         (deletion("merchants", "globex"), 403, "may not act"),
     ]:
         assert cause in json_of(acme.attempt(offer("l", price=1), bad), status)["error"]
-    for body, cause in [(b"{", "invalid JSON"), (b"[]", "`seq`"), (b'{"seq":2}', "`changes`")]:
+    for body, cause in [(b"{", "invalid JSON"), (b"[]", "`seq`"), (b'{"seq":2}', "`changes`"),
+                        (b'{"seq":2,"changes":[],"run":1234}', "`run`")]:
         assert cause in json_of(acme.post(body), 400)["error"]
     assert everything(hub) == before
     acme.send()
