@@ -65,9 +65,17 @@ static void free_watched(void *arg)
     free(query);
 }
 
+/* They pile up while there is no stream. One that is left out is dropped again when the hub next
+ * names it, or else expires. */
+static void deregister_later(struct watchlist *list, uint64_t id)
+{
+    if (list->dropped.len < WATCHLIST_LIMIT * sizeof id)
+        buf_add(&list->dropped, &id, sizeof id);
+}
+
 static void drop(struct watchlist *list, struct watched *query)
 {
-    buf_add(&list->dropped, &query->id, sizeof query->id);
+    deregister_later(list, query->id);
     list_remove(&query->link);
     map_remove(&list->by_id, MAP_KEY(query->id));
     free_watched(map_remove(&list->by_key, MAP_KEY(query->key)));
@@ -211,7 +219,7 @@ static void outdate(struct watchlist *list, uint64_t id, uint64_t version)
 {
     struct watched *query = map_get(&list->by_id, MAP_KEY(id));
     if (!query) {
-        buf_add(&list->dropped, &id, sizeof id); /* its DELETE was lost, or overtaken */
+        deregister_later(list, id); /* its DELETE was lost, or overtaken */
         return;
     }
     query->floor = query->floor > version ? query->floor : version;

@@ -1,3 +1,8 @@
+if HAVE_CMOCKA
+check_PROGRAMS += tests/unit/test_watchlist
+tests_unit_test_watchlist_LDADD = $(UNIT_LDADD)
+endif
+
 # The property test of the query index, and its benchmark, which is built only when asked for.
 if BUILD_HUB
 EXTRA_PROGRAMS += tests/bench/query_index
