@@ -115,6 +115,18 @@ bool ini_file_read(struct arena *arena, const char *path, struct ini_file *file,
     return !reader.failed || FAIL_AT(file, reader.line, err);
 }
 
+bool ini_file_each(struct arena *arena, const char *path, ini_section_fn *take, void *arg,
+                   struct error *err)
+{
+    struct ini_file file;
+    if (!ini_file_read(arena, path, &file, err))
+        return false;
+    for (size_t i = 0; i < file.count; i++)
+        if (!take(&file, &file.sections[i], arg, err))
+            return false;
+    return true;
+}
+
 const char *ini_file_path(const struct ini_file *file, const char *path)
 {
     const char *slash = strrchr(file->path, '/');

@@ -28,6 +28,12 @@ struct ini_file {
 
 bool ini_file_read(struct arena *arena, const char *path, struct ini_file *file, struct error *err);
 
+/* Reads the file, and gives each section to `take` until that fails. */
+typedef bool ini_section_fn(const struct ini_file *file, const struct ini_section *section,
+                            void *arg, struct error *err);
+bool ini_file_each(struct arena *arena, const char *path, ini_section_fn *take, void *arg,
+                   struct error *err);
+
 /* Puts the file and line before what `err` says, and is false. */
 #define FAIL_AT(file, line, err) FAIL_WITHIN(err, "%s:%d", (file)->path, line)
 

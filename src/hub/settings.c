@@ -9,7 +9,7 @@
         name, type, false, offsetof(struct hub_settings, field)                                    \
     }
 
-const struct hub_settings hub_defaults = {
+static const struct hub_settings defaults = {
     .merchant_timeout = 30000,
     .client_timeout = 60000,
     .order_timeout = 30000,
@@ -96,7 +96,7 @@ static bool add_merchant(const struct ini_file *file, const struct ini_section *
 }
 
 static bool take_section(const struct ini_file *file, const struct ini_section *section,
-                         struct hub_settings *settings, struct error *err)
+                         void *settings, struct error *err)
 {
     if (text_equal(section->kind, "hub"))
         return ini_section_fill(file, section, hub_keys, settings, err);
@@ -109,13 +109,9 @@ static bool take_section(const struct ini_file *file, const struct ini_section *
 bool hub_settings_read(struct arena *arena, const char *path, struct hub_settings *settings,
                        struct error *err)
 {
-    struct ini_file file;
-    *settings = hub_defaults;
-    if (!ini_file_read(arena, path, &file, err))
+    *settings = defaults;
+    if (!ini_file_each(arena, path, take_section, settings, err))
         return false;
-    for (size_t i = 0; i < file.count; i++)
-        if (!take_section(&file, &file.sections[i], settings, err))
-            return false;
     return !settings->tls_key || settings->tls_cert ||
            FAIL(err, "%s: there is a tls-key but no tls-cert", path);
 }

@@ -1,4 +1,5 @@
-/* The hub's configuration file. Settings live in their arena, and do not change once read. */
+/* The hub's configuration file. Settings live in their arena, and do not change once read, so any
+ * thread may read them. */
 #ifndef HUB_SETTINGS_H
 #define HUB_SETTINGS_H
 
@@ -19,8 +20,6 @@ struct hub_settings {
     struct merchant_settings *merchants;
     size_t merchant_count;
 };
-
-extern const struct hub_settings hub_defaults;
 
 bool hub_settings_read(struct arena *arena, const char *path, struct hub_settings *settings,
                        struct error *err);

@@ -37,9 +37,10 @@ static bool settle(struct arena *arena, struct wrapper_settings *settings, struc
     return url_parse(arena, updates, &settings->updates, err);
 }
 
-static bool take_section(const struct ini_file *file, const struct ini_section *section,
-                         struct wrapper_settings *settings, struct error *err)
+static bool take_section(const struct ini_file *file, const struct ini_section *section, void *arg,
+                         struct error *err)
 {
+    struct wrapper_settings *settings = arg;
     if (str_among(str_of(section->kind), "items offers categories"))
         return mapping_add(&settings->mapping, file, section, err);
     if (!text_equal(section->kind, "merchant") || settings->id) {
@@ -55,13 +56,9 @@ bool wrapper_settings_read(struct arena *arena, const char *path, struct wrapper
                            struct error *err)
 {
     const struct origin *origins = settings->mapping.origins;
-    struct ini_file file;
     *settings = (struct wrapper_settings){0};
-    if (!ini_file_read(arena, path, &file, err))
+    if (!ini_file_each(arena, path, take_section, settings, err))
         return false;
-    for (size_t i = 0; i < file.count; i++)
-        if (!take_section(&file, &file.sections[i], settings, err))
-            return false;
     if (!settings->id)
         return FAIL(err, "%s has no [merchant ID] section", path);
     return origins[TABLE_OFFERS].table || origins[TABLE_ITEMS].table ||
