@@ -46,7 +46,8 @@ struct order {
     struct transfer *transfer;
     struct error trouble; /* of the ledger; empty if there is none */
     bool too_late;        /* its turn came when the hub was stopping */
-    bool unsent, answered;
+    bool unsent;          /* not this time, so its answer is not remembered */
+    bool answered;
 
     /* The answer. */
     unsigned status;
@@ -93,6 +94,12 @@ static void set_unsent(struct order *order, const char *reason)
     set_note(order, 503, "the order was not sent, and may be tried again", reason);
 }
 
+static void add_arrival(struct arena *arena, struct headers *headers, const struct order *order)
+{
+    headers_add(arena, headers, "Soapdish-Arrival",
+                arena_number(arena, "", (int64_t)order->arrival));
+}
+
 static void answer(const struct order *order, const struct waiter *waiter)
 {
     struct arena *arena = waiter->call->arena;
@@ -104,8 +111,7 @@ static void answer(const struct order *order, const struct waiter *waiter)
     struct response response =
         respond(arena, order->status, type, arena_copy(arena, buf_str(&order->body)));
     if (order->claim.is_new)
-        headers_add(arena, &response.headers, "Soapdish-Arrival",
-                    arena_printf(arena, "%llu", (unsigned long long)order->arrival));
+        add_arrival(arena, &response.headers, order);
     if (!order->unsent && (waiter->repeats || !order->claim.is_new))
         headers_add(arena, &response.headers, "Soapdish-Repeated", "true");
     call_answer(waiter->call, response);
@@ -127,6 +133,7 @@ static void forget(struct order *order)
     free(order);
 }
 
+/* Keeps the answer for repeats. Once it is forgotten, they get only the ledger's status. */
 static void remember(struct order *order)
 {
     struct orders *orders = order->line->all;
@@ -286,8 +293,7 @@ static void add_order(struct line *line, struct waiter *waiter, const char *key,
     headers_add(arena, &request->headers, "Content-Type", "application/json");
     headers_add(arena, &request->headers, "Idempotency-Key", key);
     headers_add(arena, &request->headers, "Soapdish-Signature", signature);
-    headers_add(arena, &request->headers, "Soapdish-Arrival",
-                arena_printf(arena, "%llu", (unsigned long long)order->arrival));
+    add_arrival(arena, &request->headers, order);
     if (line->length == 1)
         start_first(line);
 }

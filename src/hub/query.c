@@ -3,10 +3,11 @@
 #include "base/text.h"
 #include "http/url.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+
+#define LONGEST_ALIAS 32
 
 struct slot {
     enum table table;
@@ -21,7 +22,8 @@ struct parser {
     struct error *err;
 };
 
-static void add(struct query *query, struct predicate predicate)
+/* Keeps them sorted. Only a relation may repeat, for a self-join. */
+static void add_predicate(struct query *query, struct predicate predicate)
 {
     size_t at = 0;
     while (at < query->count && predicate_compare(&query->predicates[at], &predicate) <= 0)
@@ -36,14 +38,6 @@ static void add(struct query *query, struct predicate predicate)
 
 /* Tables */
 
-static bool is_name(struct str name)
-{
-    for (size_t i = 0; i < name.len; i++)
-        if (!isalnum((unsigned char)name.ptr[i]) && name.ptr[i] != '_')
-            return false;
-    return name.len > 0 && name.len <= 32;
-}
-
 /* "offers", "offers:a", "offers a" or "offers as a". Slots are kept in the order of tables. */
 static bool add_slot(struct parser *parser, struct str text)
 {
@@ -53,8 +47,8 @@ static bool add_slot(struct parser *parser, struct str text)
         slot.alias = str_trim(str_from(slot.alias, 3));
     if (!table_find(name, &slot.table, parser->err))
         return false;
-    if (!is_name(slot.alias))
-        return FAIL(parser->err, "an alias has 1 to 32 letters, digits and '_'");
+    if (!name_is_plain(slot.alias, "_", LONGEST_ALIAS))
+        return FAIL(parser->err, "an alias has 1 to %d letters, digits and '_'", LONGEST_ALIAS);
     if (parser->slot_count == MOST_SLOTS)
         return FAIL(parser->err, "there are more than %d tables", MOST_SLOTS);
     for (unsigned i = 0; i < parser->slot_count; i++)
@@ -65,8 +59,8 @@ static bool add_slot(struct parser *parser, struct str text)
     for (; at > 0 && parser->slots[at - 1].table > slot.table; at--)
         parser->slots[at] = parser->slots[at - 1];
     parser->slots[at] = slot;
-    add(parser->query,
-        (struct predicate){.kind = PREDICATE_RELATION, .operand = INTEGER_VALUE(slot.table)});
+    add_predicate(parser->query, (struct predicate){.kind = PREDICATE_RELATION,
+                                                    .operand = INTEGER_VALUE(slot.table)});
     return true;
 }
 
@@ -121,6 +115,7 @@ static bool add_output(struct parser *parser, struct str name)
     return true;
 }
 
+/* With no `select` there is none, and every column is an output. */
 static void add_projection(struct parser *parser)
 {
     struct query *query = parser->query;
@@ -128,8 +123,8 @@ static void add_projection(struct parser *parser)
     for (size_t i = 0; i < query->output_count; i++)
         shown |= 1U << query->outputs[i].attribute;
     if (shown)
-        add(query,
-            (struct predicate){.kind = PREDICATE_PROJECTION, .operand = INTEGER_VALUE(shown)});
+        add_predicate(query, (struct predicate){.kind = PREDICATE_PROJECTION,
+                                                .operand = INTEGER_VALUE(shown)});
     for (unsigned slot = 0; !shown && slot < parser->slot_count; slot++) {
         const struct table_schema *table = &schema[parser->slots[slot].table];
         for (unsigned column = 0; column < table->column_count; column++)
@@ -223,7 +218,7 @@ static bool add_comparison(struct parser *parser, struct str text, bool is_join)
     is_join |= predicate.comparison != CONTAINS && names_column(parser, text);
     if (!(is_join ? make_join : make_selection)(parser, text, &predicate))
         return false;
-    add(parser->query, predicate);
+    add_predicate(parser->query, predicate);
     return true;
 }
 

@@ -4,17 +4,12 @@
 #include "hub/holdings.h"
 #include "hub/result.h"
 
-#include <ctype.h>
-
 #define LONGEST_QUERY_ID 64
 #define UNKNOWN_CLIENT "Soapdish-Client names no client; open /catalog/events to become one"
 
 static bool check_id(const char *id, struct error *err)
 {
-    size_t len = 0;
-    while (isalnum((unsigned char)id[len]) || id[len] == '-' || id[len] == '_')
-        len++;
-    return (len > 0 && len <= LONGEST_QUERY_ID && !id[len]) ||
+    return name_is_plain(str_of(id), "-_", LONGEST_QUERY_ID) ||
            FAIL(err, "a query's ID has 1 to %d letters, digits, '-' and '_'", LONGEST_QUERY_ID);
 }
 
@@ -49,7 +44,7 @@ static struct response respond_result(const struct call *call, struct str result
     headers_add(arena, &response.headers, "Soapdish-Events", "/catalog/events");
     headers_add(arena, &response.headers, "Soapdish-Run", call->hub->run);
     headers_add(arena, &response.headers, "Soapdish-Version",
-                arena_printf(arena, "%llu", (unsigned long long)call->hub->catalog.version));
+                arena_number(arena, "", (int64_t)call->hub->catalog.version));
     return response;
 }
 

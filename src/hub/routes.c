@@ -30,8 +30,7 @@ struct intake {
 
 static void serve_page(struct call *call)
 {
-    call_answer(call,
-                respond(call->arena, 200, "text/html; charset=utf-8", asset_content("shop.html")));
+    call_answer(call, respond(call->arena, 200, TYPE_HTML, asset_content("shop.html")));
 }
 
 static void serve_asset(struct call *call)

@@ -60,12 +60,17 @@ int value_compare(struct value a, struct value b)
     return (a.number > b.number) - (a.number < b.number);
 }
 
+bool name_is_plain(struct str name, const char *marks, size_t longest)
+{
+    for (size_t i = 0; i < name.len; i++)
+        if (!isalnum((unsigned char)name.ptr[i]) && !memchr(marks, name.ptr[i], strlen(marks)))
+            return false;
+    return name.len > 0 && name.len <= longest;
+}
+
 bool merchant_id_check(const char *id, struct error *err)
 {
-    size_t len = 0;
-    while (isalnum((unsigned char)id[len]) || (id[len] && strchr("-_.", id[len])))
-        len++;
-    return (len > 0 && len <= LONGEST_MERCHANT_ID && !id[len]) ||
+    return name_is_plain(str_of(id), "-_.", LONGEST_MERCHANT_ID) ||
            FAIL(err, "'%s' is not a merchant ID: 1 to %d letters, digits, '-', '_' and '.'", id,
                 LONGEST_MERCHANT_ID);
 }

@@ -75,6 +75,8 @@ bool value_check(enum table table, unsigned column, struct value value, struct e
 /* As strcmp(). Null comes first. */
 int value_compare(struct value a, struct value b);
 
+/* Whether it has 1 to `longest` bytes, each an ASCII letter, a digit, or one of `marks`. */
+bool name_is_plain(struct str name, const char *marks, size_t longest);
 bool merchant_id_check(const char *id, struct error *err);
 
 struct row {
