@@ -1,5 +1,6 @@
+#include "hub/call.h"
+
 #include "admin/respond.h"
-#include "hub/hub.h"
 
 const char *call_header(const struct call *call, const char *name)
 {

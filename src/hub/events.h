@@ -2,7 +2,7 @@
 #ifndef HUB_EVENTS_H
 #define HUB_EVENTS_H
 
-#include "hub/hub.h"
+#include "hub/call.h"
 
 /* The stream keeps the call until its client goes or opens another. */
 void serve_events(struct call *call);

@@ -2,7 +2,6 @@
 
 #include "admin/respond.h"
 #include "base/clock.h"
-#include "base/json.h"
 #include "base/log.h"
 #include "hub/signature.h"
 #include "hub/stock.h"

@@ -3,7 +3,7 @@
 #ifndef HUB_MERCHANTS_H
 #define HUB_MERCHANTS_H
 
-#include "hub/hub.h"
+#include "hub/call.h"
 
 /* NULL if the ledger fails. */
 struct merchants *merchants_open(struct hub *hub, struct error *err);

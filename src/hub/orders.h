@@ -3,7 +3,7 @@
 #ifndef HUB_ORDERS_H
 #define HUB_ORDERS_H
 
-#include "hub/hub.h"
+#include "hub/call.h"
 
 #define LARGEST_ORDER ((size_t)64 << 10)
 

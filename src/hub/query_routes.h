@@ -2,7 +2,7 @@
 #ifndef HUB_QUERY_ROUTES_H
 #define HUB_QUERY_ROUTES_H
 
-#include "hub/hub.h"
+#include "hub/call.h"
 
 void serve_query(struct call *call);
 void serve_register(struct call *call);

@@ -2,7 +2,7 @@
 #ifndef HUB_ROUTES_H
 #define HUB_ROUTES_H
 
-#include "hub/hub.h"
+#include "hub/call.h"
 
 /* For listener_new(), with the hub as its argument. */
 void route_request(void *hub, struct exchange *exchange);
