@@ -65,7 +65,7 @@ static void on_heartbeat(void *arg)
 
 static void end(struct outlet *outlet)
 {
-    subscriber_set_listener(outlet->subscriber, NULL);
+    subscriber_set_stream(outlet->subscriber, NULL);
     timer_cancel(outlet->call->hub->loop, &outlet->heartbeat);
     task_cancel(&outlet->wake);
     outlet->stream.writer = NULL;
@@ -90,8 +90,8 @@ static struct subscriber *resume(const struct hub *hub, struct str last_event)
     struct subscriber *subscriber = subscriber_find(hub->holdings, str_cut(&last_event, "."));
     if (!subscriber)
         return NULL;
-    if (subscriber->listener)
-        end(subscriber->listener->arg);
+    if (subscriber->stream)
+        end(subscriber->stream->arg);
     if (str_to_u64(last_event, &version) && subscriber_rewind(subscriber, version))
         return subscriber;
     subscriber_free(subscriber);
@@ -132,7 +132,7 @@ void serve_events(struct call *call)
     if (last_event.len && !resumed)
         send_event(outlet, "reset", json_pack("{ss}", "run", hub->run));
     outlet->subscriber = subscriber;
-    subscriber_set_listener(subscriber, &outlet->wake);
+    subscriber_set_stream(subscriber, &outlet->wake);
     send_news(outlet);
     send_hello(outlet);
 }

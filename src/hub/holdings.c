@@ -20,7 +20,7 @@ struct registration {
 struct holdings {
     struct hub *hub;
     struct map subscribers;
-    struct list absent; /* subscribers without a listener, the longest first */
+    struct list absent; /* subscribers without a stream, the longest first */
     struct list ages;   /* registrations, the oldest first */
     size_t count;       /* of registrations */
     struct timer expiry, optimiser;
@@ -36,7 +36,7 @@ static void make_news(struct registration *registration)
     if (list_linked(&registration->news))
         return;
     list_append(&subscriber->news, &registration->news);
-    task_defer(subscriber->holdings->hub->loop, subscriber->listener);
+    task_defer(subscriber->holdings->hub->loop, subscriber->stream);
 }
 
 void holdings_tell(void *hub, struct holder *holder)
@@ -200,13 +200,13 @@ static void give_up_on(void *subscriber)
     subscriber_free(subscriber);
 }
 
-void subscriber_set_listener(struct subscriber *subscriber, struct task *listener)
+void subscriber_set_stream(struct subscriber *subscriber, struct task *stream)
 {
     const struct hub *hub = subscriber->holdings->hub;
-    subscriber->listener = listener;
+    subscriber->stream = stream;
     list_remove(&subscriber->absence);
     timer_cancel(hub->loop, &subscriber->patience);
-    if (listener)
+    if (stream)
         return;
     list_append(&subscriber->holdings->absent, &subscriber->absence);
     timer_start(hub->loop, &subscriber->patience, hub->settings->client_timeout);
@@ -226,7 +226,7 @@ struct subscriber *subscriber_new(struct holdings *holdings)
     subscriber->patience = (struct timer){.run = give_up_on, .arg = subscriber};
     list_init(&subscriber->news);
     map_put(&holdings->subscribers, str_of(subscriber->id), subscriber);
-    subscriber_set_listener(subscriber, NULL);
+    subscriber_set_stream(subscriber, NULL);
     return subscriber;
 }
 

@@ -60,11 +60,11 @@ static bool perform(struct database *database, bool (*step)(const struct work *)
 /* Columns are qualified, since SQLite would take an unknown name in quotes for a string. */
 static const char *select_sql(const struct work *work, enum table table)
 {
-    const struct origin *origin = &work->database->settings->mapping.origins[table];
-    const char *from = work->database->driver->quote_table(work->arena, origin->table);
+    const struct source *source = &work->database->settings->mapping.sources[table];
+    const char *from = work->database->driver->quote_table(work->arena, source->table);
     struct buf sql = {0};
     for (unsigned i = 0; i < schema[table].column_count; i++) {
-        const char *column = origin->fields[i].column;
+        const char *column = source->fields[i].column;
         buf_add_text(&sql, i ? ", " : "SELECT ");
         if (column)
             buf_printf(&sql, "CAST(%s.%s AS TEXT)", from, quote_name(work->arena, column));
@@ -72,7 +72,7 @@ static const char *select_sql(const struct work *work, enum table table)
             buf_add_text(&sql, "NULL");
     }
     buf_printf(&sql, " FROM %s WHERE (%s\n)", from,
-               origin->condition ? origin->condition : "1 = 1");
+               source->condition ? source->condition : "1 = 1");
     return arena_adopt(work->arena, &sql).ptr;
 }
 
@@ -90,14 +90,14 @@ static bool read_table(const struct work *work, enum table table, const struct g
                        struct batch *batch)
 {
     const struct mapping *mapping = &work->database->settings->mapping;
-    const struct origin *origin = &mapping->origins[table];
+    const struct source *source = &mapping->sources[table];
     struct words keys = notes ? noted_keys(work->arena, notes, table) : (struct words){0};
-    if (!origin->table || (notes && !keys.count))
+    if (!source->table || (notes && !keys.count))
         return true;
     const char *sql = select_sql(work, table), *parameter = NULL;
     if (notes)
         sql = arena_printf(work->arena, "%s AND %s %s", sql,
-                           quote_name(work->arena, origin->fields[schema[table].key].column),
+                           quote_name(work->arena, source->fields[schema[table].key].column),
                            work->database->driver->is_among(work->arena, table, keys, &parameter));
     struct grid rows;
     if (!work_query(work, sql, parameter, &rows))
@@ -155,7 +155,7 @@ static bool try_mapping(const struct work *work)
     const struct mapping *mapping = &work->database->settings->mapping;
     struct arena *arena = work->arena;
     for (enum table table = 0; table < TABLE_COUNT; table++)
-        if (mapping->origins[table].table &&
+        if (mapping->sources[table].table &&
             !work_run(work, arena_printf(arena, "%s LIMIT 0", select_sql(work, table))))
             return FAIL_WITHIN(work->err, "[%s]", schema[table].name);
     for (size_t i = 0; i < mapping->watched_count; i++) {

@@ -25,7 +25,7 @@ static bool convert_value(const struct field *field, enum table table, unsigned 
     return value_check(table, column, *value, err);
 }
 
-static const char *catalogs_category(const struct mapping *mapping, const char *own)
+static const char *rename_category(const struct mapping *mapping, const char *own)
 {
     struct arena arena = {0};
     const char *renamed = map_get(&mapping->categories, str_of(text_lower(&arena, str_of(own))));
@@ -38,10 +38,10 @@ bool mapping_convert(const struct mapping *mapping, enum table table, const char
 {
     *row = (struct row){0};
     for (unsigned column = schema[table].key; column < schema[table].column_count; column++) {
-        const struct field *field = &mapping->origins[table].fields[column];
+        const struct field *field = &mapping->sources[table].fields[column];
         const char *text = field->column ? cells[column] : field->constant;
         if (text && table == TABLE_ITEMS && column == ITEM_CATEGORY)
-            text = catalogs_category(mapping, text);
+            text = rename_category(mapping, text);
         if (!convert_value(field, table, column, text, &row->values[column], err))
             return false;
     }
@@ -51,33 +51,33 @@ bool mapping_convert(const struct mapping *mapping, enum table table, const char
 /* Reading */
 
 /* A section as it is written. */
-struct wording {
-    struct origin origin;
+struct table_section {
+    struct source source;
     const char *watch;
 };
 
-#define AT(member) offsetof(struct wording, member)
+#define AT(member) offsetof(struct table_section, member)
 
 static const struct ini_key item_keys[] = {
-    {"table", INI_TEXT, true, AT(origin.table)},
-    {"key", INI_TEXT, true, AT(origin.fields[ITEM_ID].column)},
-    {"name", INI_TEXT, false, AT(origin.fields[ITEM_NAME].column)},
-    {"category", INI_TEXT, false, AT(origin.fields[ITEM_CATEGORY].column)},
-    {"where", INI_TEXT, false, AT(origin.condition)},
+    {"table", INI_TEXT, true, AT(source.table)},
+    {"key", INI_TEXT, true, AT(source.fields[ITEM_ID].column)},
+    {"name", INI_TEXT, false, AT(source.fields[ITEM_NAME].column)},
+    {"category", INI_TEXT, false, AT(source.fields[ITEM_CATEGORY].column)},
+    {"where", INI_TEXT, false, AT(source.condition)},
     {"watch", INI_TEXT, false, AT(watch)},
     {0},
 };
 
 /* The price's scale has no default, since a wrong guess would be wrong a hundredfold. */
 static const struct ini_key offer_keys[] = {
-    {"table", INI_TEXT, true, AT(origin.table)},
-    {"key", INI_TEXT, true, AT(origin.fields[OFFER_ITEM].column)},
-    {"price", INI_TEXT, true, AT(origin.fields[OFFER_PRICE].column)},
-    {"price-scale", INI_COUNT, true, AT(origin.fields[OFFER_PRICE].scale)},
-    {"currency", INI_TEXT, true, AT(origin.fields[OFFER_CURRENCY].column)},
-    {"stock", INI_TEXT, false, AT(origin.fields[OFFER_STOCK].column)},
-    {"stock-scale", INI_COUNT, false, AT(origin.fields[OFFER_STOCK].scale)},
-    {"where", INI_TEXT, false, AT(origin.condition)},
+    {"table", INI_TEXT, true, AT(source.table)},
+    {"key", INI_TEXT, true, AT(source.fields[OFFER_ITEM].column)},
+    {"price", INI_TEXT, true, AT(source.fields[OFFER_PRICE].column)},
+    {"price-scale", INI_COUNT, true, AT(source.fields[OFFER_PRICE].scale)},
+    {"currency", INI_TEXT, true, AT(source.fields[OFFER_CURRENCY].column)},
+    {"stock", INI_TEXT, false, AT(source.fields[OFFER_STOCK].column)},
+    {"stock-scale", INI_COUNT, false, AT(source.fields[OFFER_STOCK].scale)},
+    {"where", INI_TEXT, false, AT(source.condition)},
     {"watch", INI_TEXT, false, AT(watch)},
     {0},
 };
@@ -88,7 +88,8 @@ static bool settle_field(struct arena *arena, enum table table, unsigned column,
 {
     struct str text = str_of(field->column);
     struct value value;
-    field->scale += !field->scale;
+    if (!field->scale)
+        field->scale = 1;
     if (field->scale > LARGEST_SCALE)
         return FAIL(err, "a scale is at most %d", LARGEST_SCALE);
     if (text.len < 2 || *text.ptr != '\'' || text.ptr[text.len - 1] != '\'')
@@ -124,21 +125,21 @@ static bool parse_watch(struct arena *arena, struct mapping *mapping, enum table
     return true;
 }
 
-static bool add_origin(struct arena *arena, struct mapping *mapping, enum table table,
-                       const struct wording *wording, struct error *err)
+static bool add_source(struct arena *arena, struct mapping *mapping, enum table table,
+                       const struct table_section *written, struct error *err)
 {
-    struct origin *origin = &mapping->origins[table];
-    if (origin->table)
+    struct source *source = &mapping->sources[table];
+    if (source->table)
         return FAIL(err, "[%s] is given twice; to draw on two tables, map a view",
                     schema[table].name);
-    *origin = wording->origin;
+    *source = written->source;
     for (unsigned column = 0; column < schema[table].column_count; column++)
-        if (!settle_field(arena, table, column, &origin->fields[column], err))
+        if (!settle_field(arena, table, column, &source->fields[column], err))
             return false;
-    const char *key = origin->fields[schema[table].key].column;
-    if (!wording->watch)
-        add_watched(arena, mapping, (struct watched){table, origin->table, key});
-    return parse_watch(arena, mapping, table, str_of(wording->watch), err);
+    const char *key = source->fields[schema[table].key].column;
+    if (!written->watch)
+        add_watched(arena, mapping, (struct watched){table, source->table, key});
+    return parse_watch(arena, mapping, table, str_of(written->watch), err);
 }
 
 static void clear_categories(void *categories)
@@ -150,8 +151,8 @@ static bool add_categories(struct map *categories, const struct ini_file *file,
                            const struct ini_section *section, struct error *err)
 {
     arena_defer(file->arena, clear_categories, categories);
-    for (const struct ini_entry *entry = section->entries;
-         entry && entry < section->entries + section->count; entry++) {
+    for (size_t i = 0; i < section->count; i++) {
+        const struct ini_entry *entry = &section->entries[i];
         struct str own = str_of(text_lower(file->arena, str_of(entry->key)));
         if (strchr(entry->value, '='))
             return FAIL(err, "%s:%d: a category with ':' or '=' can only be renamed in a view",
@@ -170,9 +171,9 @@ bool mapping_add(struct mapping *mapping, const struct ini_file *file,
     enum table table = text_equal(section->kind, "items") ? TABLE_ITEMS : TABLE_OFFERS;
     if (text_equal(section->kind, "categories"))
         return add_categories(&mapping->categories, file, section, err);
-    struct wording wording = {0};
+    struct table_section written = {0};
     const struct ini_key *keys = table == TABLE_ITEMS ? item_keys : offer_keys;
-    return ini_section_fill(file, section, keys, &wording, err) &&
-           (add_origin(file->arena, mapping, table, &wording, err) ||
+    return ini_section_fill(file, section, keys, &written, err) &&
+           (add_source(file->arena, mapping, table, &written, err) ||
             FAIL_AT(file, section->line, err));
 }

@@ -20,14 +20,14 @@ struct watched {
 };
 
 /* Where one of the catalog's tables comes from. */
-struct origin {
+struct source {
     const char *table;     /* or view; NULL if the merchant sends none of its rows */
     const char *condition; /* in SQL; or NULL */
     struct field fields[MOST_COLUMNS];
 };
 
 struct mapping {
-    struct origin origins[TABLE_COUNT];
+    struct source sources[TABLE_COUNT];
     struct watched *watched;
     size_t watched_count;
     struct map categories; /* from the merchant's, in lower case, to the catalog's */

@@ -72,7 +72,8 @@ static bool open_connection(const struct work *work)
         "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
         "fallback_application_name", "dbname",          "client_encoding",     NULL};
     const char *const values[] = {
-        "5", "10", "5", "30000", "soapdish-merchant", work->database->settings->postgresql, "UTF8"};
+        "5",    "10", "5", "30000", "soapdish-merchant", work->database->settings->postgresql,
+        "UTF8", NULL};
     struct connection *connection = connection_of(work);
     struct grid grid;
     connection->conn = must(PQconnectdbParams(names, values, true));

@@ -20,7 +20,7 @@ static const char triggers_layout_sql[] =
     "    pg_relation_filenode(t.tgrelid),"
     "    ARRAY(SELECT inhrelid FROM pg_inherits WHERE inhparent = t.tgrelid ORDER BY 1)),"
     "    ',' ORDER BY t.oid) " OUR_TRIGGERS;
-static const char origin_layout_sql[] =
+static const char source_layout_sql[] =
     "SELECT concat_ws(' ', $1::regclass::oid, md5(pg_get_viewdef($1::regclass)),"
     "    (SELECT string_agg(attname, ',' ORDER BY attnum) FROM pg_attribute"
     "     WHERE attrelid = $1::regclass))";
@@ -67,9 +67,9 @@ bool postgresql_describe(const struct work *work, const char **layout)
     if (!work_ask(work, triggers_layout_sql, NULL, layout))
         return false;
     for (size_t i = 0; i < TABLE_COUNT; i++) {
-        const char *table = work->database->settings->mapping.origins[i].table, *part = "";
+        const char *table = work->database->settings->mapping.sources[i].table, *part = "";
         if (table &&
-            !work_ask(work, origin_layout_sql, postgresql_quote_table(work->arena, table), &part))
+            !work_ask(work, source_layout_sql, postgresql_quote_table(work->arena, table), &part))
             return false;
         *layout = arena_printf(work->arena, "%s;%s", *layout, part);
     }

@@ -55,12 +55,12 @@ static bool take_section(const struct ini_file *file, const struct ini_section *
 bool wrapper_settings_read(struct arena *arena, const char *path, struct wrapper_settings *settings,
                            struct error *err)
 {
-    const struct origin *origins = settings->mapping.origins;
+    const struct source *sources = settings->mapping.sources;
     *settings = (struct wrapper_settings){0};
     if (!ini_file_each(arena, path, take_section, settings, err))
         return false;
     if (!settings->id)
         return FAIL(err, "%s has no [merchant ID] section", path);
-    return origins[TABLE_OFFERS].table || origins[TABLE_ITEMS].table ||
+    return sources[TABLE_OFFERS].table || sources[TABLE_ITEMS].table ||
            FAIL(err, "%s has no [offers] or [items] section, so there is nothing to send", path);
 }

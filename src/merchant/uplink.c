@@ -54,6 +54,7 @@ static bool post(struct uplink *uplink, struct arena *arena, struct str body,
     return ok;
 }
 
+/* Notes what the hub expects next. False if this is not a hub's answer. */
 static bool take_bearings(struct uplink *uplink, json_t *answer)
 {
     json_int_t next, timeout;
@@ -69,7 +70,7 @@ static bool take_bearings(struct uplink *uplink, json_t *answer)
 }
 
 static enum delivery judge(struct uplink *uplink, struct arena *arena,
-                           const struct response *response, bool is_probe, struct error *err)
+                           const struct response *response, bool is_greeting, struct error *err)
 {
     json_t *answer = json_from_text(arena, response->body, NULL);
     const char *complaint = json_get_text(answer, "error");
@@ -81,27 +82,27 @@ static enum delivery judge(struct uplink *uplink, struct arena *arena,
         return UNDELIVERED;
     if (response->status == 409)
         return NEEDS_SNAPSHOT;
-    if (is_probe || json_is_true(json_object_get(answer, "applied")))
+    if (is_greeting || json_is_true(json_object_get(answer, "applied")))
         return DELIVERED;
     error_set(err, "it has had a message with this number; is there another wrapper for '%s'?",
               uplink->settings->id);
     return UNDELIVERED;
 }
 
-/* Takes over `message`. */
+/* Takes over `message`. With a `seq` of 0 it is a greeting, which the hub never applies. */
 static enum delivery send_message(struct uplink *uplink, json_t *message, struct error *err)
 {
     struct arena arena = {0};
     struct response response;
-    bool is_probe = uplink->next == 0;
+    bool is_greeting = uplink->next == 0;
     json_adopt(&arena, message);
     json_object_set_new(message, "seq", json_integer((json_int_t)uplink->next));
     json_set_text(message, "merchant", uplink->settings->id);
-    if (!is_probe)
+    if (!is_greeting)
         json_set_text(message, "run", uplink->run);
     enum delivery delivery = UNDELIVERED;
     if (post(uplink, &arena, json_to_text(&arena, message, JSON_COMPACT), &response, err))
-        delivery = judge(uplink, &arena, &response, is_probe, err);
+        delivery = judge(uplink, &arena, &response, is_greeting, err);
     arena_free(&arena);
     if (delivery == UNDELIVERED || delivery == DISOWNED) {
         error_prefix(err, "the hub at %s", uplink->settings->updates.origin);
