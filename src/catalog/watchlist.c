@@ -16,14 +16,14 @@ struct watched {
     struct str saved; /* its client and request, packed */
     struct digest key;
     uint64_t id;
-    bool registered; /* under that ID, for the stream's client */
-    uint64_t floor;  /* a result of an earlier version may be outdated */
-    uint64_t held;   /* the version of the one last stored */
-    int64_t read;
+    bool registered;  /* under that ID, for the stream's client */
+    uint64_t floor;   /* a result of an earlier version may be outdated */
+    uint64_t held;    /* the version of the one last stored */
+    int64_t read;     /* when a client last did */
     struct list link; /* in `due` or `put_off` */
     bool is_fetching;
     uint64_t round; /* in which it was last fetched */
-    int tries;
+    int tries;      /* fetches since it was last named, or the stream said hello */
 };
 
 struct stamp stamp_of(const struct headers *response)

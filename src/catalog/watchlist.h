@@ -1,7 +1,7 @@
 /* The cached queries that one hub is to tell of changes to, and which of their results are known to
  * be current. docs/catalog-protocol.md gives the rules.
  *
- * It does no I/O and takes no lock. It copies what it is given. */
+ * It does no I/O, and copies what it is given. It takes no lock: hold that of hubs.h. */
 #ifndef CATALOG_WATCHLIST_H
 #define CATALOG_WATCHLIST_H
 
@@ -19,6 +19,7 @@ struct stamp {
     uint64_t version;
 };
 
+/* It borrows from the headers. */
 struct stamp stamp_of(const struct headers *response);
 
 /* What a request asks to be registered as. Zeroed if it does not. */

@@ -5,7 +5,6 @@
 #ifndef EVICT_GHOSTS_H
 #define EVICT_GHOSTS_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 

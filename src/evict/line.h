@@ -18,7 +18,7 @@ struct line {
 void line_init(struct line *line);
 void line_clear(struct line *line);
 
-/* These two take constant time. The place must have been used last of all. */
+/* These two take constant time. A place that is appended must be the latest to be used. */
 void line_append(struct line *line, struct place *place);
 void line_remove(struct line *line, struct place *place);
 

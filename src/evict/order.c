@@ -12,7 +12,7 @@
 
 void order_init(struct order *order, enum eviction policy, uint64_t salt)
 {
-    *order = (struct order){.policy = policy, .places.salt = salt};
+    *order = (struct order){.places.salt = salt};
     for (size_t i = 0; i < COUNT(order->lines); i++)
         line_init(&order->lines[i]);
     if (policy == EVICTION_PREDICTIVE)

@@ -15,16 +15,15 @@
 #define ORDER_LAST_LINE ODDS_GROUPS
 
 struct order {
-    enum eviction policy;
     struct table places;
     struct line lines[ORDER_LAST_LINE + 1];
     uint64_t clock; /* ticks with each use */
 
-    /* For the predictive policy */
+    /* For the predictive policy. Under the others, `odds` is NULL. */
     struct odds *odds;
     struct ghosts ghosts;
     uint64_t started; /* what happened to an entry before this was not seen */
-    uint64_t fitted;
+    uint64_t fitted;  /* the clock when the odds were last worked out */
 };
 
 /* The same salt and the same calls give the same choices. */

@@ -1,5 +1,5 @@
 /* What eviction knows of one entry. Its owner embeds it, sets the key, and leaves the rest to
- * order.h. */
+ * order.h. It is for the order's thread. */
 #ifndef EVICT_PLACE_H
 #define EVICT_PLACE_H
 

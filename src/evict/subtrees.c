@@ -3,8 +3,6 @@
  * which no path can be added without losing a query. They are enumerated depth first, each once. */
 #include "evict/subtrees.h"
 
-#include "base/hash.h"
-
 #include <stdlib.h>
 
 #define MOST_PATHS 256
@@ -126,7 +124,8 @@ static void measure(const struct search *search, const struct candidate *candida
     subtree->edges--; /* none leads to the root */
 }
 
-bool subtree_prevails(const struct subtree *a, const struct subtree *b)
+/* Whether a query that contains both belongs to the first. */
+static bool prevails(const struct subtree *a, const struct subtree *b)
 {
     if (a->tree.count != b->tree.count)
         return a->tree.count > b->tree.count;
@@ -145,7 +144,7 @@ static bool is_better(struct search *search, const struct candidate *a, const st
     measure(search, a, &first);
     measure(search, b, &second);
     search->steps += 2 * search->path_count / MOST_PATHS;
-    return subtree_prevails(&first, &second);
+    return prevails(&first, &second);
 }
 
 static void offer(struct search *search, struct holders holders)
@@ -241,7 +240,7 @@ const struct subtree *subtrees_choose(const struct subtrees *subtrees, const str
     const struct subtree *best = NULL;
     for (size_t i = 0; i < subtrees->count; i++) {
         const struct subtree *subtree = &subtrees->items[i];
-        if ((!best || subtree_prevails(subtree, best)) && contains(query, &subtree->tree))
+        if ((!best || prevails(subtree, best)) && contains(query, &subtree->tree))
             best = subtree;
     }
     return best;

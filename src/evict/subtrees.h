@@ -20,15 +20,13 @@ struct subtrees {
     struct subtree items[SUBTREES_MOST];
 };
 
-/* Gives the subtrees that at least `least_support` queries contain, and that subtree_prevails()
- * chooses for one of them. The work is bounded, so of very varied queries it may miss some. */
+/* Gives the subtrees that at least `least_support` queries contain, and that subtrees_choose()
+ * picks for one of them. The work is bounded, so of very varied queries it may miss some. */
 void subtrees_mine(struct subtrees *found, const struct tree *queries, size_t count,
                    size_t least_support);
 
-/* Which of two is the cluster of a query that contains both: the larger, then the one with more
- * support, then the one whose queries are more alike. */
-bool subtree_prevails(const struct subtree *a, const struct subtree *b);
-/* The cluster of a query; NULL if it contains none of them. */
+/* The cluster of a query. Of those that it contains, that is the largest, then the one with most
+ * support, then the one whose queries are most alike. NULL if it contains none. */
 const struct subtree *subtrees_choose(const struct subtrees *subtrees, const struct tree *query);
 
 #endif

@@ -1,4 +1,6 @@
-/* What each kind of database supplies to database.c, and what it may use of it. */
+/* What each kind of database supplies to database.c, and what it may use of it.
+ *
+ * As database.h. The texts and grids that these give live in the work's arena. */
 #ifndef MERCHANT_DRIVER_H
 #define MERCHANT_DRIVER_H
 
@@ -31,6 +33,7 @@ struct driver {
                   struct grid *grid);
     const char *(*quote_table)(struct arena *arena, const char *table);
 
+    /* Keeps other wrappers out until it disconnects. */
     bool (*lock)(const struct work *work);
     /* Gives a text that differs once the tables or triggers have been tampered with. */
     bool (*describe)(const struct work *work, const char **layout);
@@ -50,7 +53,7 @@ struct driver {
 struct database {
     const struct driver *driver;
     const struct wrapper_settings *settings;
-    char *layout;
+    char *layout; /* from describe(), when the triggers were last found right */
 };
 
 extern const struct driver sqlite_driver, postgresql_driver;

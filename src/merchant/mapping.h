@@ -1,5 +1,6 @@
 /* The mapping table: where the catalog's columns are in the merchant's database, and how their
- * units and categories convert. It lives in the file's arena, and does not change once read. */
+ * units and categories convert. It lives in the file's arena, and does not change once read, so
+ * any thread may use it. */
 #ifndef MERCHANT_MAPPING_H
 #define MERCHANT_MAPPING_H
 

@@ -1,5 +1,5 @@
 /* The outbox and triggers in PostgreSQL, for its driver. All but the triggers themselves is in a
- * schema of its own. */
+ * schema of its own. As driver.h. */
 #ifndef MERCHANT_POSTGRESQL_TRIGGERS_H
 #define MERCHANT_POSTGRESQL_TRIGGERS_H
 

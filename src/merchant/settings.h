@@ -1,4 +1,5 @@
-/* The wrapper's configuration file. Settings live in their arena, and do not change once read. */
+/* The wrapper's configuration file. Settings live in their arena, and do not change once read, so
+ * any thread may read them. */
 #ifndef MERCHANT_SETTINGS_H
 #define MERCHANT_SETTINGS_H
 

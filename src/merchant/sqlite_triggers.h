@@ -1,4 +1,4 @@
-/* The outbox and triggers in SQLite, for its driver. */
+/* The outbox and triggers in SQLite, for its driver. As driver.h. */
 #ifndef MERCHANT_SQLITE_TRIGGERS_H
 #define MERCHANT_SQLITE_TRIGGERS_H
 
