@@ -4,7 +4,6 @@
 #include "admin/assets.h"
 #include "admin/respond.h"
 #include "admin/routes.h"
-#include "base/json.h"
 #include "replay/deck.h"
 
 #include <gnutls/gnutls.h>
@@ -26,6 +25,7 @@ static const struct route {
     route_fn *json;
     page_fn *page; /* instead of `json` */
     enum access access;
+    struct member takes[MOST_MEMBERS]; /* in its body */
 } routes[] = {
     {"GET", "", .page = page_dashboard, OPEN},
     {"GET", "dashboard", .page = page_dashboard, OPEN},
@@ -43,18 +43,21 @@ static const struct route {
     {"GET", "api/queue", .json = route_queue_list},
     {"POST", "api/queue/flush", .json = route_queue_flush},
     {"GET", "api/queue/*", .json = route_queue_show},
-    {"POST", "api/queue/*/retry", .json = route_queue_retry},
+    {"POST", "api/queue/*/retry", .json = route_queue_retry,
+     .takes = {{"headers", JSON_ARRAY}, {"swaps", JSON_ARRAY}}},
     {"DELETE", "api/queue/*", .json = route_queue_drop},
     {"GET", "api/cache", .json = route_cache_list},
-    {"POST", "api/cache/purge", .json = route_cache_purge},
+    {"POST", "api/cache/purge", .json = route_cache_purge,
+     .takes = {{"pattern", JSON_STRING}, {"filter", JSON_STRING}}},
     {"GET", "api/cache/rules", .json = route_cache_rules},
     {"GET", "api/cache/*", .json = route_cache_show},
     {"DELETE", "api/cache/*", .json = route_cache_remove},
     {"GET", "api/feeds", .json = route_feed_list},
-    {"POST", "api/feeds", .json = route_feed_add},
-    {"POST", "api/feeds/remove", .json = route_feed_remove},
-    {"POST", "api/feeds/refresh", .json = route_feed_refresh},
-    {"POST", "api/feeds/import", .json = route_feed_import},
+    {"POST", "api/feeds", .json = route_feed_add,
+     .takes = {{"url", JSON_STRING}, {"title", JSON_STRING}, {"headers", JSON_ARRAY}}},
+    {"POST", "api/feeds/remove", .json = route_feed_remove, .takes = {{"feed", JSON_STRING}}},
+    {"POST", "api/feeds/refresh", .json = route_feed_refresh, .takes = {{"feed", JSON_STRING}}},
+    {"POST", "api/feeds/import", .json = route_feed_import, .takes = {{"feeds", JSON_ARRAY}}},
     {"GET", "api/feeds/export", .json = route_feed_export},
     {"GET", "api/traffic", .json = route_traffic_list},
     {"GET", "api/traffic/*", .json = route_traffic_show},
@@ -105,9 +108,11 @@ static struct response page_asset(struct query *query)
 
 static bool path_matches(struct str pattern, struct str path, struct str *wildcard)
 {
+    if (str_ends_nocase(path, "/")) /* which cutting would lose */
+        return false;
     while (pattern.len && path.len) {
         struct str wanted = str_cut(&pattern, "/"), segment = str_cut(&path, "/");
-        if (str_is(wanted, "*"))
+        if (str_is(wanted, "*") && segment.len)
             *wildcard = segment;
         else if (!str_equal(wanted, segment))
             return false;
@@ -141,13 +146,12 @@ static const struct route *find_route(const struct admin *admin, const struct pa
 
 static struct response follow(const struct route *route, struct query *query)
 {
-    const struct request *request = query->page->request;
     struct error err;
-    if (!takes_method(route, request))
+    if (!takes_method(route, query->page->request))
         return respond_error(query->arena, 405, "this route does not take that method");
     if (route->page)
         return route->page(query);
-    if (request->body.len && !(query->body = json_from_text(query->arena, request->body, &err)))
+    if (!query_read_body(query, route->takes, &err))
         return respond_error(query->arena, 400, err.text);
     json_t *value = route->json(query, &err);
     return value ? respond_json(query->arena, 200, value)

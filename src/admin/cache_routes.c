@@ -130,22 +130,14 @@ static bool entry_matches(struct cache *cache, const struct digest *key,
     return matches;
 }
 
-static bool read_member(const json_t *body, const char *name, const char **text, struct error *err)
-{
-    const json_t *member = json_object_get(body, name);
-    *text = json_string_value(member);
-    return !member || *text || FAIL(err, "the %s must be a string", name);
-}
-
 json_t *route_cache_purge(struct query *query, struct error *err)
 {
     struct cache *cache = query->admin->services->cache;
+    const char *source = json_string_value(json_object_get(query->body, "pattern"));
+    const char *filter = json_string_value(json_object_get(query->body, "filter"));
     const struct pattern *pattern = NULL;
-    const char *source, *filter;
     query->failure = 400;
-    if (!read_member(query->body, "pattern", &source, err) ||
-        !read_member(query->body, "filter", &filter, err) ||
-        (source && !(pattern = pattern_compile(query->arena, source, 0, err))))
+    if (source && !(pattern = pattern_compile(query->arena, source, 0, err)))
         return NULL;
 
     struct digest *keys;

@@ -13,7 +13,7 @@ struct query {
     struct arena *arena;
     const char *name;      /* the id or key in the path */
     struct str parameters; /* what follows the '?' */
-    const json_t *body;    /* or NULL */
+    json_t *body;          /* an object with only the members that the route takes; or NULL */
     bool has_token;
     unsigned failure; /* the status to send with an error; a route may change it */
 };
@@ -37,13 +37,25 @@ page_fn page_metrics, page_setup, page_feed;
 /* These use nothing of the admin but its authority, so they also serve a tape. */
 page_fn page_pac, page_ca_pem, page_ca_der;
 
-/* Parameters */
+/* Parameters and bodies */
 
 /* Decoded; NULL if it is absent or empty. */
 const char *query_parameter(const struct query *query, const char *name);
 /* Leaves `value` as it is if the parameter is absent. */
 bool query_number(struct query *query, const char *name, uint64_t *value, struct error *err);
 
+#define MOST_MEMBERS 3
+
+/* One that a body may have. */
+struct member {
+    const char *name; /* NULL in the places that are left over */
+    json_type type;   /* JSON_STRING or JSON_ARRAY */
+};
+
+/* Sets the query's body. Refuses whatever the route would overlook, since a purge that overlooks
+ * its filter removes everything. */
+bool query_read_body(struct query *query, const struct member members[MOST_MEMBERS],
+                     struct error *err);
 /* The lines in the body's "headers". */
 bool query_headers(struct query *query, struct headers *headers, struct error *err);
 

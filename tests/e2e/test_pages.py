@@ -170,6 +170,38 @@ def test_part_of_the_cache(proxy, client):
     assert paths("") == ["b2"]
 
 
+@pytest.mark.parametrize("path, body", [
+    ("purge", "/other"), ("purge", ["/other"]), ("purge", {"patern": "/other"}),
+    ("purge", {"Filter": "/other"}), ("purge", {"filter": "\0/other"}),
+    ("purge?filter=/other", None)])
+def test_a_purge_that_is_not_understood_removes_nothing(proxy, client, path, body):
+    client.call("GetNote", id=1)
+    api(proxy, "cache/" + path, "POST", body, expect=400)
+    assert len(api(proxy, "cache")) == 1
+
+
+@pytest.mark.parametrize("body", [
+    {"headers": "Authorization: Bearer new"}, {"headers": {"Authorization": "Bearer new"}},
+    {"header": ["Authorization: Bearer new"]}, {"swaps": "1=2"}])
+def test_a_retry_that_is_not_understood_sends_nothing(proxy, client, origin, body):
+    origin.stop()
+    write = client.queue("SetNote", id=1)
+    origin.will(response(401))
+    origin.start()
+    assert proxy.flush() == {write: "needs-auth"}
+    api(proxy, f"queue/{write}/retry", "POST", body, expect=400)
+    assert proxy.flush() == {write: "needs-auth"} and len(origin.requests) == 1
+
+
+def test_a_path_must_be_exactly_that_of_a_route(proxy, client):
+    client.call("GetNote", id=1)
+    api(proxy, "cache//", "DELETE", expect=404)
+    assert len(api(proxy, "cache")) == 1
+    # The pages' links are relative, and would lead nowhere from these.
+    for path in ["dashboard/", "setup/"]:
+        assert fetch(proxy, path, headers=with_token(proxy)).status == 404
+
+
 def test_traffic(proxy, client, origin):
     client.call("GetNote", id=1, path="/notes?pin=1234")
     origin.will(response(200, "x" * 40000, {"Content-Type": "text/plain"}))
