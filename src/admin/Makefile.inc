@@ -1,11 +1,11 @@
 libsoapdish_a_SOURCES += \
     src/admin/addresses.c src/admin/addresses.h src/admin/admin.c src/admin/admin.h \
     src/admin/assets.c src/admin/assets.h src/admin/cache_routes.c src/admin/describe.c \
-    src/admin/device_files.c src/admin/feed_page.c src/admin/feed_routes.c src/admin/journal.c \
-    src/admin/journal.h src/admin/metrics.c src/admin/operation_routes.c src/admin/page.h \
-    src/admin/query.c src/admin/queue_routes.c src/admin/respond.c src/admin/respond.h \
-    src/admin/routes.h src/admin/setup.c src/admin/status_routes.c src/admin/template.c \
-    src/admin/template.h src/admin/traffic_routes.c
+    src/admin/describe.h src/admin/device_files.c src/admin/feed_page.c src/admin/feed_routes.c \
+    src/admin/journal.c src/admin/journal.h src/admin/metrics.c src/admin/operation_routes.c \
+    src/admin/page.h src/admin/query.c src/admin/queue_routes.c src/admin/respond.c \
+    src/admin/respond.h src/admin/routes.h src/admin/setup.c src/admin/status_routes.c \
+    src/admin/template.c src/admin/template.h src/admin/traffic_routes.c
 
 admin_assets = \
     src/admin/assets/dashboard.html src/admin/assets/setup.html src/admin/assets/icon.svg \

@@ -1,5 +1,4 @@
-/* What several routes show in the same way. */
-#include "admin/routes.h"
+#include "admin/describe.h"
 
 #include "base/json.h"
 #include "soap/mask.h"

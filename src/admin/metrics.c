@@ -1,4 +1,5 @@
 /* Metrics in Prometheus's text format. docs/dashboard.md lists them. */
+#include "admin/describe.h"
 #include "admin/journal.h"
 #include "admin/respond.h"
 #include "admin/routes.h"

@@ -1,6 +1,7 @@
 /* SOAP operations with their policies: as the WSDLs state them, and as calls were treated. */
 #include "admin/routes.h"
 
+#include "admin/describe.h"
 #include "admin/journal.h"
 #include "base/json.h"
 #include "soap/mask.h"

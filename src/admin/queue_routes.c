@@ -1,5 +1,6 @@
 #include "admin/routes.h"
 
+#include "admin/describe.h"
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/log.h"

@@ -3,7 +3,6 @@
 #define ADMIN_ROUTES_H
 
 #include "admin/admin.h"
-#include "offline/effect.h"
 
 #include <jansson.h>
 
@@ -66,21 +65,5 @@ struct window {
 };
 
 bool query_window(struct query *query, struct window *window, struct error *err);
-
-/* Descriptions */
-
-/* {headers, body}, with secrets masked. */
-json_t *describe_message(struct arena *arena, const struct headers *headers, struct str body);
-/* The same with its status. */
-json_t *describe_response(struct arena *arena, const struct response *response);
-/* Why a write is in its state, with secrets masked. */
-const char *describe_reason(struct arena *arena, const char *reason);
-/* What a call gets while its origin is unreachable. */
-const char *describe_offline(enum effect effect, const struct policy *policy);
-
-/* The states that people see: to them a write that is being sent is still pending. */
-extern const enum queue_state shown_states[4];
-const char *describe_state(enum queue_state state);
-size_t count_in_state(const struct queue_totals *totals, enum queue_state state);
 
 #endif

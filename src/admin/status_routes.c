@@ -1,6 +1,7 @@
 /* The proxy's condition, and the switch that forces it offline. */
 #include "admin/routes.h"
 
+#include "admin/describe.h"
 #include "base/clock.h"
 #include "base/json.h"
 #include "base/log.h"

@@ -1,6 +1,7 @@
 /* What the journal knows of requests. Its entries are raw, so they are masked here. */
 #include "admin/routes.h"
 
+#include "admin/describe.h"
 #include "admin/journal.h"
 #include "base/clock.h"
 #include "base/json.h"

@@ -1,5 +1,5 @@
 /* `explain`: what the proxy would make of a request. */
-#include "admin/routes.h"
+#include "admin/describe.h"
 #include "cli/commands.h"
 #include "cli/print.h"
 #include "cli/request_file.h"

@@ -1,5 +1,6 @@
 #include "cli/notifier.h"
 
+#include "admin/describe.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/log.h"
@@ -141,6 +142,6 @@ void notifier_tell(struct notifier *notifier, const struct queue_item *item)
     set(notice, "STATE", queue_state_name(item->state));
     set(notice, "OPERATION", item->title);
     set(notice, "URL", item->address);
-    set(notice, "REASON", item->reason);
+    set(notice, "REASON", describe_reason(&notice->arena, item->reason));
     pool_run(notifier->pool, deliver, NULL, NULL, notice);
 }

@@ -55,6 +55,13 @@ def test_the_servers_words_stay_text(watched, tmp_path):
     assert not list(tmp_path.glob("[abc]"))
 
 
+def test_a_secret_that_the_server_quotes_is_masked(watched):
+    write = watched.play(fault("wrong password hunter2"), id=1)
+    reason = watched.notices(1)[0][4]
+    assert "hunter2" not in reason
+    assert reason == watched.proxy.report("queue", "show", write)["reason"]
+
+
 def test_a_write_left_in_doubt_by_a_crash_is_told_of_at_the_next_start(watched, origin):
     write = watched.play(origin.gate(), id=1)
     origin.wait_for(1)
