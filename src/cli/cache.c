@@ -3,6 +3,8 @@
 #include "cli/print.h"
 #include "cli/remote.h"
 
+#include <string.h>
+
 #define SHORT_KEY 16
 
 static void show_list(struct arena *arena, const json_t *entries)
@@ -72,6 +74,10 @@ bool command_cache_list(const struct options *options, struct error *err)
 
 bool command_cache_show(const struct options *options, struct error *err)
 {
+    /* Another word might be a route of its own, as "rules" is. */
+    const char *key = options->operands.items[0];
+    if (!*key || key[strspn(key, "0123456789abcdefABCDEF")])
+        return FAIL(err, "no key in the cache is '%s'; keys are hexadecimal", key);
     struct remote_call call = {"GET", remote_path(options, "cache"), NULL};
     return remote_report(options, remote_ask(options, call, err), show_entry);
 }

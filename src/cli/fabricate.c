@@ -63,8 +63,11 @@ static bool print_fault(const struct options *options, const struct fabrication_
     struct words names = {0};
     for (size_t i = 0; i < operation->fault_count; i++) {
         const struct wsdl_fault *fault = &operation->faults[i];
-        if (text_equal(fault->name, options->fault))
-            return printf("%.*s\n", STR_ARG(fabricate_fault(input, fault, fault->name).body)) > 0;
+        if (text_equal(fault->name, options->fault)) {
+            struct str body = fabricate_fault(input, fault, fault->name).body;
+            printf("%.*s\n", STR_ARG(body));
+            return true;
+        }
         words_add(options->arena, &names, fault->name);
     }
     return FAIL(err, "%s has no fault '%s'; it has: %s", operation->name, options->fault,

@@ -126,18 +126,19 @@ static const char *take_word(char **args)
     return word;
 }
 
-static const struct command *find_command(struct arena *arena, const char *word, char **args,
-                                          bool *is_family)
+static bool is_family(const char *word)
 {
     EACH_COMMAND (command)
-        *is_family |= in_family(command, word);
-    const char *second = *is_family ? take_word(args) : NULL;
-    const char *name = second ? arena_printf(arena, "%s %s", word, second) : word;
+        if (in_family(command, word))
+            return true;
+    return false;
+}
+
+static const struct command *find_command(const char *name)
+{
     EACH_COMMAND (command)
-        if (strcmp(command->name, name) == 0)
+        if (text_equal(command->name, name))
             return command;
-    if (second || !*is_family)
-        print_error("unknown command '%s'", name);
     return NULL;
 }
 
@@ -167,8 +168,7 @@ static int run_command(struct arena *arena, const struct command *command, char 
     }
     mem_tune(options.threads);
     log_configure(options.log_level, options.log_format);
-    if (command->run(&options, &err) &&
-        (fflush(stdout) == 0 || FAIL_ERRNO(&err, "cannot write the output")))
+    if (command->run(&options, &err))
         return status;
     print_error("%s", err.text);
     return status ? status : EXIT_FAILURE;
@@ -176,29 +176,54 @@ static int run_command(struct arena *arena, const struct command *command, char 
 
 static int run(struct arena *arena, char **args)
 {
-    if (*args && strcmp(*args, "--version") == 0)
-        return puts(PACKAGE_STRING) < 0;
+    if (text_equal(*args, "--version")) {
+        puts(PACKAGE_STRING);
+        return EXIT_SUCCESS;
+    }
     const char *word = take_word(args);
-    bool wants_help = asks_for_help(args) || text_equal(word, "help"), is_family = false;
+    bool wants_help = asks_for_help(args) || text_equal(word, "help");
     if (text_equal(word, "help"))
         word = take_word(args);
-    const struct command *command = word ? find_command(arena, word, args, &is_family) : NULL;
+    const char *family = word && is_family(word) ? word : NULL;
+    const char *second = family ? take_word(args) : NULL;
+    const char *name = second ? arena_printf(arena, "%s %s", family, second) : word;
+    const struct command *command = find_command(name);
     if (command && !wants_help)
         return run_command(arena, command, args);
     if (command) {
         print_help(command);
         return EXIT_SUCCESS;
     }
-    if (!word && *args && !wants_help)
+    bool is_unknown = second || (word && !family);
+    if (wants_help && !is_unknown) {
+        print_overview(stdout, family);
+        return EXIT_SUCCESS;
+    }
+    if (is_unknown)
+        print_error("unknown command '%s'", name);
+    else if (!word && *args)
         print_error("expected a command, not '%s'", *args);
-    print_overview(wants_help ? stdout : stderr, is_family ? word : NULL);
-    return wants_help ? EXIT_SUCCESS : EXIT_USAGE;
+    print_overview(stderr, family);
+    return EXIT_USAGE;
+}
+
+/* A write that failed earlier may have left nothing to flush. */
+static bool flush_output(struct error *err)
+{
+    if (fflush(stdout) != 0)
+        return FAIL_ERRNO(err, "cannot write the output");
+    return !ferror(stdout) || FAIL(err, "cannot write the output");
 }
 
 int main(int argc, char **argv)
 {
     struct arena arena = {0};
+    struct error err;
     int status = run(&arena, argv + (argc > 0));
+    if (status == EXIT_SUCCESS && !flush_output(&err)) {
+        print_error("%s", err.text);
+        status = EXIT_FAILURE;
+    }
     arena_free(&arena);
     return status;
 }

@@ -2,11 +2,13 @@
 
 import json
 import re
+import subprocess
 
 import pytest
 
-from harness.proxy import soapdish
+from harness.proxy import SOAPDISH, environment, soapdish
 from harness.soap import UNANNOTATED, envelope, fault, security, username_token
+from harness.waiting import TIME_LIMIT
 from harness.wire import head
 
 
@@ -20,6 +22,8 @@ def test_help_and_version():
 
 @pytest.mark.parametrize("command, culprit", [
     ("frobnicate", "frobnicate"),
+    ("frobnicate --help", "frobnicate"),
+    ("help queue frobnicate", "frobnicate"),
     ("serve --frobnicate", "--frobnicate"),
     ("serve --patience", "--patience"),
     ("serve --patience soon", "soon"),
@@ -39,6 +43,19 @@ def test_bad_usage_names_the_culprit(command, culprit):
 
 def test_no_command_is_bad_usage():
     assert "serve" in soapdish(expect=2).stderr
+    assert "queue list" in soapdish("queue", expect=2).stderr
+    assert "queue list" in soapdish("queue", "--help").stdout
+
+
+def test_output_that_cannot_be_written_is_a_failure(proxy, client, origin):
+    origin.stop()
+    write = client.queue("SetNote", id=1, text="longer than a buffer of stdio " * 1000)
+    for command in [["--version"], ["--help"], ["status", "--state", proxy.state],
+                    ["queue", "show", write, "--json", "--state", proxy.state]]:
+        with open("/dev/full", "w") as full:
+            done = subprocess.run([SOAPDISH, *command], env=environment(), text=True, stdout=full,
+                                  stderr=subprocess.PIPE, timeout=TIME_LIMIT)
+        assert done.returncode == 1 and "cannot write the output" in done.stderr, command
 
 
 @pytest.mark.parametrize("command", ["status", "offline", "online", "queue flush", "cache list"])
@@ -85,6 +102,12 @@ def test_queue_list_and_show(proxy, client, origin, running):
 @pytest.mark.parametrize("command", ["show", "retry", "drop"])
 def test_an_unknown_write(proxy, command):
     assert "4711" in proxy.run("queue", command, 4711, expect=1).stderr
+
+
+@pytest.mark.parametrize("key", ["rules", "purge", ""])
+def test_what_is_not_a_key_finds_no_entry(proxy, client, key):
+    client.call("GetNote", id=1)
+    assert f"'{key}'" in proxy.run("cache", "show", key, expect=1).stderr
 
 
 def test_a_malformed_header_is_refused(proxy, client, origin):
