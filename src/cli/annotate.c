@@ -7,7 +7,10 @@
 #include "wsdl/check.h"
 
 #include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* The result, as if it lay beside the original. */
 struct draft {
@@ -55,26 +58,43 @@ static bool is_same_file(const char *path, const char *other)
            one.st_ino == two.st_ino;
 }
 
-/* Annotations that somebody has reviewed must not go without a trace. */
-static bool keep_old_output(const struct options *options, struct str result, struct error *err)
+/* In one step, so that a full disk cannot cost the only copy. Its mode and symbolic links stay. */
+static bool replace_input(const char *path, mode_t mode, struct str result, struct error *err)
 {
-    const char *path = options->output;
+    char target[PATH_MAX];
+    if (!realpath(path, target) || access(target, W_OK) != 0)
+        return FAIL_ERRNO(err, "cannot write %s", path);
+    return file_replace(AT_FDCWD, target, result, true, err) &&
+           (chmod(target, mode) == 0 || FAIL_ERRNO(err, "cannot restore the mode of %s", path));
+}
+
+/* Annotations that somebody has reviewed must not go without a trace. */
+static bool back_up(struct arena *arena, const char *path, struct str result, struct error *err)
+{
     struct stat info;
     struct str old;
-    if (!path || stat(path, &info) != 0 || !S_ISREG(info.st_mode) ||
-        is_same_file(path, options->operands.items[0]) || is_same_file(path, options->merge) ||
-        !file_read(options->arena, AT_FDCWD, path, &old, NULL) || !old.len ||
-        str_equal(old, result))
+    if (!file_read(arena, AT_FDCWD, path, &old, NULL) || !old.len || str_equal(old, result))
         return true;
-    const char *copy = arena_printf(options->arena, "%s.bak", path);
+    const char *copy = arena_printf(arena, "%s.bak", path);
     for (int number = 2; lstat(copy, &info) == 0; number++)
-        copy = arena_printf(options->arena, "%s.bak%d", path, number);
+        copy = arena_printf(arena, "%s.bak%d", path, number);
     if (!print_or_save(copy, old, err))
         return false;
     print_error("%s is replaced, and what it held is now in %s; to carry its annotations over, "
                 "run this again with --merge on that file",
                 path, copy);
     return true;
+}
+
+static bool write_result(const struct options *options, struct str result, struct error *err)
+{
+    const char *path = options->output;
+    struct stat info;
+    if (!path || text_equal(path, "-") || stat(path, &info) != 0 || !S_ISREG(info.st_mode))
+        return print_or_save(path, result, err);
+    if (is_same_file(path, options->operands.items[0]) || is_same_file(path, options->merge))
+        return replace_input(path, info.st_mode & 0777, result, err);
+    return back_up(options->arena, path, result, err) && print_or_save(path, result, err);
 }
 
 bool command_annotate(const struct options *options, struct error *err)
@@ -85,8 +105,7 @@ bool command_annotate(const struct options *options, struct error *err)
     if (!wsdl_file_load(options, path, &wsdl, err) ||
         (options->merge && !wsdl_file_load(options, options->merge, &old, err)) ||
         !annotate(options->arena, &wsdl, options->merge ? &old : NULL, &result, err) ||
-        !keep_old_output(options, result.bytes, err) ||
-        !print_or_save(options->output, result.bytes, err))
+        !write_result(options, result.bytes, err))
         return false;
     wsdl_file_complain(&wsdl.problems, FLAW);
     if (options->merge)

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from harness.proxy import SOAPDISH, environment, soapdish
-from harness.soap import UNANNOTATED, envelope, fault, security, username_token
+from harness.soap import UNANNOTATED, envelope, fault, notes_wsdl, security, username_token
 from harness.waiting import TIME_LIMIT
 from harness.wire import head
 
@@ -56,6 +56,23 @@ def test_output_that_cannot_be_written_is_a_failure(proxy, client, origin):
             done = subprocess.run([SOAPDISH, *command], env=environment(), text=True, stdout=full,
                                   stderr=subprocess.PIPE, timeout=TIME_LIMIT)
         assert done.returncode == 1 and "cannot write the output" in done.stderr, command
+
+
+def test_annotating_in_place_never_leaves_half_a_file(tmp_path):
+    file, link = tmp_path / "notes.wsdl", tmp_path / "link.wsdl"
+    original = re.sub(r' sd:\w+="[^"]*"', "", notes_wsdl({}))
+    file.write_text(original)
+    file.chmod(0o640)
+    link.symlink_to(file)
+    with_no_room = ["sh", "-c", 'trap "" XFSZ; ulimit -f 1; exec "$@"', "sh"]
+    done = subprocess.run([*with_no_room, SOAPDISH, "annotate", file, "-o", link], text=True,
+                          capture_output=True, timeout=TIME_LIMIT)
+    assert done.returncode == 1 and "cannot write" in done.stderr
+    assert file.read_text() == original
+
+    soapdish("annotate", file, "-o", link)
+    assert 'sd:type="query"' in file.read_text()
+    assert link.is_symlink() and file.stat().st_mode & 0o777 == 0o640
 
 
 @pytest.mark.parametrize("command", ["status", "offline", "online", "queue flush", "cache list"])
