@@ -13,16 +13,11 @@ static struct address address_of(const void *raw, socklen_t len)
 
 struct address address_for_clients(const struct address *address)
 {
-    if (address->storage.ss_family != AF_INET6)
-        return *address;
-    struct sockaddr_in6 v6;
-    memcpy(&v6, &address->storage, sizeof v6);
-    v6.sin6_scope_id = 0;
-    if (!IN6_IS_ADDR_V4MAPPED(&v6.sin6_addr))
-        return address_of(&v6, sizeof v6);
-    struct sockaddr_in v4 = {.sin_family = AF_INET, .sin_port = v6.sin6_port};
-    memcpy(&v4.sin_addr, &v6.sin6_addr.s6_addr[12], sizeof v4.sin_addr);
-    return address_of(&v4, sizeof v4);
+    struct address plain = *address;
+    address_unmap(&plain);
+    if (plain.storage.ss_family == AF_INET6)
+        ((struct sockaddr_in6 *)&plain.storage)->sin6_scope_id = 0;
+    return plain;
 }
 
 /* False if the interface has no address of that family which another device could use. */

@@ -1,7 +1,8 @@
 /* The proxy's own pages: the dashboard, the JSON API, metrics, and what a device needs to set
  * itself up. docs/dashboard.md lists them.
  *
- * An admin does not change once filled in, so any thread may use it. */
+ * An admin borrows all that it points to. It does not change once filled in, so any thread may use
+ * it. */
 #ifndef ADMIN_ADMIN_H
 #define ADMIN_ADMIN_H
 

@@ -1,3 +1,4 @@
+/* Listing, showing and purging what the cache holds, and the rules that it has learned. */
 #include "admin/routes.h"
 
 #include "admin/describe.h"
@@ -118,7 +119,7 @@ json_t *route_cache_remove(struct query *query, struct error *err)
                                           : NULL;
 }
 
-/* Either may be NULL. */
+/* `pattern` and `filter` may be NULL. */
 static bool entry_matches(struct cache *cache, const struct digest *key,
                           const struct pattern *pattern, const char *filter)
 {

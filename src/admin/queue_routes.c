@@ -1,3 +1,4 @@
+/* Listing, showing, retrying and dropping queued writes. */
 #include "admin/routes.h"
 
 #include "admin/describe.h"

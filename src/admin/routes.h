@@ -6,6 +6,7 @@
 
 #include <jansson.h>
 
+/* A request on its way through a route. It lives in `arena`. */
 struct query {
     const struct admin *admin;
     const struct page_request *page;
@@ -29,7 +30,7 @@ route_fn route_feed_list, route_feed_add, route_feed_remove, route_feed_refresh,
     route_feed_export;
 route_fn route_traffic_list, route_traffic_show, route_history, route_operations;
 
-/* For what is not JSON. */
+/* For what is not JSON. The response lives in the query's arena. */
 typedef struct response page_fn(struct query *query);
 
 page_fn page_metrics, page_setup, page_feed;

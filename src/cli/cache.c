@@ -29,8 +29,8 @@ static void show_entry(struct arena *arena, const json_t *entry)
 static void show_purge(struct arena *arena, const json_t *result)
 {
     (void)arena;
-    json_int_t count = json_integer_value(json_object_get(result, "purged"));
-    print_line("Purged %" JSON_INTEGER_FORMAT " %s.", count, count == 1 ? "entry" : "entries");
+    long long count = member_number(result, "purged");
+    print_line("Purged %lld %s.", count, count == 1 ? "entry" : "entries");
 }
 
 static const char *topic_text(struct arena *arena, const json_t *topic)
@@ -63,13 +63,13 @@ static void show_rules(struct arena *arena, const json_t *rules)
 bool command_cache_rules(const struct options *options, struct error *err)
 {
     struct remote_call call = {"GET", "cache/rules", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_rules);
+    return remote_show(options, call, show_rules, err);
 }
 
 bool command_cache_list(const struct options *options, struct error *err)
 {
     struct remote_call call = {"GET", "cache", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_list);
+    return remote_show(options, call, show_list, err);
 }
 
 bool command_cache_show(const struct options *options, struct error *err)
@@ -79,7 +79,7 @@ bool command_cache_show(const struct options *options, struct error *err)
     if (!*key || key[strspn(key, "0123456789abcdefABCDEF")])
         return FAIL(err, "no key in the cache is '%s'; keys are hexadecimal", key);
     struct remote_call call = {"GET", remote_path(options, "cache"), NULL};
-    return remote_report(options, remote_ask(options, call, err), show_entry);
+    return remote_show(options, call, show_entry, err);
 }
 
 bool command_cache_purge(const struct options *options, struct error *err)
@@ -87,5 +87,5 @@ bool command_cache_purge(const struct options *options, struct error *err)
     struct remote_call call = {"POST", "cache/purge", json_object()};
     if (options->operands.count)
         json_set_text(call.body, "pattern", options->operands.items[0]);
-    return remote_report(options, remote_ask(options, call, err), show_purge);
+    return remote_show(options, call, show_purge, err);
 }

@@ -16,7 +16,7 @@ struct reader {
     struct arena *arena;
     const char *dir;
     struct str rest;
-    struct str text; /* of the current line, tidied */
+    struct str text; /* of the current line, without its comment */
     int line;
     bool new_section; /* no key has been read since the last heading */
     int rule_line;    /* where the rule being read began, or 0 */
@@ -111,25 +111,14 @@ static size_t length_before_comment(const char *line)
     return (size_t)(at - line);
 }
 
-/* Without a comment, and with the no-break spaces of pasted text as plain ones. */
-static struct str tidy(struct arena *arena, struct str raw)
-{
-    char *line = arena_text(arena, raw);
-    for (char *at = line; (at = strstr(at, "\u00a0"));)
-        at[0] = at[1] = ' ';
-    return str_trim((struct str){line, length_before_comment(line)});
-}
-
 /* Hands inih trimmed lines, so that it takes no indented key for the rest of the one above. */
 static char *next_line(char *out, int room, void *arg)
 {
     struct reader *reader = arg;
     if (!reader->rest.len || reader->failed_line)
         return NULL;
-    size_t crlf = str_find(reader->rest, "\r\n");
-    struct str raw = str_cut(&reader->rest, "\r\n"), line = tidy(reader->arena, raw);
-    if (crlf == raw.len)
-        reader->rest = str_from(reader->rest, 1);
+    const char *raw = arena_text(reader->arena, str_cut(&reader->rest, "\r\n"));
+    struct str line = str_trim((struct str){raw, length_before_comment(raw)});
     reader->text = line;
     reader->line++;
     reader->new_section |= str_starts(line, "[");
@@ -150,15 +139,18 @@ static void allow_long_lines(void)
 #endif
 }
 
-static bool read_text(struct arena *arena, const char *path, struct str *text, struct error *err)
+/* In UTF-8, with one byte to a line break, and the no-break spaces of pasted text as plain ones. */
+static bool read_file(struct arena *arena, const char *path, struct str *text, struct error *err)
 {
     size_t mark_len;
     if (!file_read(arena, AT_FDCWD, path, text, err))
         return false;
     const char *encoding = text_detect_encoding(*text, &mark_len);
     *text = str_from(*text, mark_len);
-    return !encoding || text_convert(arena, *text, encoding, "UTF-8", text) ||
-           FAIL(err, "%s is not valid %s", path, encoding);
+    if (encoding && !text_convert(arena, *text, encoding, "UTF-8", text))
+        return FAIL(err, "%s is not valid %s", path, encoding);
+    *text = text_replace(arena, text_replace(arena, *text, "\r\n", "\n"), "\u00a0", " ");
+    return true;
 }
 
 bool config_read(struct options *options, const char *path, struct error *err)
@@ -170,7 +162,7 @@ bool config_read(struct options *options, const char *path, struct error *err)
         .dir = slash ? arena_printf(options->arena, "%.*s", (int)(slash - path), path) : NULL,
         .err = err,
     };
-    if (!read_text(options->arena, path, &reader.rest, err))
+    if (!read_file(options->arena, path, &reader.rest, err))
         return false;
     allow_long_lines();
     int unparsed_line = ini_parse_stream(next_line, &reader, on_key, &reader);

@@ -121,8 +121,7 @@ static bool explain(const struct options *options, const struct library *library
     struct call call;
     if (!call_read(arena, &source, &call) || call.flaw)
         return FAIL(err, "%s would only be relayed, because %s", path, call.flaw);
-    (options->json ? print_json : show)(arena, describe(arena, &call, &source));
-    return true;
+    return print_report(options, describe(arena, &call, &source), show);
 }
 
 bool command_explain(const struct options *options, struct error *err)

@@ -12,11 +12,6 @@
 /* The API takes 1 MiB at a time. */
 #define BATCH_BYTES ((size_t)128 << 10)
 
-static json_int_t member_number(const json_t *object, const char *name)
-{
-    return json_integer_value(json_object_get(object, name));
-}
-
 static void show_list(struct arena *arena, const json_t *feeds)
 {
     for (size_t i = 0; i < json_array_size(feeds); i++) {
@@ -42,8 +37,8 @@ static void show_added(struct arena *arena, const json_t *feed)
 static void show_removed(struct arena *arena, const json_t *result)
 {
     (void)arena;
-    json_int_t count = member_number(result, "removed");
-    print_line("Removed %" JSON_INTEGER_FORMAT " feed%s.", count, count == 1 ? "" : "s");
+    long long count = member_number(result, "removed");
+    print_line("Removed %lld feed%s.", count, count == 1 ? "" : "s");
 }
 
 static json_t *name_feed(const struct options *options)
@@ -57,7 +52,7 @@ static json_t *name_feed(const struct options *options)
 bool command_feed_list(const struct options *options, struct error *err)
 {
     struct remote_call call = {"GET", "feeds", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_list);
+    return remote_show(options, call, show_list, err);
 }
 
 bool command_feed_add(const struct options *options, struct error *err)
@@ -65,19 +60,19 @@ bool command_feed_add(const struct options *options, struct error *err)
     struct remote_call call = {"POST", "feeds",
                                json_pack("{so so}", "url", json_text(options->operands.items[0]),
                                          "headers", json_words(options->headers))};
-    return remote_report(options, remote_ask(options, call, err), show_added);
+    return remote_show(options, call, show_added, err);
 }
 
 bool command_feed_remove(const struct options *options, struct error *err)
 {
     struct remote_call call = {"POST", "feeds/remove", name_feed(options)};
-    return remote_report(options, remote_ask(options, call, err), show_removed);
+    return remote_show(options, call, show_removed, err);
 }
 
 bool command_feed_refresh(const struct options *options, struct error *err)
 {
     struct remote_call call = {"POST", "feeds/refresh", name_feed(options)};
-    return remote_report(options, remote_ask(options, call, err), show_list);
+    return remote_show(options, call, show_list, err);
 }
 
 /* OPML */
@@ -102,9 +97,8 @@ static void show_import(struct arena *arena, const json_t *result)
     for (size_t i = 0; i < json_array_size(skipped); i++)
         print_error("skipped %s: %s", json_get_text(json_array_get(skipped, i), "url"),
                     json_get_text(json_array_get(skipped, i), "reason"));
-    print_line(
-        "%" JSON_INTEGER_FORMAT " added, %" JSON_INTEGER_FORMAT " known already, %zu skipped.",
-        member_number(result, "added"), member_number(result, "known"), json_array_size(skipped));
+    print_line("%lld added, %lld known already, %zu skipped.", member_number(result, "added"),
+               member_number(result, "known"), json_array_size(skipped));
 }
 
 bool command_feed_import(const struct options *options, struct error *err)
@@ -129,10 +123,10 @@ bool command_feed_import(const struct options *options, struct error *err)
     } while (outlines.count);
     if (json_array_size(skipped))
         *options->exit_status = EXIT_FAILURE;
-    return remote_report(options,
-                         json_adopt(arena, json_pack("{sI sI sO}", "added", added, "known", known,
-                                                     "skipped", skipped)),
-                         show_import);
+    return print_report(options,
+                        json_adopt(arena, json_pack("{sI sI sO}", "added", added, "known", known,
+                                                    "skipped", skipped)),
+                        show_import);
 }
 
 bool command_feed_export(const struct options *options, struct error *err)

@@ -1,5 +1,5 @@
-/* Options, from the command line and from the INI file. Everything lives in the options' arena,
- * and does not change once it has been read. */
+/* Options, from the command line and from the INI file. The main thread reads them. Everything
+ * lives in the options' arena, and does not change once the proxy's threads have started. */
 #ifndef CLI_OPTIONS_H
 #define CLI_OPTIONS_H
 
@@ -16,7 +16,7 @@
 
 /* A command takes the options of the groups that it names. */
 enum option_group {
-    OPTIONS_STATE = 1 << 0,
+    OPTIONS_STATE = 1 << 0, /* also --config */
     OPTIONS_POLICY = 1 << 1,
     OPTIONS_SERVE = 1 << 2,
     OPTIONS_JSON = 1 << 3,
@@ -29,11 +29,11 @@ enum option_group {
     OPTIONS_RECORD = 1 << 10,
     OPTIONS_CHILD = 1 << 11, /* no option: what follows "--" is a command */
     OPTIONS_HEADER = 1 << 12,
-    OPTIONS_EVICTION = 1 << 20,
+    OPTIONS_EVICTION = 1 << 13,
 };
 
 #define OPTIONS_OF_SERVE (OPTIONS_STATE | OPTIONS_POLICY | OPTIONS_SERVE | OPTIONS_EVICTION)
-/* These are also the keys of the INI file. */
+/* These, less --config, are also the keys of the INI file. */
 #define OPTIONS_OF_FILE (OPTIONS_OF_SERVE | OPTIONS_REDACT)
 
 #define DEFAULT_LISTEN "127.0.0.1:8470"
@@ -77,7 +77,7 @@ struct option;
 
 void options_init(struct options *options, struct arena *arena);
 /* Reads the arguments that follow the command's name, and then the file that --config names.
- * The command line prevails. */
+ * The command line prevails, or adds to the file if the option is repeatable. */
 bool options_read(struct options *options, unsigned groups, char **args, struct error *err);
 
 /* NULL if none of the groups has it. */

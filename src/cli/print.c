@@ -38,9 +38,20 @@ void print_line(const char *format, ...)
     va_end(args);
 }
 
-void print_json(struct arena *arena, const json_t *value)
+bool print_report(const struct options *options, const json_t *value, show_fn *show)
 {
-    fputs(json_to_text(arena, value, JSON_INDENT(2)).ptr, stdout);
+    if (!value)
+        return false;
+    if (options->json)
+        fputs(json_to_text(options->arena, value, JSON_INDENT(2)).ptr, stdout);
+    else
+        show(options->arena, value);
+    return true;
+}
+
+long long member_number(const json_t *object, const char *name)
+{
+    return json_integer_value(json_object_get(object, name));
 }
 
 static const char *member_text(struct arena *arena, const json_t *object, const char *name)

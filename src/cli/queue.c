@@ -12,7 +12,7 @@ static json_t *look(const struct options *options, const char *path, route_fn *r
     struct state state;
     if (!state_locate(options, &state, err))
         return NULL;
-    if (state_owner(&state))
+    if (state_is_claimed(&state))
         return remote_ask(options, (struct remote_call){"GET", path, NULL}, err);
 
     struct queue_options read_only = {.read_only = true};
@@ -54,19 +54,19 @@ static void show_change(struct arena *arena, const json_t *item)
 
 bool command_queue_list(const struct options *options, struct error *err)
 {
-    return remote_report(options, look(options, "queue", route_queue_list, err), show_list);
+    return print_report(options, look(options, "queue", route_queue_list, err), show_list);
 }
 
 bool command_queue_show(const struct options *options, struct error *err)
 {
     json_t *item = look(options, remote_path(options, "queue"), route_queue_show, err);
-    return remote_report(options, item, show_item);
+    return print_report(options, item, show_item);
 }
 
 bool command_queue_flush(const struct options *options, struct error *err)
 {
     struct remote_call call = {"POST", "queue/flush", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_list);
+    return remote_show(options, call, show_list, err);
 }
 
 bool command_queue_retry(const struct options *options, struct error *err)
@@ -77,11 +77,11 @@ bool command_queue_retry(const struct options *options, struct error *err)
         json_pack("{so so}", "headers", json_words(options->headers), "swaps",
                   json_words(options->swaps)),
     };
-    return remote_report(options, remote_ask(options, call, err), show_change);
+    return remote_show(options, call, show_change, err);
 }
 
 bool command_queue_drop(const struct options *options, struct error *err)
 {
     struct remote_call call = {"DELETE", remote_path(options, "queue"), NULL};
-    return remote_report(options, remote_ask(options, call, err), show_change);
+    return remote_show(options, call, show_change, err);
 }

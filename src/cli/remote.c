@@ -1,7 +1,6 @@
 #include "cli/remote.h"
 
 #include "admin/page.h"
-#include "cli/print.h"
 #include "cli/state.h"
 #include "http/client.h"
 
@@ -63,11 +62,11 @@ bool remote_find(const struct options *options, const char **address, const char
     struct state state;
     if (!state_locate(options, &state, err))
         return false;
-    bool is_owned = state_owner(&state);
-    if (!is_owned && access(state.dir, W_OK) != 0 && (errno == EROFS || errno == EACCES))
+    bool is_claimed = state_is_claimed(&state);
+    if (!is_claimed && access(state.dir, W_OK) != 0 && (errno == EROFS || errno == EACCES))
         return FAIL_ERRNO(err, "no proxy can be reached through %s, which is not writable",
                           state.dir);
-    if (!is_owned)
+    if (!is_claimed)
         return FAIL(err, "no proxy is running on %s; start one with `soapdish serve`", state.dir);
     if (!state_read(&state, "lock", address, NULL) || !**address)
         return FAIL(err, "the proxy on %s is starting or stopping; try again", state.dir);
@@ -93,11 +92,10 @@ json_t *remote_ask(const struct options *options, struct remote_call call, struc
     return send_request(arena, &request, err);
 }
 
-bool remote_report(const struct options *options, const json_t *value, show_fn *show)
+bool remote_show(const struct options *options, struct remote_call call, show_fn *show,
+                 struct error *err)
 {
-    if (value)
-        (options->json ? print_json : show)(options->arena, value);
-    return value != NULL;
+    return print_report(options, remote_ask(options, call, err), show);
 }
 
 const char *remote_path(const struct options *options, const char *prefix)

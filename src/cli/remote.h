@@ -2,11 +2,10 @@
 #ifndef CLI_REMOTE_H
 #define CLI_REMOTE_H
 
-#include "cli/options.h"
+#include "cli/print.h"
 
-#include <jansson.h>
-
-/* The HOST:PORT on which it listens, and its token. Both live in the options' arena. */
+/* The HOST:PORT at which this machine reaches it, never a wildcard, and its token. Both live in the
+ * options' arena. */
 bool remote_find(const struct options *options, const char **address, const char **token,
                  struct error *err);
 
@@ -18,11 +17,9 @@ struct remote_call {
 
 /* Blocks. The value lives in the options' arena; NULL on failure. */
 json_t *remote_ask(const struct options *options, struct remote_call call, struct error *err);
-
-/* Shows a value to a person. */
-typedef void show_fn(struct arena *arena, const json_t *value);
-/* Prints `value` as JSON if that was asked for, and else with `show`. False if it is NULL. */
-bool remote_report(const struct options *options, const json_t *value, show_fn *show);
+/* Asks, and prints the answer as print_report() does. */
+bool remote_show(const struct options *options, struct remote_call call, show_fn *show,
+                 struct error *err);
 
 /* `prefix`, a slash, and the first operand as one segment of a path. */
 const char *remote_path(const struct options *options, const char *prefix);

@@ -4,7 +4,7 @@
 
 #include "http/rules.h"
 
-/* Adds an empty rule, and returns it. */
+/* Adds an empty rule, and returns it. It lives in `arena`, and may move when the next is added. */
 struct rule *rule_add(struct arena *arena, struct rules *rules, const char *name);
 bool rule_set(struct arena *arena, struct rule *rule, const char *key, const char *value,
               struct error *err);

@@ -33,11 +33,12 @@ static json_t *run(const struct options *options, const struct trace *trace)
     return json_adopt(options->arena, report);
 }
 
-static void show(json_t *report)
+static void show(struct arena *arena, const json_t *report)
 {
+    (void)arena;
     const char *name;
     json_t *value;
-    json_object_foreach (report, name, value) {
+    json_object_foreach ((json_t *)report, name, value) {
         if (json_is_real(value))
             print_line("%-25s%.4f", name, json_real_value(value));
         else if (json_is_integer(value))
@@ -56,10 +57,5 @@ bool command_simulate(const struct options *options, struct error *err)
     }
     if (!trace_file_read(options->arena, options->operands.items[0], &trace, err))
         return false;
-    json_t *report = run(options, &trace);
-    if (options->json)
-        print_json(options->arena, report);
-    else
-        show(report);
-    return true;
+    return print_report(options, run(options, &trace), show);
 }

@@ -36,6 +36,7 @@ const char *state_path(const struct state *state, const char *name)
     return arena_printf(state->arena, "%s/%s", state->dir, name);
 }
 
+/* The process that holds the lock for writing, or 0. */
 static long lock_holder(int fd)
 {
     struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
@@ -100,14 +101,14 @@ bool state_claim(struct state *state, struct error *err)
     return true;
 }
 
-long state_owner(const struct state *state)
+bool state_is_claimed(const struct state *state)
 {
     int fd = open(state_path(state, "lock"), O_RDONLY | O_CLOEXEC);
     if (fd < 0)
-        return 0;
-    long owner = lock_holder(fd);
+        return false;
+    bool is_claimed = lock_holder(fd) != 0;
     close(fd);
-    return owner;
+    return is_claimed;
 }
 
 bool state_read(const struct state *state, const char *name, const char **line, struct error *err)

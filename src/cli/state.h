@@ -20,15 +20,17 @@ const char *state_path(const struct state *state, const char *name);
 bool state_claim(struct state *state, struct error *err);
 /* Tells commands where the proxy listens, as the line in the file "lock". Empty says nowhere. */
 void state_publish(const struct state *state, const char *address);
-/* The process that has claimed it for writing, or 0. Must not be called by that process, which
- * would thereby lose its lock. */
-long state_owner(const struct state *state);
+/* Whether a process has claimed it for writing. Must not be called by that process, which would
+ * thereby lose its lock. */
+bool state_is_claimed(const struct state *state);
 
 /* Makes a token if there is none. It stays the same from then on. */
 const char *state_token(const struct state *state);
 /* One line of text in a file. */
 bool state_read(const struct state *state, const char *name, const char **line, struct error *err);
-/* The default directory need not exist; one that was named must. */
+
+/* The default directory need not exist; one that was named must. The caller releases the library.
+ */
 struct library *load_annotations(const struct options *options, struct error *err);
 
 #endif

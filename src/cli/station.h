@@ -1,5 +1,5 @@
 /* What the commands that run a proxy have in common: its loop, signals, settings and socket.
- * For the main thread. */
+ * It owns its loop, library, reach and `settings.authority`. For the main thread. */
 #ifndef CLI_STATION_H
 #define CLI_STATION_H
 
@@ -7,7 +7,7 @@
 #include "cli/options.h"
 #include "proxy/proxy.h"
 
-#define GRACE_MS 3000
+#define GRACE_MS 3000 /* for what is under way when it stops */
 
 struct station {
     /* The caller sets these. */

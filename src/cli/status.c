@@ -3,11 +3,6 @@
 #include "cli/print.h"
 #include "cli/remote.h"
 
-static long long number(const json_t *object, const char *name)
-{
-    return json_integer_value(json_object_get(object, name));
-}
-
 static void show_mode(struct arena *arena, const json_t *status)
 {
     (void)arena;
@@ -24,9 +19,10 @@ static void show_status(struct arena *arena, const json_t *status)
     const json_t *hubs = json_object_get(status, "hubs");
     show_mode(arena, status);
     print_line("queue: %lld pending, %lld needs-auth, %lld failed, %lld in-doubt",
-               number(queue, "pending"), number(queue, "needs-auth"), number(queue, "failed"),
-               number(queue, "in-doubt"));
-    print_line("cache: %lld entries, %lld bytes", number(cache, "entries"), number(cache, "bytes"));
+               member_number(queue, "pending"), member_number(queue, "needs-auth"),
+               member_number(queue, "failed"), member_number(queue, "in-doubt"));
+    print_line("cache: %lld entries, %lld bytes", member_number(cache, "entries"),
+               member_number(cache, "bytes"));
     if (json_array_size(origins)) {
         putchar('\n');
         print_table(arena, origins, "origin reachable since reason");
@@ -40,17 +36,17 @@ static void show_status(struct arena *arena, const json_t *status)
 bool command_status(const struct options *options, struct error *err)
 {
     struct remote_call call = {"GET", "status", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_status);
+    return remote_show(options, call, show_status, err);
 }
 
 bool command_offline(const struct options *options, struct error *err)
 {
     struct remote_call call = {"POST", "offline", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_mode);
+    return remote_show(options, call, show_mode, err);
 }
 
 bool command_online(const struct options *options, struct error *err)
 {
     struct remote_call call = {"POST", "online", NULL};
-    return remote_report(options, remote_ask(options, call, err), show_mode);
+    return remote_show(options, call, show_mode, err);
 }

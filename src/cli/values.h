@@ -11,7 +11,7 @@
 struct value {
     struct arena *arena;
     const char *text;
-    const char *dir;
+    const char *dir; /* where a relative path starts, or NULL */
     void *field;
     const char *name; /* of the option */
 };

@@ -10,8 +10,6 @@
 
 #include <gnutls/gnutls.h>
 
-#define AUTHORITY_FILE "ca.pem"
-
 struct authority;
 
 /* Touches no file. With a NULL `dir` it is never saved, and ends with the process. */

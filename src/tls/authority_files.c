@@ -5,7 +5,6 @@
 #include "base/file.h"
 #include "base/log.h"
 #include "base/text.h"
-#include "tls/authority.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,6 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define AUTHORITY_FILE "ca.pem"
 #define KEY_FILE "ca-key.pem"
 #define REMEDY "restore it, or delete " AUTHORITY_FILE " and " KEY_FILE " to have a new CA made"
 

@@ -41,6 +41,7 @@ struct str key_export(struct arena *arena, gnutls_x509_privkey_t key);
 bool x509_file_read(struct arena *arena, const char *path, gnutls_datum_t *bytes,
                     gnutls_x509_crt_fmt_t *format, struct error *err);
 
+/* Borrows the bytes. */
 gnutls_datum_t datum_of(struct str bytes);
 
 #endif

@@ -37,7 +37,8 @@ static void free_bundle(struct bundle *bundle)
     gnutls_x509_privkey_deinit(bundle->key);
 }
 
-static bool is_pkcs12(struct bundle *bundle, const gnutls_datum_t *bytes, const char *password)
+/* False if it is not PKCS #12. One that cannot be opened leaves the bundle empty. */
+static bool read_pkcs12(struct bundle *bundle, const gnutls_datum_t *bytes, const char *password)
 {
     gnutls_pkcs12_t archive = NULL;
     gnutls_pkcs12_init(&archive);
@@ -74,7 +75,7 @@ static bool read_bundle(struct arena *arena, const struct client_cert *cert, str
         return FAIL(err, "there is a key or a password, but no --client-cert");
     if (!x509_file_read(arena, cert->file, &bytes, &format, err))
         return false;
-    if (is_pkcs12(bundle, &bytes, cert->password))
+    if (read_pkcs12(bundle, &bytes, cert->password))
         return (bundle->key && bundle->count) ||
                FAIL(err, "cannot open %s; is --client-password right?", cert->file);
     if (gnutls_x509_crt_list_import2(&bundle->certificates, &bundle->count, &bytes, format, 0) <

@@ -1,7 +1,7 @@
 /* The certificates that soapdish shows to origins which ask for one.
  *
  * They live in an arena and do not change once loaded, so any thread may then use them. A zeroed
- * set is empty. A host is a name or an address, with or without a port. */
+ * set is empty. A host is a name or an address as a URL has it, with or without a port. */
 #ifndef TLS_CLIENT_CERTS_H
 #define TLS_CLIENT_CERTS_H
 
@@ -25,7 +25,7 @@ struct client_cert *client_certs_entry(struct arena *arena, struct client_certs 
                                        struct str host);
 /* Blocks. */
 bool client_certs_load(struct arena *arena, const struct client_certs *certs, struct error *err);
-/* That for the host and port, or else that for the host; or NULL. */
+/* The `pem_path` for the host and port, or else that for the host; or NULL. */
 const char *client_certs_find(const struct client_certs *certs, const char *host, unsigned port);
 
 #endif

@@ -61,7 +61,8 @@ def test_ignored_parts_leave_the_key_but_reach_the_origin(client, origin):
 
 @pytest.mark.parametrize("config", [
     "retain = 1d\npatiense = 3s\n", "retain = 1d\nmax-size = big\n", "retain = 1d\nnonsense\n",
-    "[rule broken]\nmatch = (\n", "[rule broken]\nmach = x\n"])
+    "[rule broken]\nmatch = (\n", "[rule broken]\nmach = x\n",
+    "retain = 1d\r\nnonsense\r\n", "retain = 1d\rnonsense\r"])
 def test_a_mistake_is_reported_with_file_and_line(new_proxy, config):
     done = soapdish(*new_proxy(config=config).serve_command(), expect=(1, 2))
     assert re.search(r"soapdish\.ini:2\b", done.stderr)

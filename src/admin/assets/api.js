@@ -4,7 +4,7 @@
 
 const STORAGE_KEY = "soapdish-token";
 
-export class ApiError extends Error {
+class ApiError extends Error {
   // The status is 0 if the proxy did not answer.
   constructor(status, message) {
     super(message);
