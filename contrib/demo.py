@@ -14,7 +14,7 @@ import tempfile
 import textwrap
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +111,9 @@ class RentalClient:
         return ids
 
 
-class Demo:
+class Stage:
+    """The rental service and soapdish, with their files in `directory`."""
+
     def __init__(self, soapdish: Path, annotations: Path, directory: Path, port: int) -> None:
         self.soapdish = str(soapdish)
         self.annotations = str(annotations)
@@ -120,21 +122,29 @@ class Demo:
         self.port = port
         self.wsdl = f"http://127.0.0.1:{port}/?wsdl"
 
-    @contextmanager
-    def rental_server(self) -> Iterator[None]:
+    def rental_server(self) -> AbstractContextManager[str]:
         command = [sys.executable, str(CONTRIB / "car_rental.py"), str(self.port),
                    "--state", str(self.directory / "bookings.json")]
-        with running(command, self.directory / "car_rental.log", "serving "):
-            yield
+        return running(command, self.directory / "car_rental.log", "serving ")
 
-    def queue_list(self, *options: str) -> str:
-        command = [self.soapdish, "queue", "list", "--state", self.state, *options]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=TIME_LIMIT)
-        check(done.returncode == 0, f"queue list to work, but it said:\n{done.stderr}")
+    def proxy(self) -> AbstractContextManager[str]:
+        command = [self.soapdish, "serve", "--listen", "127.0.0.1:0", "--state", self.state,
+                   "--annotations", self.annotations]
+        return running(command, self.directory / "soapdish.log", "listening on ")
+
+    def command(self, *words: str) -> str:
+        done = subprocess.run([self.soapdish, *words, "--state", self.state], capture_output=True,
+                              text=True, timeout=TIME_LIMIT)
+        check(done.returncode == 0, f"{' '.join(words)} to work, but it said:\n{done.stderr}")
         return done.stdout
 
+
+class Demo(Stage):
+    def show_queue(self) -> None:
+        show("$ soapdish queue list\n" + self.command("queue", "list"))
+
     def waiting_writes(self) -> list[str]:
-        return [write["operation"] for write in json.loads(self.queue_list("--json"))]
+        return [write["operation"] for write in json.loads(self.command("queue", "list", "--json"))]
 
     def online(self, proxy: str) -> None:
         narrate("1. Online",
@@ -161,7 +171,7 @@ class Demo:
         booking = client.book("B-2", "camper van", 7)
         check(booking.id == "B-2" and client.source == "fabricated", "a fabricated reply")
         print()
-        show("$ soapdish queue list\n" + self.queue_list())
+        self.show_queue()
         check(self.waiting_writes() == ["SetBooking"], "the booking in the queue")
         return client
 
@@ -169,15 +179,13 @@ class Demo:
         narrate("4. The server returns",
                 "Nobody tells soapdish. It notices, and delivers the booking.")
         wait_until(lambda: not self.waiting_writes(), "the queue to empty")
-        show("$ soapdish queue list\n" + self.queue_list())
+        self.show_queue()
         print()
         check(client.get("B-2") and client.source == "origin", "the server to have the booking")
         check(client.list_ids() == ["B-1", "B-2"], "both bookings in the list")
 
     def run(self) -> None:
-        command = [self.soapdish, "serve", "--listen", "127.0.0.1:0", "--state", self.state,
-                   "--annotations", self.annotations]
-        with running(command, self.directory / "soapdish.log", "listening on ") as proxy:
+        with self.proxy() as proxy:
             with self.rental_server():
                 self.online(proxy)
             client = self.offline(proxy)

@@ -15,35 +15,21 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from demo import ANNOTATIONS, CONTRIB, RentalClient, running, wait_until
+from demo import ANNOTATIONS, CONTRIB, RentalClient, Stage, wait_until
 
 sys.path.insert(0, str(CONTRIB.parent / "tests/e2e"))
 from harness.browser import Browser  # noqa: E402
 from harness.origin import bound_socket  # noqa: E402
 
 
-class Scene:
-    def __init__(self, soapdish: Path, directory: Path, port: int) -> None:
-        self.soapdish = str(soapdish)
-        self.directory = directory
-        self.state = str(directory / "state")
-        self.port = port
-
-    def command(self, *words: str) -> str:
-        return subprocess.check_output([self.soapdish, *words, "--state", self.state], text=True)
-
-    def server(self) -> contextlib.AbstractContextManager[str]:
-        command = [sys.executable, str(CONTRIB / "car_rental.py"), str(self.port),
-                   "--state", str(self.directory / "bookings.json")]
-        return running(command, self.directory / "car_rental.log", "serving ")
-
+class Scene(Stage):
     def has_refused_write(self) -> bool:
         return bool(json.loads(self.command("status", "--json"))["queue"]["failed"])
 
     def play(self, proxy: str) -> None:
         """Leaves one write that the server refused, and two that wait for it to return."""
-        with self.server():
-            client = RentalClient(f"http://127.0.0.1:{self.port}/?wsdl", proxy)
+        with self.rental_server():
+            client = RentalClient(self.wsdl, proxy)
             client.book("B-1", "hatchback", 3)
             client.book("B-2", "estate", 5)
             self.command("offline")
@@ -65,10 +51,8 @@ class Scene:
 def outage(soapdish: Path) -> Iterator[str]:
     """Yields the dashboard's URL."""
     with tempfile.TemporaryDirectory() as name, bound_socket() as reservation:
-        scene = Scene(soapdish, Path(name), reservation.getsockname()[1])
-        command = [str(soapdish), "serve", "--listen", "127.0.0.1:0", "--state", scene.state,
-                   "--annotations", str(ANNOTATIONS)]
-        with running(command, Path(name) / "soapdish.log", "listening on ") as proxy:
+        scene = Scene(soapdish, ANNOTATIONS, Path(name), reservation.getsockname()[1])
+        with scene.proxy() as proxy:
             with contextlib.redirect_stdout(io.StringIO()):  # the client narrates
                 scene.play(proxy)
             yield scene.command("dashboard").strip()
