@@ -125,31 +125,33 @@ static bool conclude_replay(const struct run *run)
     return totals.misses == 0;
 }
 
-/* The command's status does not tell: many pass whatever they are answered, and there may be none.
- */
+#define IF_MEANT "if that is meant, delete the old tape and record again"
+
+/* An outage must not cost the old tape, though many commands pass whatever they are answered. */
 static bool check_recording(const struct recorder *recorder, struct recorder_totals totals,
                             struct error *err)
 {
     if (totals.lost)
         return FAIL(err, "failed to record %zu, as logged above", totals.lost);
-    if (totals.reserved > totals.recorded)
-        return FAIL(err, "%zu got no reply, and so would miss in replay",
-                    totals.reserved - totals.recorded);
-    if (totals.replaces && totals.outages && totals.outages > recorder_old_outages(recorder))
+    if (!totals.replaces)
+        return true;
+    if (totals.unanswered)
+        return FAIL(err, "the server may be down; " IF_MEANT);
+    if (totals.outages && totals.outages > recorder_old_outages(recorder))
         return FAIL(err,
                     "%zu got 502, 503, 504 or 511, more than on the old tape, so the server may be "
-                    "down; if that is meant, delete the old tape and record again",
+                    "down; " IF_MEANT,
                     totals.outages);
     return true;
 }
 
 static const char *idle_hint(const struct run *run, struct recorder_totals totals)
 {
-    return totals.reserved || totals.lost || run->deck.player ? ""
-                                                              : "; did the client use the proxy?";
+    bool was_used = totals.reserved || totals.lost || run->deck.player;
+    return was_used ? "" : "; did the client use the proxy?";
 }
 
-/* Only a run that went well replaces a tape: an outage or an expired password must not cost it. */
+/* Only a run that went well replaces a tape: an expired password must not cost the old one. */
 static bool conclude_recording(const struct run *run, struct error *err)
 {
     const char *dir = run->station.options->operands.items[0];
@@ -166,6 +168,8 @@ static bool conclude_recording(const struct run *run, struct error *err)
         print_error("recorded nothing, so %s is left as it was%s", dir, idle_hint(run, totals));
     else
         print_error("recorded %zu in %s%s", totals.recorded, dir, idle_hint(run, totals));
+    if (totals.unanswered)
+        print_error("%zu got no reply, and so are not recorded", totals.unanswered);
     return sound;
 }
 

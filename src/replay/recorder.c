@@ -77,6 +77,8 @@ struct recorder_totals recorder_totals(struct recorder *recorder)
         .replaces = recorder->dir.obsolete.count > 0,
     };
     pthread_mutex_unlock(&recorder->lock);
+    size_t ended = totals.recorded + totals.lost;
+    totals.unanswered = totals.reserved > ended ? totals.reserved - ended : 0;
     return totals;
 }
 

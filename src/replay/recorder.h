@@ -32,7 +32,7 @@ void recorder_learn(struct recorder *recorder, const struct secrets *secrets);
 const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const char *text);
 
 struct recorder_totals {
-    size_t reserved, recorded, lost;
+    size_t reserved, recorded, lost, unanswered;
     size_t outages; /* recorded replies by which a gateway says that the server is out of reach */
     bool replaces;  /* there is an old tape */
 };

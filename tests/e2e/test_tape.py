@@ -107,7 +107,7 @@ def test_recording_never_answers_from_a_cache(new_tape, origin):
 
 
 def test_an_outage_is_not_hidden_and_not_recorded(tape, origin):
-    with tape.record(expect=1) as client:
+    with tape.record() as client:
         client.call("GetNote", id=1)
         origin.stop()
         assert client.call("GetNote", id=1).is_proxy_fault
@@ -116,7 +116,7 @@ def test_an_outage_is_not_hidden_and_not_recorded(tape, origin):
 
 
 def test_the_summary_of_a_recording_counts_calls_that_got_no_reply(tape, origin):
-    with tape.record(expect=1) as client:
+    with tape.record() as client:
         client.call("GetNote", id=1)
         origin.stop()
         for id in range(7):
@@ -127,7 +127,7 @@ def test_the_summary_of_a_recording_counts_calls_that_got_no_reply(tape, origin)
 
 def test_a_reply_that_was_cut_short_is_not_recorded(tape, origin):
     origin.will(response(200, "whole"), then_hang_up(response(200, "x" * 100)[:-50]))
-    with tape.record(expect=1) as client:
+    with tape.record() as client:
         client.get("/whole")
         try:
             assert client.get("/cut").source == "proxy"
@@ -137,7 +137,7 @@ def test_a_reply_that_was_cut_short_is_not_recorded(tape, origin):
 
 
 def test_a_write_is_sent_once_even_if_the_origin_hangs_up(tape, origin):
-    with tape.record(expect=1) as client:
+    with tape.record() as client:
         client.call("GetNote", id=1)
         origin.will(HANG_UP)
         assert client.call("SetNote", id=2).is_proxy_fault

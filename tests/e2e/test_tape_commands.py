@@ -231,11 +231,11 @@ def test_without_a_command_an_interrupt_ends_the_run(recorded):
 
 def test_a_stalled_exchange_does_not_hold_up_the_exit(tape, origin):
     origin.will(origin.gate())
-    with tape.record(expect=1) as client, client.connect() as connection:
+    with tape.record() as client, client.connect() as connection:
         connection.send(client.head("GET", "/stalled"))
         origin.wait_for(1)
         client.get("/prompt")
-        tape.deck.stop(expect=1)
+        tape.deck.stop()
     assert len(tape.names) == 1
     assert "/stalled" in tape.log
 

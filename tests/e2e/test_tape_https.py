@@ -69,7 +69,7 @@ def test_other_clients_trust_the_ca_of_the_state_directory(tape, secure_origin, 
 
 
 def test_an_origin_is_verified_while_recording(tape, secure_origin):
-    done = tape.run("record", "--", "curl", "-sS", secure_origin.url, expect=1)
+    done = tape.run("record", "--", "curl", "-sS", secure_origin.url)
     assert "certificate" in done.stdout
     assert secure_origin.requests == [] and tape.names == []
 

@@ -337,7 +337,7 @@ def test_a_rule_added_after_recording_keeps_the_old_value_out_of_a_miss(tape):
 
 def test_errors_do_not_show_secrets(tape, origin):
     origin.stop()
-    with tape.record(*DEBUG, expect=1) as client:
+    with tape.record(*DEBUG) as client:
         replies = [client.get(f"/?password={SECRET}"),
                    client.exchange(head(f"GET http://user:{SECRET}@{origin.authority}/ HTTP/1.1"))]
     assert [reply.status for reply in replies] == [502, 400]
