@@ -110,7 +110,7 @@ json_t *route_queue_retry(struct query *query, struct error *err)
     uint64_t id;
     bool ok = read_id(query, &id, err) && query_headers(query, &changes, err) &&
               apply_swaps(query, id, err) &&
-              retry_write(query->admin->services->queue, id, &changes, err);
+              retry_write(query->admin->services->queue, id, &changes, query->admin->rules, err);
     return ok ? note_change(query, id, QUEUE_PENDING) : NULL;
 }
 

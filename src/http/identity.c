@@ -24,9 +24,8 @@ void hash_resource(struct hasher *hasher, const struct request *request, const s
         hasher_add(hasher, 'H', host);
 }
 
-bool header_is_credential(const struct header *field)
+static bool looks_like_credential(struct str name)
 {
-    struct str name = str_of(field->name);
     /* All but the first are here only to save the commonest the search. */
     if (str_among(name, "User-Agent Host Accept Accept-Encoding Accept-Language Content-Type "
                         "Content-Length SOAPAction") ||
@@ -40,11 +39,16 @@ bool header_is_credential(const struct header *field)
                              "org-id org_id orgid workspace device-id device_id deviceid");
 }
 
-bool header_is_identity(const struct header *field, const struct rules *rules)
+bool header_is_credential(const struct header *field, const struct rules *rules)
 {
     struct str name = str_of(field->name);
-    return (header_is_credential(field) || rules_identity_header(rules, name)) &&
-           !rules_ignore(rules, IGNORE_HEADER, name);
+    return looks_like_credential(name) || rules_identity_header(rules, name);
+}
+
+bool header_is_identity(const struct header *field, const struct rules *rules)
+{
+    return header_is_credential(field, rules) &&
+           !rules_ignore(rules, IGNORE_HEADER, str_of(field->name));
 }
 
 void identity_name_source(struct identity *identity, const char *source)

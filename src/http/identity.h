@@ -24,9 +24,9 @@ void identity_name_source(struct identity *identity, const char *source);
 /* `client` names who sent the request, and counts only if the identity is unproven. */
 struct digest identity_finish(struct identity *identity, const char *client);
 
-/* Whether a header says who is asking. */
-bool header_is_credential(const struct header *field);
-/* The same, with what the rules add and leave out. */
+/* Whether a header says who is asking, by its name or by the rules for the request's URL. */
+bool header_is_credential(const struct header *field, const struct rules *rules);
+/* Whether it is a credential that the rules do not leave out of keys. */
 bool header_is_identity(const struct header *field, const struct rules *rules);
 
 #endif

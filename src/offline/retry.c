@@ -23,15 +23,14 @@ static struct str all_values(struct arena *arena, const struct headers *headers,
     return arena_adopt(arena, &values);
 }
 
-static bool shares_credential(struct arena *arena, const struct request *request,
-                              const struct headers *model, const struct header *field)
+static bool has_same(struct arena *arena, const struct headers *headers,
+                     const struct headers *model, const char *name)
 {
-    struct str old = all_values(arena, model, field->name);
-    return header_is_credential(field) && old.len &&
-           str_equal(old, all_values(arena, &request->headers, field->name));
+    struct str old = all_values(arena, model, name);
+    return old.len && str_equal(old, all_values(arena, headers, name));
 }
 
-/* With `model`, changes only the credentials that the write has in common with it. */
+/* With `model`, changes only the headers that the write has in common with it. */
 static bool amend(struct queue *queue, uint64_t id, const struct headers *changes,
                   const struct headers *model, struct error *err)
 {
@@ -40,7 +39,7 @@ static bool amend(struct queue *queue, uint64_t id, const struct headers *change
     struct write write;
     bool ok = write_load(queue, &arena, id, &item, &write, err), changed = false;
     HEADERS_EACH (field, changes) {
-        if (!ok || (model && !shares_credential(&arena, &write.request, model, field)))
+        if (!ok || (model && !has_same(&arena, &write.request.headers, model, field->name)))
             continue;
         headers_set(&arena, &write.request.headers, field->name, field->value);
         write.cacheable = false; /* its key is that of the old headers, and so of the old user */
@@ -52,27 +51,41 @@ static bool amend(struct queue *queue, uint64_t id, const struct headers *change
     return ok;
 }
 
+static struct headers credentials_among(struct arena *arena, const struct headers *changes,
+                                        struct rules rules)
+{
+    struct headers credentials = {0};
+    HEADERS_EACH (field, changes)
+        if (header_is_credential(field, &rules))
+            headers_add(arena, &credentials, field->name, field->value);
+    return credentials;
+}
+
 /* One that cannot be amended will ask for its own retry when its turn comes. */
 static void amend_followers(struct queue *queue, struct arena *arena,
-                            const struct queue_item *first, const struct headers *changes,
+                            const struct queue_item *first, struct headers credentials,
                             const struct headers *model)
 {
     struct queue_item *items;
-    size_t count = queue_list(queue, arena, &items);
+    size_t count = credentials.count ? queue_list(queue, arena, &items) : 0;
     for (size_t i = 0; i < count; i++)
         if (items[i].lane == first->lane && items[i].id > first->id)
-            amend(queue, items[i].id, changes, model, NULL);
+            amend(queue, items[i].id, &credentials, model, NULL);
 }
 
-bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes, struct error *err)
+bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes,
+                 const struct rules *rules, struct error *err)
 {
     struct arena arena = {0};
     struct queue_item item;
     struct write before;
     bool ok = check_changes(changes, err) && write_load(queue, &arena, id, &item, &before, err) &&
               amend(queue, id, changes, NULL, err);
-    if (ok && changes->count)
-        amend_followers(queue, &arena, &item, changes, &before.request.headers);
+    if (ok) {
+        struct rules own = rules_for(&arena, rules, before.request.url.text);
+        amend_followers(queue, &arena, &item, credentials_among(&arena, changes, own),
+                        &before.request.headers);
+    }
     arena_free(&arena);
     return ok && queue_retry(queue, id, err);
 }

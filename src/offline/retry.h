@@ -3,12 +3,13 @@
 #define OFFLINE_RETRY_H
 
 #include "http/headers.h"
+#include "http/rules.h"
 #include "offline/services.h"
 
 /* Blocks. Makes the write pending, with `changes` in place of its headers of the same names.
  * A credential that is replaced is also replaced in the endpoint's later writes that carry it. */
 bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes,
-                 struct error *err);
+                 const struct rules *rules, struct error *err);
 
 /* Blocks. Records the server's ID for a temporary one of the write's origin, from
  * "TEMPORARY=REAL". */

@@ -17,7 +17,7 @@ static struct request redirected(struct flow *flow, const struct url *to)
     struct request request = {.method = "GET", .url = *to};
     bool stays = text_equal(to->origin, flow->request.url.origin);
     HEADERS_EACH (field, &flow->request.headers)
-        if (stays || !(header_is_credential(field) || header_is(field, "Host")))
+        if (stays || !(header_is_credential(field, &flow->rules) || header_is(field, "Host")))
             headers_add(flow->arena, &request.headers, field->name, field->value);
     return request;
 }

@@ -76,7 +76,7 @@ static bool find_events(struct flow *flow, struct request *events)
     const char *address = headers_get(&flow->errand.reply.headers, "Soapdish-Events");
     *events = (struct request){.method = "GET"};
     HEADERS_EACH (field, &flow->request.headers)
-        if (header_is_credential(field) || header_is(field, "Host"))
+        if (header_is_credential(field, &flow->rules) || header_is(field, "Host"))
             headers_add(flow->arena, &events->headers, field->name, field->value);
     return url_resolve(flow->arena, &flow->request.url, address, &events->url) &&
            text_equal(events->url.origin, flow->request.url.origin);

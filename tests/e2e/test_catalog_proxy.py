@@ -242,9 +242,11 @@ def test_a_stream_at_another_origin_is_not_opened(client, origin, new_origin, pr
     assert watched(proxy) == [] and not other.requests
 
 
-def test_each_identity_has_its_own_stream_and_results(client, origin, proxy):
+@pytest.mark.serve(config="[rule]\nmatch = /catalog\nidentity-header = x-desk")
+@pytest.mark.parametrize("name", ["Authorization", "X-Desk"])
+def test_each_identity_has_its_own_stream_and_results(client, origin, proxy, name):
     hub = PlayedHub(origin)
     for user in "ab":
-        assert ask(client, headers={"Authorization": f"Bearer {user}"})[0] == "origin"
+        assert ask(client, headers={name: f"Bearer {user}"})[0] == "origin"
     wait_until(lambda: len(hub.streams) == 2, "both streams are open")
-    assert {each.header("Authorization") for each in hub.streams} == {"Bearer a", "Bearer b"}
+    assert {each.header(name) for each in hub.streams} == {"Bearer a", "Bearer b"}

@@ -361,6 +361,19 @@ def test_a_private_feed_can_move_to_where_strangers_get_a_404(client, site):
     assert client.get("/news", {**ALICE, **RELOAD}).header("Location") == "/new"
 
 
+@pytest.mark.serve(config="[rule]\nmatch = /news\nidentity-header = x-desk")
+@pytest.mark.parametrize("name", ["Authorization", "X-Desk"])
+def test_credentials_do_not_follow_a_feed_to_another_origin(client, site, proxy, new_origin, name):
+    elsewhere = new_origin()
+    elsewhere.always(response(200, rss("b"), RSS_TYPE))
+    site.publish("/news", rss("a"))
+    read(client, headers={name: "alice"})
+    site.pages["/news"] = response(301, "", {"Location": f"{elsewhere.url}/new"})
+    proxy.run("feed", "refresh")
+    wait_until(lambda: listed(proxy).get(f"{elsewhere.url}/new", {}).get("items"), "it is polled")
+    assert not any(request.header(name) for request in elsewhere.requests)
+
+
 def test_a_real_move_reaches_the_reader_and_works_offline(client, origin, site, proxy):
     site.publish("/news", rss("a"))
     read(client)

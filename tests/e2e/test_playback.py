@@ -203,6 +203,16 @@ def test_a_new_credential_goes_only_to_writes_that_had_the_old(proxy, client, or
         ["user=renewed"], ["user=renewed"] if spreads else others]
 
 
+@pytest.mark.serve(config="[rule]\nmatch = /notes\nidentity-header = x-desk")
+@pytest.mark.parametrize("name, later", [("X-Desk", "new"), ("X-Colour", "old")])
+def test_a_rule_can_make_a_header_such_a_credential(proxy, client, origin, name, later):
+    first, _ = (client.queue("SetNote", id=id, headers={name: "old"}) for id in [1, 2])
+    proxy.run("queue", "retry", first, "--header", f"{name}: new")
+    origin.start()
+    assert proxy.flush() == {}
+    assert [request.header(name) for request in origin.requests] == ["new", later]
+
+
 @pytest.mark.serve(annotations={"SetNote": 'sd:type="set" sd:cacheable="true"'})
 def test_a_reply_to_new_credentials_is_not_stored_for_the_old(proxy, client, origin):
     write = client.queue("SetNote", id=1)
