@@ -24,7 +24,7 @@ def test_relates_to_echoes_the_new_message_id(client, origin):
 
 def test_a_mime_part_still_states_its_own_length(client, origin):
     def multipart(message_id):
-        root = envelope("GetNoteResponse", header=addressing("RelatesTo", message_id))
+        root = envelope("GetNoteResponse", id=1, header=addressing("RelatesTo", message_id))
         return (f"--B\r\ncontent-length:  {len(root)} \r\nContent-Type: text/xml\r\n\r\n{root}\r\n"
                 "--B\r\nContent-Length: 3\r\n\r\nabc\r\n--B--\r\n").encode()
 
