@@ -3,11 +3,12 @@ AM_CFLAGS = -std=c11 -pthread $(WARNINGS) $(WERROR) $(SANITIZE) $(HARDEN_CFLAGS)
 AM_LDFLAGS = $(HARDEN_LDFLAGS)
 WARNINGS = -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 \
     -Wmissing-prototypes
-LDADD = libsoapdish.a $(DEPS_LIBS)
+CORE_LDADD = libsoapdish.a $(DEPS_LIBS)
 
 ARFLAGS = cr
 
 bin_PROGRAMS = soapdish
+soapdish_LDADD = $(CORE_LDADD)
 # All but the command line, so that unit tests can link it. Each folder adds its own files.
 noinst_LIBRARIES = libsoapdish.a
 libsoapdish_a_SOURCES =
@@ -33,15 +34,9 @@ include src/soap/Makefile.inc
 include src/tls/Makefile.inc
 include src/wsdl/Makefile.inc
 include contrib/Makefile.inc
-
-EXTRA_PROGRAMS =
-CLEANFILES += $(EXTRA_PROGRAMS)
+include tests/bench/Makefile.inc
 include tests/fuzz/Makefile.inc
 include tests/unit/Makefile.inc
-include tests/unit/catalog.inc
-include tests/unit/evict.inc
-include tests/unit/feed.inc
-include tests/unit/wsdl.inc
 
 # For clang-tidy.
 lint-flags:

@@ -6,7 +6,7 @@ EXTRA_DIST += $(hub_assets)
 
 if BUILD_HUB
 AM_CPPFLAGS += $(SQLITE_CFLAGS)
-HUB_LDADD = libhub.a $(LDADD) $(SQLITE_LIBS)
+HUB_LDADD = libhub.a $(CORE_LDADD) $(SQLITE_LIBS)
 
 bin_PROGRAMS += soapdish-hub
 soapdish_hub_SOURCES = src/hub/main.c

@@ -2,7 +2,7 @@ if BUILD_MERCHANT
 AM_CPPFLAGS += $(SQLITE_CFLAGS) $(LIBPQ_CFLAGS)
 
 bin_PROGRAMS += soapdish-merchant
-soapdish_merchant_LDADD = $(LDADD) $(SQLITE_LIBS) $(LIBPQ_LIBS)
+soapdish_merchant_LDADD = $(CORE_LDADD) $(SQLITE_LIBS) $(LIBPQ_LIBS)
 soapdish_merchant_SOURCES = \
     src/hub/schema.c src/hub/schema.h src/hub/signature.c src/hub/signature.h src/hub/update.h \
     src/merchant/batch.c src/merchant/batch.h src/merchant/database.c src/merchant/database.h \

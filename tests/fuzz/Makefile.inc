@@ -1,7 +1,7 @@
 EXTRA_DIST += tests/fuzz/run.py tests/fuzz/seeds tests/fuzz/xml.dict tests/soak
 
 if FUZZING
-FUZZ_LDADD = tests/fuzz/libfuzz.a $(LDADD)
+FUZZ_LDADD = tests/fuzz/libfuzz.a $(CORE_LDADD)
 
 noinst_LIBRARIES += tests/fuzz/libfuzz.a
 tests_fuzz_libfuzz_a_SOURCES = tests/fuzz/fuzz.c tests/fuzz/fuzz.h
