@@ -7,7 +7,7 @@ import zeep
 from lxml import etree
 
 from harness.proxy import soapdish
-from harness.sketch import SD, SHOP, field, saved, sequence, shop_wsdl
+from harness.sketch import SD, SHOP, field, saved, sequence, shop_wsdl, takes
 
 ORDER = ('<xs:complexType name="Order">'
          f'{sequence(field("id", "xs:long"), field("customerId", "xs:long"))}</xs:complexType>')
@@ -65,10 +65,6 @@ def test_proposals(annotate):
         "CancelOrder": {"type": "delete", **write},  # the others do not go by name
         "GetReady": {"type": "undefined"},  # it returns nothing
     }
-
-
-def takes(*names):
-    return sequence(*map(field, names))
 
 
 BOOK = f'<xs:complexType name="Book">{takes("author", "isbn", "title")}</xs:complexType>'

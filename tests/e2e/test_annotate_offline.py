@@ -4,17 +4,12 @@ import pytest
 import zeep
 
 from harness.proxy import soapdish
-from harness.sketch import SHOP, field, saved, sequence, shop_wsdl
+from harness.sketch import SHOP, field, saved, sequence, shop_wsdl, takes
 from harness.soap import SOAP11
 from harness.wire import response
 
 DONE = sequence(field("return", "xs:boolean"))
 TEXT = sequence(field("return"))
-
-
-def takes(*names):
-    return sequence(*map(field, names))
-
 
 WSDL = shop_wsdl({
     "getBook": (takes("isbn"), takes("isbn", "title")),

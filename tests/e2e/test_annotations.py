@@ -8,6 +8,7 @@ import pytest
 from harness.client import Client
 from harness.origin import HANG_UP
 from harness.proxy import soapdish
+from harness.sketch import line_of
 from harness.soap import NOTES, SOAP11, SOAP12, notes_wsdl
 from harness.waiting import wait_until
 
@@ -145,10 +146,6 @@ def test_an_annotation_in_the_binding_counts_too(proxy, client):
     (proxy.annotations / "notes.wsdl").write_text(wsdl)
     proxy.restart()
     assert [client.call("GetNote", id=1).source for _ in range(2)] == ["origin", "cache"]
-
-
-def line_of(text, part):
-    return text[:text.index(part)].count("\n") + 1
 
 
 @pytest.mark.parametrize("mistake", [

@@ -6,7 +6,6 @@ import socket
 import pytest
 
 from harness.origin import HANG_UP
-from harness.soap import envelope
 from harness.wire import response
 
 CROWD = 12
@@ -14,13 +13,6 @@ PAGE = response(200, "page", {"Cache-Control": "max-age=3600"})
 
 # With one thread, a request that is answered shows that those before it have been taken in.
 pytestmark = pytest.mark.serve("--threads", "1")
-
-
-def soap_call(client, operation, headers=(), **contents):
-    body = envelope(operation, **contents)
-    body = body.encode() if isinstance(body, str) else body
-    return client.head("POST", "/notes", {"Content-Type": "text/xml", "SOAPAction": operation,
-                                          "Content-Length": len(body), **dict(headers)}) + body
 
 
 @pytest.fixture
@@ -55,7 +47,7 @@ def test_a_crowd_for_one_page_makes_one_request(client, origin, send):
 def test_so_does_a_crowd_for_one_soap_query(client, origin, send):
     gate = origin.gate()
     origin.will(gate)
-    crowd = send([soap_call(client, "GetNote", id=1)] * CROWD)
+    crowd = send([client.call_bytes("GetNote", id=1)] * CROWD)
     gate.open()
     assert {reply.find("result") for reply in replies(crowd)} == {"answer 1"}
     assert len(origin.requests) == 1
@@ -64,7 +56,7 @@ def test_so_does_a_crowd_for_one_soap_query(client, origin, send):
 def test_other_users_and_other_questions_are_asked_apart(client, origin, send):
     gate = origin.gate()
     origin.always(gate)
-    crowd = send([soap_call(client, "GetNote", {"Authorization": f"Bearer {user}"}, id=note)
+    crowd = send([client.call_bytes("GetNote", {"Authorization": f"Bearer {user}"}, id=note)
                   for user in "ab" for note in (1, 2)])
     origin.wait_for(4)
     gate.open()
@@ -74,7 +66,7 @@ def test_other_users_and_other_questions_are_asked_apart(client, origin, send):
 def test_equal_writes_are_each_sent(client, origin, send):
     gate = origin.gate()
     origin.always(gate)
-    crowd = send([soap_call(client, "AddNote", id=1)] * 3)
+    crowd = send([client.call_bytes("AddNote", id=1)] * 3)
     gate.open()
     assert len({reply.find("result") for reply in replies(crowd)}) == 3
 
@@ -111,7 +103,7 @@ def test_the_others_are_answered_if_the_first_client_leaves(client, origin, send
 def test_a_read_after_a_write_does_not_join_one_from_before_it(client, origin, send):
     gate = origin.gate()
     origin.will(gate)
-    [early] = send([soap_call(client, "GetNote", id=1)])
+    [early] = send([client.call_bytes("GetNote", id=1)])
     origin.wait_for(1)
     client.call("AddNote", id=1)
     assert client.call("GetNote", id=1).answer == ("origin", "answer 3")

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 
 from harness.client import Client, SecureClient
-from harness.origin import HANG_UP, numbered_answer, then_hang_up
+from harness.origin import HANG_UP, numbered_answer, then_hang_up, windows_server
 from harness.soap import UNANNOTATED
 from harness.waiting import wait_until
 from harness.wire import head, response
@@ -166,23 +166,6 @@ def test_nor_is_a_plain_post_sent_twice(client, origin, body):
     assert [request.method for request in origin.requests] == ["GET", "POST"]
 
 
-def connection_login(scheme):
-    """Like NTLM: two steps on one connection, which from then on is that user's."""
-    challenged, users = set(), {}
-
-    def action(request):
-        token = (request.header("Authorization") or "").removeprefix(scheme + " ")
-        if token == "hello":
-            challenged.add(request.connection)
-            return response(401, "", {"WWW-Authenticate": scheme + " challenge"})
-        if token and request.connection in challenged:
-            users[request.connection] = token
-        if request.connection in users:
-            return response(200, users[request.connection])
-        return response(401, "", {"WWW-Authenticate": scheme})
-    return action
-
-
 @pytest.mark.parametrize("method", ["GET", "POST"])
 @pytest.mark.parametrize("scheme", ["NTLM", "Negotiate"])
 def test_an_authenticated_connection_stays_with_its_client(client, origin, scheme, method):
@@ -191,7 +174,7 @@ def test_an_authenticated_connection_stays_with_its_client(client, origin, schem
         reply = client.request(method, "/", headers, "x" if method == "POST" else None, connection)
         return reply.status, reply.body
 
-    origin.always(connection_login(scheme))
+    origin.always(windows_server(scheme, then=lambda user: response(200, user)))
     with client.connect() as first, client.connect() as second:
         assert send(first, "hello") == send(second, "hello") == (401, b"")
         assert send(first, "user-1") == (200, b"user-1")

@@ -13,7 +13,6 @@ import pytest
 from harness.client import Client
 from harness.namespaces import in_namespaces, run
 from harness.proxy import soapdish
-from harness.soap import envelope
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -219,15 +218,9 @@ def test_descriptors_that_run_out(proxy, client, origin):
     assert proxy.flush() == {} and arrived(origin) == ["1", *queued]
 
 
-def write_message(client, id):
-    body = envelope("SetNote", id=id).encode()
-    return client.head("POST", "/notes", {"Content-Type": "text/xml", "SOAPAction": "SetNote",
-                                          "Content-Length": len(body)}) + body
-
-
 def test_slow_clients_hold_up_nobody_and_are_served_in_the_end(proxy, client, origin):
     with contextlib.ExitStack() as stack:
-        messages = [write_message(client, id) for id in range(20)]
+        messages = [client.call_bytes("SetNote", id=id) for id in range(20)]
         slow = [stack.enter_context(client.connect()) for _ in messages]
         for number, (connection, message) in enumerate(zip(slow, messages)):
             connection.send(message[:1 + 13 * number])
@@ -251,7 +244,7 @@ def test_peers_that_close_their_sending_side(proxy, client, origin):
 
     origin.stop()
     with client.connect() as connection:
-        connection.send(write_message(client, 1))
+        connection.send(client.call_bytes("SetNote", id=1))
         connection.socket.shutdown(socket.SHUT_WR)
         assert connection.read_response().source == "fabricated"
     origin.start()

@@ -5,13 +5,9 @@ from datetime import datetime, timedelta, timezone
 
 import pytest
 
-from harness.soap import (LONG_AGO, OLD_TIMESTAMP, SIGNATURE, WSA, envelope, result, security,
-                          soap_response, timestamp_of)
+from harness.soap import (LONG_AGO, OLD_TIMESTAMP, SIGNATURE, addressing, envelope, result,
+                          security, soap_response, timestamp_of)
 from harness.wire import response
-
-
-def addressing(name, value):
-    return f'<a:{name} xmlns:a="{WSA}">{value}</a:{name}>'
 
 
 def test_relates_to_echoes_the_new_message_id(client, origin):

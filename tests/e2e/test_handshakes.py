@@ -3,27 +3,9 @@
 import pytest
 
 from harness.client import SecureClient
-from harness.origin import numbered_answer
-from harness.wire import response
+from harness.origin import windows_server
 
 SCHEMES = pytest.mark.parametrize("scheme", ["NTLM", "Negotiate"])
-
-
-def windows_server(scheme, *other_offers):
-    """Takes two steps on one connection, which from then on needs no credentials."""
-    challenged, signed_in = set(), set()
-
-    def action(request):
-        token = (request.header("Authorization") or "").removeprefix(scheme + " ")
-        if token == "hello":
-            challenged.add(request.connection)
-            return response(401, "", {"WWW-Authenticate": scheme + " challenge"})
-        if token and request.connection in challenged:
-            signed_in.add(request.connection)
-        if request.connection in signed_in:
-            return numbered_answer
-        return response(401, "", [("WWW-Authenticate", each) for each in [*other_offers, scheme]])
-    return action
 
 
 def sign_in(client, connection, scheme, operation="GetNote"):

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from harness.soap import (NOTES, OLD_TIMESTAMP, SOAP11, SOAP12, UNANNOTATED, WSA, envelope,
+from harness.soap import (NOTES, OLD_TIMESTAMP, SOAP11, SOAP12, UNANNOTATED, envelope, message_id,
                           result, security, wrap)
 from harness.wire import LAST_CHUNK, chunk
 
@@ -21,10 +21,6 @@ def typed(prefix):
     return listing(f'<id xmlns:{prefix}="urn:types" xsi:type="{prefix}:Id">1</id>')
 
 
-def message_id(text):
-    return listing("", f'<a:MessageID xmlns:a="{WSA}">{text}</a:MessageID>')
-
-
 SAME = {
     "prefixes, layout, comments and CDATA": (READ, f"""<e:Envelope xmlns:e="{SOAP11}">
         <e:Body> <!-- all of them --> <n:ListNotes xmlns:n="{NOTES}">
@@ -32,7 +28,7 @@ SAME = {
         </n:ListNotes> </e:Body> </e:Envelope>"""),
     "attribute order": (listing('<id a="1" b="2"/>'), listing('<id b="2" a="1"/>')),
     "a prefix in xsi:type": (typed("a"), typed("b")),
-    "MessageID": (message_id("urn:1"), message_id("urn:2")),
+    "MessageID": (listing("", message_id("urn:1")), listing("", message_id("urn:2"))),
     "timestamp": (listing("", security(OLD_TIMESTAMP)),
                   listing("", security(OLD_TIMESTAMP.replace("2001-01", "2002-02")))),
 }

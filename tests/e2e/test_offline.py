@@ -4,7 +4,7 @@ import pytest
 
 from harness.client import Client
 from harness.origin import HANG_UP
-from harness.soap import SOAP11, SOAP12, envelope, fault, notes_wsdl
+from harness.soap import SOAP11, SOAP12, fault, notes_wsdl
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -250,10 +250,8 @@ def test_a_write_that_a_page_answered_is_not_said_to_be_unsent(client, origin):
 @pytest.mark.serve("--connect-timeout", "1s")
 def test_the_write_of_a_client_that_gave_up_is_not_queued(proxy, client, origin):
     origin.go_silent()
-    body = envelope("SetNote", id=1)
-    headers = {"SOAPAction": "SetNote", "Content-Length": len(body)}
     with client.connect() as connection:
-        connection.send(client.head("POST", "/notes", headers) + body.encode())
+        connection.send(client.call_bytes("SetNote", id=1))
     proxy.wait_for_log("SetNote")
     assert proxy.queue() == {}
 

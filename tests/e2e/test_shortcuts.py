@@ -6,7 +6,8 @@ import signal
 import pytest
 
 from harness.client import Client, basic
-from harness.soap import OLD_TIMESTAMP, WSA, result, security, timestamp_of, username_token
+from harness.soap import (OLD_TIMESTAMP, addressing, message_id, result, security, timestamp_of,
+                          username_token)
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -16,12 +17,8 @@ CACHED = {"GetNote": 'sd:type="query" sd:identifier="n:id" sd:lifetime="3600"'}
 pytestmark = pytest.mark.serve("--threads", "1", annotations=CACHED)
 
 
-def message_id(text):
-    return f'<a:MessageID xmlns:a="{WSA}">{text}</a:MessageID>'
-
-
 def related(request):
-    relation = f'<a:RelatesTo xmlns:a="{WSA}">{request.find("MessageID")}</a:RelatesTo>'
+    relation = addressing("RelatesTo", request.find("MessageID"))
     return result(f"answer {request.number}", header=relation)
 
 

@@ -10,7 +10,7 @@ import pytest
 from lxml import etree
 
 from harness.origin import HANG_UP, bound_socket, then_hang_up
-from harness.soap import (LONG_AGO, OLD_TIMESTAMP, SOAP12, WSA, envelope, fault, notes_wsdl,
+from harness.soap import (LONG_AGO, OLD_TIMESTAMP, SOAP12, addressing, envelope, fault, notes_wsdl,
                           result, security, soap_response, timestamp_of)
 from harness.tape import EVERY_BYTE, MISSED, miss_report, mtom, replayed, summary
 from harness.wire import LAST_CHUNK, chunk, head, response
@@ -305,9 +305,6 @@ def test_a_bypassed_url_stays_off_the_tape(new_tape):
 
 
 def test_a_reply_is_fitted_to_the_new_request(tape, origin):
-    def addressing(name, value):
-        return f'<a:{name} xmlns:a="{WSA}">{value}</a:{name}>'
-
     origin.will(result("ok", header=addressing("RelatesTo", "urn:1") + security(OLD_TIMESTAMP)))
     with tape.record() as client:
         client.call("GetNote", id=1, header=addressing("MessageID", "urn:1"))
@@ -425,8 +422,7 @@ def test_with_upstream_a_redirect_leads_back_to_the_proxy(tape, origin):
 
 def test_with_upstream_the_proxy_port_in_wsa_to_does_not_count(tape, origin):
     def call(client):
-        to = f'<a:To xmlns:a="{WSA}">{client.proxy.url}/notes</a:To>'
-        body = envelope("ListNotes", header=to).encode()
+        body = envelope("ListNotes", header=addressing("To", f"{client.proxy.url}/notes")).encode()
         return client.exchange(head("POST /notes HTTP/1.1", {
             "Host": client.proxy.authority, "Content-Type": "text/xml",
             "SOAPAction": "ListNotes", "Content-Length": len(body)}) + body)

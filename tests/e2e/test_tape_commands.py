@@ -11,8 +11,8 @@ import pytest
 
 from harness.client import Client
 from harness.proxy import SOAPDISH, environment, soapdish
-from harness.soap import WSA, envelope, notes_wsdl, soap_response
-from harness.tape import MISSED, replayed, summary
+from harness.soap import addressing, envelope, notes_wsdl, soap_response
+from harness.tape import JAVA_FETCH, MISSED, replayed, summary
 from harness.waiting import TIME_LIMIT
 from harness.wire import response
 
@@ -72,7 +72,7 @@ def test_zeep_with_addressing_and_a_password_digest(tape, origin, upstream):
         if request.method == "GET":
             wsdl = notes_wsdl().replace("http://127.0.0.1", origin.url)
             return response(200, wsdl, {"Content-Type": "text/xml"})
-        relates = f'<a:RelatesTo xmlns:a="{WSA}">{request.find("MessageID")}</a:RelatesTo>'
+        relates = addressing("RelatesTo", request.find("MessageID"))
         return soap_response(envelope(request.header("SOAPAction").strip('"') + "Response",
                                       header=relates, id=1, result=(request.number - 1) % 4))
 
@@ -116,19 +116,8 @@ def test_php_against_spyne(tape, rental):
     assert summary(done.stderr) == (4, 0, 0)
 
 
-JAVA = """
-class Fetch {
-    public static void main(String[] url) throws Exception {
-        java.net.URI.create(url[0]).toURL().openStream().transferTo(System.out);
-    }
-}
-"""
-
-
-def test_java_needs_no_setting_even_for_loopback(recorded, origin, tmp_path):
-    (tmp_path / "Fetch.java").write_text(JAVA)
-    done = recorded.run("replay", "--", "java", "-XX:TieredStopAtLevel=1", tmp_path / "Fetch.java",
-                        origin.url + "/known")
+def test_java_needs_no_setting_even_for_loopback(recorded, origin):
+    done = recorded.run("replay", "--", *JAVA_FETCH, origin.url + "/known")
     assert done.stdout == "answer 1"
 
 

@@ -96,7 +96,8 @@ def test_only_a_run_that_passes_replaces_the_tape(tape, origin, status, names):
 
 
 @pytest.mark.parametrize("outage, reason", [
-    (HANG_UP, "1 got no reply"), *((response(status), "may be down") for status in [502, 504, 511])],
+    (HANG_UP, "1 got no reply"),
+    *((response(status), "may be down") for status in [502, 504, 511])],
     ids=["no reply", "502", "504", "511"])
 def test_an_outage_costs_no_tape_though_the_command_passes(tape, origin, outage, reason):
     command = ["--", "sh", "-c", f"curl -s {origin.url}/a; curl -s -d b {origin.url}/b; true"]

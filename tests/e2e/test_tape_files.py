@@ -8,9 +8,9 @@ import uuid
 import pytest
 
 from harness.sketch import line_of
-from harness.soap import (OLD_TIMESTAMP, WSA, WSU, envelope, result, security, soap_response,
-                          wrap)
-from harness.tape import EVERY_BYTE, mtom, replayed, summary
+from harness.soap import (OLD_TIMESTAMP, WSU, addressing, envelope, message_id, result, security,
+                          soap_response, wrap)
+from harness.tape import EVERY_BYTE, MISSED, mtom, replayed, summary
 from harness.wire import response
 
 TEXT = {"Content-Type": "text/plain; charset=utf-8"}
@@ -128,13 +128,13 @@ def test_recording_the_same_traffic_twice_gives_no_diff(tape, origin):
                  f'<u:Created xmlns:u="{WSU}">'
                  f"200{n}-01-01T00:00:00Z</u:Created></wsse:UsernameToken>")
         changing = {"Date": f"Mon, 01 Jan 2001 00:00:0{n} GMT", "Set-Cookie": f"sid={'x' * n}"}
-        relates = f'<a:RelatesTo xmlns:a="{WSA}">urn:uuid:{n}</a:RelatesTo>'
+        relates = addressing("RelatesTo", f"urn:uuid:{n}")
         origin.will(result("ok", header=relates + security(stamp), headers=changing),
                     response(200, gzip.compress(b"text", mtime=n), {"Content-Encoding": "gzip"}),
                     result("stored"))
         with tape.record() as client:
-            client.call("GetNote", id=1, header=security(stamp, token)
-                        + f'<a:MessageID xmlns:a="{WSA}">urn:uuid:{n}</a:MessageID>')
+            client.call("GetNote", id=1,
+                        header=security(stamp, token) + message_id(f"urn:uuid:{n}"))
             client.get("/", {"Authorization": f"Bearer {'y' * n}"})
             headers, body = mtom("SetNote", EVERY_BYTE, f"uuid:{uuid.uuid4()}",
                                  f"{uuid.uuid4()}@client")
@@ -160,7 +160,7 @@ def test_writing_redacted_into_a_request_makes_it_match_anything(tape):
     with tape.record() as client:
         client.call("ListNotes", id=1, trace="monday")
     tape.edit("monday", "REDACTED")
-    with tape.replay(expect=3) as client:
+    with tape.replay(expect=MISSED) as client:
         replayed(client.call("ListNotes", id=1, trace="tuesday"))
         assert client.call("ListNotes", id=2, trace="tuesday").is_proxy_fault
 
@@ -274,7 +274,7 @@ def test_a_run_that_records_nothing_keeps_the_old_tape(tape, origin):
 def test_replay_leaves_the_tape_as_it_was(tape, origin):
     record_two(tape, origin)
     before = tape.files, tape.directory.stat().st_mtime_ns
-    with tape.replay(expect=3) as client:
+    with tape.replay(expect=MISSED) as client:
         client.call("GetNote", id=1)
         client.call("GetNote", id=3)
     assert (tape.files, tape.directory.stat().st_mtime_ns) == before

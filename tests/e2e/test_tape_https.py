@@ -1,20 +1,12 @@
 """Record and replay, with HTTPS intercepted."""
 
 import sys
-from pathlib import Path
 
 import pytest
 
 from harness.client import SecureClient
-from harness.tape import MISSED, replayed, summary
+from harness.tape import JAVA_FETCH, MISSED, replayed, summary
 
-JAVA = """
-class Fetch {
-    public static void main(String[] url) throws Exception {
-        java.net.URI.create(url[0]).toURL().openStream().transferTo(System.out);
-    }
-}
-"""
 ZEEP = """
 import sys, zeep
 service = zeep.Client(sys.argv[1]).service
@@ -25,7 +17,7 @@ CLIENTS = {
     "curl": ["curl", "-sS"],
     "urllib": [sys.executable, "-c", "import sys, urllib.request as r; "
                "print(r.urlopen(sys.argv[1]).read().decode(), end='')"],
-    "Java": ["java", "-XX:TieredStopAtLevel=1", "Fetch.java"],
+    "Java": JAVA_FETCH,
 }
 
 
@@ -35,8 +27,6 @@ def test_a_command_needs_no_setting(tape, secure_origin, certificate, client, tm
     scratch = tmp_path / "with space"
     scratch.mkdir()
     monkeypatch.setenv("TMPDIR", str(scratch))
-    monkeypatch.chdir(tmp_path)
-    Path("Fetch.java").write_text(JAVA)
     command = ["--", *CLIENTS[client], secure_origin.url + "/a"]
     assert tape.run("record", "--upstream-ca", certificate.file, *command).stdout == "answer 1"
     assert f"GET {secure_origin.url}/a" in tape.text

@@ -7,8 +7,8 @@ import shlex
 
 import pytest
 
-from harness.soap import (NOTES, OLD_TIMESTAMP, SOAP11, SOAP12, WSA, WSU, envelope, security,
-                          wrap)
+from harness.soap import (NOTES, OLD_TIMESTAMP, SOAP11, SOAP12, WSU, envelope, message_id,
+                          security, wrap)
 from harness.tape import FORM, JSON, MISSED, XML, miss_report, replayed, summary
 
 
@@ -27,10 +27,6 @@ def post(body, headers):
 
 def get(path, headers=()):
     return lambda client: client.get(path, headers)
-
-
-def message_id(text):
-    return f'<a:MessageID xmlns:a="{WSA}">{text}</a:MessageID>'
 
 
 def digest_token(user, digest, nonce, year):

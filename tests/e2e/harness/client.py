@@ -39,6 +39,12 @@ class Client:
         fields = [("Host", self.origin.authority), *self.login, *as_pairs(headers)]
         return head(f"{method} {self.origin.url}{path} HTTP/{http}", fields)
 
+    def call_bytes(self, operation, headers=(), **contents):
+        """A SOAP 1.1 call, for a test that sends it in its own time."""
+        body = envelope(operation, **contents).encode()
+        return self.head("POST", "/notes", {"Content-Type": "text/xml", "SOAPAction": operation,
+                                            "Content-Length": len(body), **dict(headers)}) + body
+
     def exchange(self, data, on=None):
         with contextlib.nullcontext(on) if on else self.connect() as connection:
             connection.send(data)

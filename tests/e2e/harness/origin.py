@@ -46,6 +46,26 @@ def then_hang_up(data):
     return action
 
 
+def windows_server(scheme, *other_offers, then=lambda user: numbered_answer):
+    """Like NTLM: two steps on one connection, which from then on is that user's.
+
+    The first token is "hello", and the second names the user. then(user) gives their action.
+    """
+    challenged, users = set(), {}
+
+    def action(request):
+        token = (request.header("Authorization") or "").removeprefix(scheme + " ")
+        if token == "hello":
+            challenged.add(request.connection)
+            return response(401, "", {"WWW-Authenticate": scheme + " challenge"})
+        if token and request.connection in challenged:
+            users[request.connection] = token
+        if request.connection in users:
+            return then(users[request.connection])
+        return response(401, "", [("WWW-Authenticate", each) for each in [*other_offers, scheme]])
+    return action
+
+
 class Gate:
     """An action that stalls until the gate is opened."""
 

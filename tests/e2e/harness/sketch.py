@@ -17,6 +17,11 @@ def sequence(*particles):
     return f"<xs:sequence>{''.join(particles)}</xs:sequence>"
 
 
+def takes(*names):
+    """A sequence of strings."""
+    return sequence(*map(field, names))
+
+
 def restricted(name, base, **facets):
     """An element of a restricted type. A list gives its facet several times."""
     body = "".join(f'<xs:{facet} value="{value}"/>' for facet, values in facets.items()

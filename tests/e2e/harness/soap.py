@@ -43,6 +43,14 @@ def envelope(name, *, namespace=NOTES, header="", version=SOAP11, **fields):
     return wrap(f'<{name} xmlns="{namespace}">{children}</{name}>', header, version)
 
 
+def addressing(name, value):
+    return f'<a:{name} xmlns:a="{WSA}">{value}</a:{name}>'
+
+
+def message_id(value):
+    return addressing("MessageID", value)
+
+
 def security(*children):
     return f'<wsse:Security xmlns:wsse="{WSSE}">{"".join(children)}</wsse:Security>'
 

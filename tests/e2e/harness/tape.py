@@ -5,7 +5,7 @@ import json
 import re
 
 from .client import Client
-from .proxy import Proxy, soapdish
+from .proxy import ROOT, Proxy, soapdish
 from .soap import envelope
 from .wire import as_bytes, response
 
@@ -14,6 +14,7 @@ JSON = {"Content-Type": "application/json"}
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
 XML = {"Content-Type": "application/xml"}
 EVERY_BYTE = bytes(range(256))
+JAVA_FETCH = ["java", "-XX:TieredStopAtLevel=1", ROOT / "tests/e2e/Fetch.java"]
 
 
 class Deck(Proxy):
