@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from harness.browser import clean_browser, what_is_missing
 from harness.catalog_fixtures import *  # noqa: F401, F403
 from harness.client import Client
 from harness.news import Site
@@ -97,6 +98,14 @@ def certificate(tmp_path):
 @pytest.fixture
 def secure_origin(new_origin, certificate):
     return new_origin(tls=certificate.context)
+
+
+@pytest.fixture
+def browser():
+    """Its tests are marked xdist_group("browser"), so that only one process starts Chromium."""
+    if what_is_missing():
+        pytest.skip(what_is_missing())
+    return clean_browser()
 
 
 @pytest.fixture

@@ -5,23 +5,17 @@ from html import escape
 
 import pytest
 
-from harness.browser import clean_browser, token_of, what_is_missing
+from harness.browser import token_of
 from harness.news import listed, rss
 from harness.origin import HANG_UP
 from harness.soap import UNANNOTATED, fault, security, username_token, wrap
 from harness.waiting import wait_until
 from harness.wire import response
 
-pytestmark = [pytest.mark.xdist_group("browser"),
-              pytest.mark.skipif(bool(what_is_missing()), reason=str(what_is_missing()))]
+pytestmark = pytest.mark.xdist_group("browser")
 
 TAB, ENTER, ESCAPE = "\ue004", "\ue007", "\ue00c"  # as WebDriver spells them
 SECTIONS = ["Overview", "Traffic", "Cache", "Feeds", "Operations"]
-
-
-@pytest.fixture
-def browser():
-    return clean_browser()
 
 
 @pytest.fixture

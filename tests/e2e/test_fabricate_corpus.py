@@ -4,10 +4,11 @@ import re
 
 import pytest
 
+from harness.corpus import CORPUS, needs_corpus
 from harness.description import Description
-from harness.proxy import CORPUS, SOAPDISH, soapdish
+from harness.proxy import SOAPDISH, soapdish
 
-pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
+pytestmark = needs_corpus
 
 WSDLS = sorted(CORPUS.glob("wsdl*/*/service.wsdl"))
 each_wsdl = pytest.mark.parametrize("wsdl", WSDLS, ids=[path.parent.name for path in WSDLS])

@@ -11,8 +11,10 @@ from pathlib import Path
 import pytest
 
 from harness.client import Client
+from harness.features import needs
 from harness.namespaces import in_namespaces, run
 from harness.proxy import soapdish
+from harness.soap import UNANNOTATED
 from harness.waiting import wait_until
 from harness.wire import response
 
@@ -43,6 +45,7 @@ def check_refused(reply, cause):
 
 @pytest.fixture
 def sabotage(tmp_path):
+    """The directory whose files tell saboteur.c what to do."""
     return tmp_path
 
 
@@ -98,6 +101,19 @@ def test_a_first_start_on_a_full_disk(new_proxy, origin, tmp_path):
 
 
 @in_namespaces
+def test_the_queue_drains_after_a_restart_on_a_full_disk(new_proxy, origin, tmp_path):
+    proxy = new_proxy()
+    mount_small_disk(proxy)
+    proxy.start()
+    queue_writes(proxy, origin, 1, 2, 3)
+    proxy.stop()
+    fill(proxy)
+    origin.start()
+    proxy.start()
+    assert proxy.flush() == {} and origin.seen() == ["1", "2", "3"]
+
+
+@in_namespaces
 def test_a_read_only_state_directory(new_proxy, origin, tmp_path):
     proxy = new_proxy()
     mount_small_disk(proxy)
@@ -146,7 +162,7 @@ def test_syncs_that_fail(victim, origin, sabotage):
 
 
 @pytest.mark.parametrize("destroy", [
-    lambda cache: shutil.rmtree(cache), lambda cache: os.truncate(cache / "data.mdb", 0),
+    shutil.rmtree, lambda cache: os.truncate(cache / "data.mdb", 0),
     lambda cache: (cache / "data.mdb").write_bytes(b"\xff" * (1 << 20))],
     ids=["removed", "emptied", "overwritten"])
 def test_a_cache_that_is_destroyed_under_a_running_proxy(new_proxy, origin, destroy):
@@ -194,6 +210,25 @@ def test_a_clock_that_jumps(victim, origin, sabotage):
     check_relaying(victim, origin)
     victim.wait_for_queue({})
     assert arrived(origin) == ["1", "2", "3"]
+
+
+# The network
+
+@needs("TCP_INFO")
+@in_namespaces
+def test_a_network_that_goes_under_a_kept_alive_connection(new_proxy, new_origin, tmp_path):
+    run("ip address add 192.0.2.1/32 dev lo")
+    run("ip route add local 192.0.2.9 dev lo src 192.0.2.1")
+    proxy = new_proxy()
+    proxy.start("--threads", 1, "--patience", "200ms", "--connect-timeout", "500ms")
+    client = Client(proxy, new_origin(host="192.0.2.9"))
+    client.call("GetNote", id=1)
+
+    run("ip route del local 192.0.2.9 dev lo")
+    run("ip route add 192.0.2.9 dev lo")  # where packets go unanswered
+    assert "outcome is unknown" in client.call("CreateThing", namespace=UNANNOTATED).fault
+    assert client.call("GetNote", id=1).source == "stale"
+    assert not proxy.reachable(client.origin)
 
 
 # Descriptors and peers

@@ -6,8 +6,9 @@ import subprocess
 import feedparser
 import pytest
 
+from harness.corpus import CORPUS
 from harness.news import RELOAD, history, rss
-from harness.proxy import CORPUS, environment
+from harness.proxy import environment
 from harness.waiting import TIME_LIMIT
 from harness.wire import response
 

@@ -4,7 +4,6 @@ import json
 
 import pytest
 
-from harness.browser import clean_browser, what_is_missing
 from harness.hub import Sender, deletion, item, offer
 from harness.waiting import wait_until
 from harness.wire import response
@@ -29,10 +28,7 @@ def acme(hub):
 
 
 @pytest.fixture
-def page(hub, acme):
-    if what_is_missing():
-        pytest.skip(what_is_missing())
-    browser = clean_browser()
+def page(browser, hub, acme):
     browser.open(hub.url)
     browser.wait_for("Steel kettle")
     yield browser

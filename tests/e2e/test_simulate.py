@@ -5,7 +5,8 @@ import json
 
 import pytest
 
-from harness.proxy import CORPUS, soapdish
+from harness.corpus import CORPUS, needs_corpus
+from harness.proxy import soapdish
 from harness.soap import WSA, envelope
 
 KEYS = list("70120304230321201701")  # with room for three, LRU has 8 hits and Belady 11
@@ -86,7 +87,7 @@ def test_rules_keep_what_a_client_asks_for_next(trace):
     assert report["hit_ratio"] > 0.35
 
 
-@pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
+@needs_corpus
 @pytest.mark.parametrize("name, entries, lru, s3_fifo, belady", [
     ("cache2k-web07", 409, .441, .482, .579), ("cache2k-web07", 2048, .557, .584, .681),
     ("elastic-apache-2015", 29, .421, .537, .595), ("elastic-apache-2015", 148, .655, .701, .779)])

@@ -4,14 +4,12 @@ import copy
 import re
 import uuid
 
-import pytest
 from lxml import etree
 
-from harness.proxy import CORPUS
+from harness.corpus import each_capture, exchanges, needs_corpus
 from harness.tape import replayed, summary
-from test_corpus import each_capture, exchanges
 
-pytestmark = pytest.mark.skipif(not CORPUS.is_dir(), reason=f"there is no corpus at {CORPUS}")
+pytestmark = needs_corpus
 
 STAND_IN = re.compile("REDACTED|00000000-0000-4000-8000-000000000000")
 XSI_TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"

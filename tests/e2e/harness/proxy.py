@@ -9,7 +9,6 @@ from .waiting import TIME_LIMIT, wait_until
 
 ROOT = Path(__file__).resolve().parents[3]
 SOAPDISH = Path(os.environ.get("SOAPDISH", ROOT / "build/soapdish")).resolve()
-CORPUS = Path(os.environ.get("SOAPDISH_CORPUS", ROOT.parent / "shared/corpus"))
 
 
 def environment(**extra):
