@@ -68,7 +68,8 @@ def test_the_proxys_password_is_not_queued(proxy, origin):
     client = Client(proxy, origin, login=LOGIN)
     client.queue("SetNote", id=1)
     [(_, credentials)] = client.login
-    assert not any(credentials.encode() in f.read_bytes() for f in proxy.state.glob("queue/*"))
+    [file] = proxy.state.glob("queue/*")
+    assert b"SetNote" in file.read_bytes() and credentials.encode() not in file.read_bytes()
 
 
 def test_an_unproven_identity_belongs_to_the_proxys_user(new_proxy, secure_origin, certificate):

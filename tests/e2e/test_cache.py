@@ -84,7 +84,7 @@ def test_a_lower_limit_applies_at_the_next_start(proxy, client):
 
 @pytest.mark.serve("--retain", "1s")
 def test_old_entries_are_not_served(client, origin):
-    assert client.call("GetNote", id=1).source == "origin"
+    assert client.call("GetNote", id=1).header("Cache-Status") == "soapdish; fwd=miss; stored"
     origin.stop()
     wait_until(lambda: client.call("GetNote", id=1).is_proxy_fault, "the entry is too old")
 
@@ -162,5 +162,5 @@ def test_list_show_and_purge(proxy, client, origin):
 
 def test_a_bad_purge_pattern_purges_nothing(proxy, client):
     client.call("GetNote", id=1)
-    assert proxy.run("cache", "purge", "(", expect=(1, 2)).stderr
+    assert "bad pattern" in proxy.run("cache", "purge", "(", expect=1).stderr
     assert stored(client, [1]) == [1]

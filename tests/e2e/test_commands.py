@@ -131,7 +131,8 @@ def test_a_malformed_header_is_refused(proxy, client, origin):
     origin.stop()
     write = client.queue("SetNote", id=1)
     for header in ["no colon", "X-One: 1\r\nX-Two: 2"]:
-        assert proxy.run("queue", "retry", write, "--header", header, expect=(1, 2)).stderr
+        refusal = proxy.run("queue", "retry", write, "--header", header, expect=2)
+        assert "NAME: VALUE" in refusal.stderr
     origin.start()
     assert proxy.flush() == {}
     assert origin.requests[0].header("X-One") is None

@@ -64,19 +64,20 @@ def test_ignored_parts_leave_the_key_but_reach_the_origin(client, origin):
     "[rule broken]\nmatch = (\n", "[rule broken]\nmach = x\n",
     "retain = 1d\r\nnonsense\r\n", "retain = 1d\rnonsense\r"])
 def test_a_mistake_is_reported_with_file_and_line(new_proxy, config):
-    done = soapdish(*new_proxy(config=config).serve_command(), expect=(1, 2))
+    done = soapdish(*new_proxy(config=config).serve_command(), expect=2)
     assert re.search(r"soapdish\.ini:2\b", done.stderr)
 
 
 def test_a_rule_needs_a_match(new_proxy):
     command = new_proxy(config="[rule lonely]\nbypass = true\n").serve_command()
-    assert "lonely" in soapdish(*command, expect=(1, 2)).stderr
+    assert "lonely" in soapdish(*command, expect=2).stderr
 
 
-@pytest.mark.parametrize("option", ["--config", "--annotations", "--upstream-ca"])
-def test_a_named_file_must_exist(new_proxy, tmp_path, option):
+@pytest.mark.parametrize("option, status",
+                         [("--config", 2), ("--annotations", 1), ("--upstream-ca", 1)])
+def test_a_named_file_must_exist(new_proxy, tmp_path, option, status):
     command = new_proxy().serve_command(option, tmp_path / "absent")
-    assert "absent" in soapdish(*command, expect=(1, 2)).stderr
+    assert "absent" in soapdish(*command, expect=status).stderr
 
 
 @pytest.mark.serve(config="[rule fresh]\nmatch =\u00a0/notes  # this one\nlifetime = 1h ; ok")

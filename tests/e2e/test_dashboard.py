@@ -2,6 +2,7 @@
 
 import json
 from html import escape
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -319,5 +320,6 @@ def test_another_origin_can_neither_read_nor_act_nor_frame(browser, proxy, origi
     assert outcomes == ["refused"] * 4 + [0]
     assert any("frame-ancestors" in complaint for complaint in browser.complaints())
     assert proxy.report("status")["forced_offline"] is False
-    assert not any(request.header("Cookie") or request.header("Referer") == proxy.url
-                   for request in origin.requests)
+    for request in origin.requests:
+        assert not request.header("Cookie")
+        assert urlsplit(request.header("Referer") or "").netloc != proxy.authority

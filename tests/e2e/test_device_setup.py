@@ -158,4 +158,4 @@ def test_the_set_up_page_fits_a_phone(browser, proxy):
     assert "Certificate Trust Settings" in browser.text()
     assert not browser.scrolls_sideways()
     assert browser.complaints() == []
-    assert all(url.startswith(proxy.url) for url in browser.requests())
+    assert {url.partition("/_soapdish/")[0] for url in browser.requests()} == {proxy.url}

@@ -105,12 +105,12 @@ def test_a_no_store_feed_is_only_relayed(client, origin, site, proxy):
 def test_a_reader_that_has_the_feed_gets_a_304(client, site):
     site.publish("/news", rss("a"))
     tag = client.get("/news").header("ETag")
-    assert client.get("/news", {"If-None-Match": tag}).status == 304
+    reply = client.get("/news", {"If-None-Match": tag})
+    assert (reply.status, reply.source) == (304, "cache")
 
 
 def test_a_feed_is_learnt_from_a_reader_that_had_it_before(client, origin, site, proxy):
-    site.publish("/feed", rss("a"))
-    tag = site.pages["/feed"](client.get("/elsewhere")).split(b"ETag: ")[1].split()[0].decode()
+    tag = site.publish("/feed", rss("a"))
     assert client.get("/feed", {"If-None-Match": tag}).status == 304
     wait_until(lambda: listed(proxy), "it is subscribed to")
     origin.stop()

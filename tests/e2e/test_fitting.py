@@ -1,6 +1,7 @@
 """A stored reply is fitted to the request that it answers."""
 
 import gzip
+import re
 from datetime import datetime, timedelta, timezone
 
 import pytest
@@ -68,10 +69,9 @@ def test_a_compressed_reply_is_unpacked_for_a_client_that_cannot(client, origin,
 
 def test_cache_status_tells_a_hit_from_a_miss(client, origin):
     origin.will(result("stored", headers={"X-Server": "kept"}))
-    assert "fwd=" in client.call("GetNote", id=1).header("Cache-Status")
+    assert client.call("GetNote", id=1).header("Cache-Status") == "soapdish; fwd=miss; stored"
     origin.stop()
     reply = client.call("GetNote", id=1)
-    assert reply.header("Cache-Status").startswith("soapdish;")
-    assert "fwd=uri-miss" not in reply.header("Cache-Status")
+    assert re.fullmatch(r"soapdish; hit; ttl=-\d+", reply.header("Cache-Status"))
     assert reply.header("X-Server") == "kept"
     assert reply.header("Age").isdigit()

@@ -1,6 +1,7 @@
 """The hub's pages, in Chromium."""
 
 import json
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -32,7 +33,7 @@ def page(browser, hub, acme):
     browser.open(hub.url)
     browser.wait_for("Steel kettle")
     yield browser
-    assert all(url.startswith(hub.url) for url in browser.requests())
+    assert {urlsplit(url).netloc for url in browser.requests()} == {hub.authority}
     browser.open("about:blank")
 
 

@@ -93,4 +93,5 @@ def test_a_feeds_entities_are_not_expanded(client, origin, proxy):
     feed = LAUGHS + "<rss><channel><title>&a10;</title></channel></rss>"
     origin.always(response(200, feed, RSS_TYPE))
     assert client.get().body == feed.encode()
-    assert all(len(each["title"]) < 100 for each in listed(proxy).values())
+    [subscription] = listed(proxy).values()
+    assert len(subscription["title"]) < 100

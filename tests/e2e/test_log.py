@@ -42,8 +42,8 @@ def test_a_quiet_level_leaves_requests_out(proxy, client):
 
 def test_a_client_cannot_put_control_characters_in_the_log(proxy, client):
     client.get("/marker\x1b[2J")
-    client.get("/done")
-    proxy.wait_for_log("/done")
+    proxy.wait_for_log("/marker")
+    proxy.stop()
     assert "\x1b" not in "".join(proxy.log)
 
 

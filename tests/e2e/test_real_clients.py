@@ -141,7 +141,7 @@ def test_a_client_works_through_an_outage(new_proxy, rental, certificate, toolki
     assert client.call("GetBooking", id="B-1") == ("stale", first)
     assert client.call("ReplaceBooking", booking=changed) == ("fabricated", changed)
     assert client.call("DeleteBooking", id="B-2") == ("fabricated", "B-2")
-    assert client.call("GetBooking", id="B-1")[1] != first
+    assert client.call("GetBooking", id="B-1") == ("patched", changed)
     assert list(proxy.queue().values()) == ["pending"] * 3
 
     rental.start(soap, tls)

@@ -164,10 +164,10 @@ def test_a_proxy_that_is_its_own_upstream(new_proxy, origin, free_address):
 
 
 def test_a_request_for_the_proxy_itself_does_not_go_round(proxy):
-    assert Client(proxy, origin=proxy).get("/notes").status in (400, 508)
+    assert Client(proxy, origin=proxy).get("/notes").status == 508
 
 
-def test_only_the_health_page_is_open_to_all(proxy, client):
+def test_the_health_page_is_open_to_all_and_the_dashboard_is_not(proxy, client):
     assert client.exchange(direct(proxy, "/_soapdish/health")).status == 200
     for path in ["/_soapdish/", "/_soapdish/api/status", "/_soapdish/api/queue"]:
-        assert client.exchange(direct(proxy, path)).status in (401, 403)
+        assert client.exchange(direct(proxy, path)).status == 401

@@ -61,7 +61,7 @@ def test_a_reset_restarts_every_sequence(tape):
             client.call("GetNote", id=id)
     with tape.replay() as client:
         first = [read(client, id) for id in "aab"]
-        assert client.exchange(RESET).status in (200, 204)
+        assert client.exchange(RESET).status == 200
         assert [read(client, id) for id in "aab"] == first == ["answer 1", "answer 2", "answer 3"]
     assert summary(tape.log) == (6, 0, 1)
 

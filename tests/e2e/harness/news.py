@@ -41,12 +41,13 @@ class Site:
         origin.always(lambda request: self.pages.get(request.target, response(404)))
 
     def publish(self, path, body, headers=()):
-        """Serves a feed with an ETag, and a 304 to those who show that."""
+        """Serves a feed with an ETag, and a 304 to those who show that. Returns the tag."""
         tag = f'"{hash(body):x}"'
         fields = {**RSS_TYPE, "ETag": tag, **dict(headers)}
         self.pages[path] = lambda request: (
             head("HTTP/1.1 304 Not Modified", fields) if request.header("If-None-Match") == tag
             else response(200, body, fields))
+        return tag
 
     def asked(self, path):
         return [request for request in self.origin.requests if request.target == path]
