@@ -159,8 +159,8 @@ def test_a_broken_annotation_stops_the_start(new_proxy, mistake):
 
 def test_sighup_reloads_annotations(proxy, client):
     proxy.annotate({"GetNote": 'sd:type="query" sd:lifetime="3600"'})
-    proxy.process.send_signal(signal.SIGHUP)
-    wait_until(lambda: client.call("GetNote", id=1).source == "cache", "the lifetime applies")
+    proxy.reload()
+    assert [client.call("GetNote", id=1).source for _ in range(2)] == ["origin", "cache"]
 
 
 def test_after_a_broken_reload_the_old_annotations_stay(proxy, client, origin):

@@ -1,6 +1,5 @@
 """Interception: which hosts, what their clients get, and what stays a tunnel."""
 
-import signal
 import ssl
 import time
 
@@ -53,8 +52,7 @@ def test_an_annotated_address_is_intercepted_and_no_other(new_proxy, new_origin,
 
     wsdl = notes_wsdl().replace("http://127.0.0.1", annotated.url)
     (proxy.annotations / "notes.wsdl").write_text(wsdl)
-    proxy.process.send_signal(signal.SIGHUP)
-    wait_until(lambda: sum("loaded 1" in line for line in proxy.log) == 2, "it has reloaded")
+    proxy.reload()
     assert not is_tunnelled(proxy, annotated, certificate)
     assert is_tunnelled(proxy, other, certificate)
 

@@ -31,6 +31,26 @@ def sell(origin, units):
     origin.always(lambda _: response(409 if next(stock, None) is None else 201, "{}"))
 
 
+def hand_in(hub, key):
+    """Returns the shopper's connection, once the hub has seen the order."""
+    shopper = hub.connect()
+    shopper.send(hub.order_message(key))
+    hub.query("from=merchants")  # which is answered after it
+    return shopper
+
+
+def begin_to_stop(hub):
+    def refuses_connections():
+        try:
+            hub.connect().close()
+        except ConnectionError:
+            return True
+        return False
+
+    hub.process.terminate()
+    wait_until(refuses_connections, "the hub is stopping")
+
+
 def test_an_order_is_relayed_unchanged_and_signed(hub, origin):
     origin.will(response(201, '{"order":7}', {"Content-Type": "application/json"}))
     assert json_of(hub.order("key", item="k"), 201) == {"order": 7}
@@ -44,10 +64,7 @@ def test_of_200_waiting_orders_for_10_units_the_first_10_succeed(hub, origin, cl
     gate = origin.gate(response(201))
     origin.will(gate)
     sell(origin, 9)
-    shoppers = [closing(hub.connect()) for _ in range(200)]
-    for number, shopper in enumerate(shoppers):
-        shopper.send(hub.order_message(str(number)))
-        hub.query("from=merchants")  # once this is answered, the hub has seen the order
+    shoppers = [closing(hand_in(hub, str(number))) for number in range(200)]
     gate.open()
     assert [shopper.read_response().status for shopper in shoppers] == [201] * 10 + [409] * 190
     assert keys(origin) == [str(number) for number in range(200)]
@@ -103,9 +120,7 @@ def test_a_shopper_who_hangs_up_can_ask_for_the_answer(hub, origin):
     gate = origin.gate()
     origin.will(gate)
     for key in ["sent", "waiting"]:
-        with contextlib.closing(hub.connect()) as shopper:
-            shopper.send(hub.order_message(key))
-            hub.query("from=merchants")
+        hand_in(hub, key).close()
     gate.open()
     assert [hub.order(key).body for key in ["sent", "waiting"]] == [b"answer 1", b"answer 2"]
     assert [request.body for request in origin.requests] == [b'{"merchant": "acme"}'] * 2
@@ -126,10 +141,7 @@ def test_a_slow_merchant_delays_no_other_and_is_awaited_at_the_end(hub, origin, 
     origin.wait_for(1)
     waiting.send(hub.order_message("waiting"))
     assert hub.order("other", merchant="globex").status == 200
-    hub.process.terminate()
-    with pytest.raises(ConnectionError):
-        while True:
-            hub.connect().close()
+    begin_to_stop(hub)
     gate.open()
     assert (sent.read_response().status, waiting.read_response().status) == (200, 503)
     assert keys(origin) == ["sent", "other"]
@@ -148,20 +160,9 @@ def busy(hub, origin, closing):
     return gate
 
 
-def hand_in(hub, key):
-    """Returns the shopper's connection, once the hub has seen the order."""
-    shopper = hub.connect()
-    shopper.send(hub.order_message(key))
-    hub.query("from=merchants")
-    return shopper
-
-
 def test_a_hub_that_is_stopping_does_not_deny_an_earlier_order(hub, busy, origin, closing):
     again = closing(hand_in(hub, "earlier"))
-    hub.process.terminate()
-    with pytest.raises(ConnectionError):
-        while True:
-            hub.connect().close()
+    begin_to_stop(hub)
     busy.open()
     assert again.read_response().status == 201
     assert keys(origin) == ["earlier", "under way"]

@@ -1,7 +1,5 @@
 """What the proxy learns of its clients' reads, and what it fetches ahead of them."""
 
-import signal
-
 import pytest
 
 from harness.client import Client, basic
@@ -192,8 +190,7 @@ def test_a_read_that_has_been_annotated_as_a_write_is_left_alone(proxy, client, 
         return lambda: client.call(operation, id=id)
     teach(client, read("FindNote", 2), read("GetNote", 1))
     proxy.annotate({"FindNote": 'sd:type="set" sd:cacheable="true"'})
-    proxy.process.send_signal(signal.SIGHUP)
-    wait_until(lambda: "".join(proxy.log).count("loaded 1 annotated") == 2, "it has reloaded")
+    proxy.reload()
     assert fetched_after(proxy, origin, read("GetNote", 1)) == ["1"]
 
 

@@ -1,7 +1,6 @@
 """A request that the proxy answers from memory of the same bytes gets what it would have anyway."""
 
 import random
-import signal
 
 import pytest
 
@@ -88,8 +87,8 @@ def test_it_ends_with_the_lifetime_and_with_the_outage(client, origin, proxy):
 def test_new_annotations_end_it(client, proxy):
     assert settled(lambda: client.call("GetNote", id=1).source) == "cache"
     proxy.annotate({"GetNote": 'sd:type="query" sd:identifier="n:id"'})
-    proxy.process.send_signal(signal.SIGHUP)
-    wait_until(lambda: client.call("GetNote", id=1).source == "origin", "it has no lifetime")
+    proxy.reload()
+    assert client.call("GetNote", id=1).source == "origin"
 
 
 def test_it_is_for_one_identity_and_one_client(client, origin, proxy):

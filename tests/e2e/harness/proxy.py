@@ -1,5 +1,7 @@
 import json
 import os
+import re
+import signal
 import subprocess
 from pathlib import Path
 
@@ -65,6 +67,14 @@ class Proxy(Daemon):
     def restart(self, *options):
         self.stop()
         self.start(*options)
+
+    def reload(self):
+        """Sends SIGHUP, and returns once new connections get the new annotations."""
+        def loads():
+            return len(re.findall(r"loaded \d+ annotated", "".join(self.log)))
+        before = loads()
+        self.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: loads() > before, "it has reloaded")
 
     def run(self, *arguments, **options):
         return soapdish(*arguments, "--state", self.state, **options)
