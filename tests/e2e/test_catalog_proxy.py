@@ -131,8 +131,8 @@ def test_no_rule_queues_an_order_or_keeps_an_old_price(shopper, acme, hub, proxy
 # A hub played by the test, for what depends on timing
 
 class PlayedHub:
-    def __init__(self, origin, heartbeat_ms=60000):
-        self.origin, self.heartbeat_ms = origin, heartbeat_ms
+    def __init__(self, origin):
+        self.origin, self.heartbeat_ms = origin, 60000
         self.version, self.price, self.streams, self.id = 1, 100, [], None
         self.events = "/catalog/events"
         self.next_result = None
@@ -244,7 +244,7 @@ def test_a_stream_at_another_origin_is_not_opened(client, origin, new_origin, pr
 
 @pytest.mark.serve(config="[rule]\nmatch = /catalog\nidentity-header = x-desk")
 @pytest.mark.parametrize("name", ["Authorization", "X-Desk"])
-def test_each_identity_has_its_own_stream_and_results(client, origin, proxy, name):
+def test_each_identity_has_its_own_stream_and_results(client, origin, name):
     hub = PlayedHub(origin)
     for user in "ab":
         assert ask(client, headers={name: f"Bearer {user}"})[0] == "origin"

@@ -107,7 +107,7 @@ def test_files_that_are_no_wsdl(tmp_path, text, words):
 
 
 @pytest.mark.parametrize("wsdl", sorted(EXAMPLES.rglob("*.wsdl")), ids=lambda path: path.stem)
-def test_the_examples_pass_and_fit_the_vocabularys_schema(wsdl, tmp_path):
+def test_the_examples_pass_and_fit_the_vocabularys_schema(wsdl):
     assert soapdish("check", wsdl).stdout == ""
     schema = etree.XMLSchema(etree.fromstring(f"""
         <schema xmlns="http://www.w3.org/2001/XMLSchema" xmlns:sd="{SD}">

@@ -71,7 +71,7 @@ def test_an_id_is_swapped_wherever_it_is_a_whole_value(client, origin, proxy):
 
 
 @notes
-def test_another_origin_gets_the_value_as_it_is(client, origin, proxy, new_origin):
+def test_another_origin_gets_the_value_as_it_is(client, origin, new_origin):
     temporary, _ = create_offline(client, origin)
     client.origin = new_origin()
     assert client.call("GetNote", id=temporary).source == "origin"

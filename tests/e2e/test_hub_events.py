@@ -105,7 +105,7 @@ def test_a_client_that_is_gone_too_long_or_outlives_the_hub_starts_again(hub, li
 
 
 @pytest.mark.hub()
-def test_a_listener_that_does_not_read_holds_up_nobody_and_misses_nothing(hub, acme, listen):
+def test_a_listener_that_does_not_read_holds_up_nobody_and_misses_nothing(acme, listen):
     slow, quick = listen(), listen()
     quick.hold("q", KETTLE)
     for number in range(1000):

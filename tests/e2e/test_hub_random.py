@@ -8,9 +8,9 @@ import sqlite3
 
 import pytest
 
-from harness.hub import Sender, deletion, item, offer
+from harness.hub import MERCHANTS, Sender, deletion, item, offer
 
-MERCHANTS, ITEMS = ["acme", "globex"], "abcd"
+ITEMS = "abcd"
 OPERATORS = ["=", "!=", "<", "<=", ">", ">="]
 SHAPES = [(["offers a"], []),
           (["offers a", "items i"], ["i.id=a.item"]),

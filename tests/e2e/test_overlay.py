@@ -362,13 +362,12 @@ def test_a_signed_reply_is_not_changed(shop, write):
     assert_reply(shop.call("GetItem id=1"), "derived", None)
 
 
-@pytest.mark.parametrize("write, source", [("UpdateItem", "patched")])
-def test_a_changed_reply_relates_to_the_request(shop, write, source):
+def test_a_changed_reply_relates_to_the_request(shop):
     shop.store("GetItem id=1", ONE, f'<RelatesTo xmlns="{WSA}">urn:old</RelatesTo>')
     shop.origin.stop()
-    shop.queue(f"{write} itemId=1 price=7")
+    shop.queue("UpdateItem itemId=1 price=7")
     reply = shop.call("GetItem id=1", f'<MessageID xmlns="{WSA}">urn:new</MessageID>')
-    assert (reply.source, reply.find("RelatesTo")) == (source, "urn:new")
+    assert (reply.source, reply.find("RelatesTo")) == ("patched", "urn:new")
 
 
 def leave_waiting(shop, write):

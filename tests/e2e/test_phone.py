@@ -102,7 +102,6 @@ def test_nor_by_way_of_what_this_machines_clients_leave_behind(new_proxy, new_or
         assert is_barred(client.get())  # though a connection to it is open
         assert is_barred(client.call("GetNote", id=1))  # though its reply is stored
     proxy.run("offline")
-    proxy.host = phone.gateway
     with phone.entered():
         assert client.call("GetNote", id=1).is_proxy_fault
         write = client.queue("SetNote", id=2)  # no name is looked up while offline

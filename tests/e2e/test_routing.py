@@ -37,7 +37,7 @@ def test_tls_passes_through_a_tunnel_untouched(client, new_origin, certificate):
     assert (reply.source, len(reply.body)) == (None, 1 << 20)
 
 
-def test_a_tunnel_passes_on_each_end_of_stream(client, origin):
+def test_a_tunnel_passes_on_each_end_of_stream(client):
     with client.connect() as connection:
         assert client.ask_for_tunnel(connection).status == 200
         connection.send(head("GET / HTTP/1.1"))

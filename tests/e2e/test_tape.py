@@ -99,7 +99,7 @@ def test_files_are_numbered_by_arrival_not_by_answer(tape, origin, background):
     assert tape.names == ["0001-GetNote.http", "0002-ListNotes.http"]
 
 
-def test_recording_never_answers_from_a_cache(new_tape, origin):
+def test_recording_never_answers_from_a_cache(new_tape):
     tape = new_tape(annotations={"GetNote": 'sd:type="query" sd:lifetime="1h"'})
     with tape.record() as client:
         answers = [client.call("GetNote", id=1).answer for _ in range(2)]

@@ -29,7 +29,7 @@ def test_what_only_looks_secret_comes_back_as_it_was(tape, origin, media_type, b
     assert reply.body == body and reply.header("Access-Control-Allow-Credentials") == "true"
 
 
-def test_a_field_can_be_kept(tape, origin):
+def test_a_field_can_be_kept(tape):
     with tape.record("--keep-field", "sessionId") as client:
         answers = [client.call("GetTalk", sessionId=name).body for name in ["keynote", "closing"]]
     with tape.replay("--keep-field", "sessionId") as client:

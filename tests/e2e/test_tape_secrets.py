@@ -103,7 +103,7 @@ REQUESTS = {
 }
 
 
-def check_request(tape, origin, send, *options):
+def check_request(tape, send, *options):
     with tape.record(*DEBUG, *options) as client:
         send(client, SECRET, 1)
     assert not leaks(tape.text), tape.text
@@ -117,8 +117,8 @@ def check_request(tape, origin, send, *options):
 
 
 @pytest.mark.parametrize("send", REQUESTS.values(), ids=REQUESTS)
-def test_a_secret_in(tape, origin, send):
-    check_request(tape, origin, send)
+def test_a_secret_in(tape, send):
+    check_request(tape, send)
 
 
 CHOSEN = {
@@ -138,8 +138,8 @@ CHOSEN = {
 
 
 @pytest.mark.parametrize("send, option, value", CHOSEN.values(), ids=CHOSEN)
-def test_a_secret_chosen_by(tape, origin, send, option, value):
-    check_request(tape, origin, send, option, value)
+def test_a_secret_chosen_by(tape, send, option, value):
+    check_request(tape, send, option, value)
 
 
 LOGIN = envelope("LoginResponse", sessionToken=SECRET, result="welcome")

@@ -42,7 +42,7 @@ class Daemon:
         return wait_until(search, f"the log has {pattern!r}")
 
     def stop(self, how=signal.SIGTERM, expect=0):
-        """Fails the test unless the proxy ends as expected, or by the SIGKILL that it was sent."""
+        """Fails the test unless it ends as expected, or by the SIGKILL that it was sent."""
         process = self.process
         if process is None:
             return

@@ -16,6 +16,7 @@ from .waiting import TIME_LIMIT, wait_until
 from .wire import Connection, as_bytes, head
 
 HUB = SOAPDISH.with_name("soapdish-hub")
+MERCHANTS = ["acme", "globex"]  # those that every hub knows
 
 
 def secret_of(merchant):
@@ -55,14 +56,14 @@ def ini_section(name, keys):
 class Hub(Daemon):
     """It keeps its port across restarts, and can be the origin of a Client."""
 
-    def __init__(self, directory, merchants=("acme", "globex"), order_url=None, **settings):
+    def __init__(self, directory, order_url=None, **settings):
         """`settings` are the keys of [hub]."""
         directory.mkdir(parents=True)
         self.state, self.config = directory / "state", directory / "hub.ini"
         orders = {"order-url": order_url} if order_url else {}
         self.config.write_text(ini_section("hub", settings) + "".join(
             ini_section(f"merchant {name}", {"secret": secret_of(name), **orders})
-            for name in merchants))
+            for name in MERCHANTS))
         self.reservation = bound_socket()
         self.host, self.port = self.reservation.getsockname()
         self.authority = f"{self.host}:{self.port}"

@@ -122,8 +122,8 @@ def replayed(reply):
     return reply
 
 
-def json_response(value, headers=()):
-    return response(200, json.dumps(value), {**JSON, **dict(headers)})
+def json_response(value):
+    return response(200, json.dumps(value), JSON)
 
 
 def mtom(operation, attachment, boundary="one", content_id="part-1", **fields):
