@@ -7,7 +7,6 @@ The program is $SOAPDISH, or else build/soapdish.
 """
 
 import contextlib
-import io
 import random
 import socket
 import sys
@@ -16,7 +15,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from latency import median_ms
+from timing import median_ms, stopping
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness.client import Client  # noqa: E402
@@ -40,11 +39,8 @@ def slow_site(config: str | None = None) -> Iterator[tuple[Site, Client]]:
         site, proxy = Site(origin), Proxy(Path(name), config=config)
         origin.always(slowly)
         proxy.start()
-        try:
+        with stopping(proxy):
             yield site, Client(proxy, origin)
-        finally:
-            with contextlib.redirect_stdout(io.StringIO()):
-                proxy.stop()
 
 
 def time_a_known_feed() -> None:

@@ -6,7 +6,6 @@ The program is $SOAPDISH, or else build/soapdish.
 
 import argparse
 import contextlib
-import io
 import json
 import os
 import subprocess
@@ -15,6 +14,8 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+
+from timing import stopping
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness.client import Client  # noqa: E402
@@ -52,16 +53,14 @@ def peak_of(pid: int) -> int:
 def served(directory: Path, reply: bytes, ask: Callable[[Client], object]) -> Cost:
     """Once online and once offline."""
     proxy = Proxy(directory / "proxy")
-    with contextlib.closing(Origin()) as origin, contextlib.redirect_stdout(io.StringIO()):
+    with contextlib.closing(Origin()) as origin, stopping(proxy):
         origin.always(reply)
         proxy.start()
         start = time.perf_counter()
         ask(Client(proxy, origin))
         origin.stop()
         ask(Client(proxy, origin))
-        cost = time.perf_counter() - start, peak_of(proxy.process.pid)
-        proxy.stop()
-    return cost
+        return time.perf_counter() - start, peak_of(proxy.process.pid)
 
 
 def request(payload: Callable[[int], str], operation: str = "ListNotes",

@@ -7,13 +7,12 @@ The program is $SOAPDISH, or else build/soapdish.
 """
 
 import contextlib
-import io
 import ssl
 import sys
 import tempfile
 from pathlib import Path
 
-from latency import median_ms
+from timing import median_ms, stopping
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness.client import SecureClient  # noqa: E402
@@ -27,14 +26,10 @@ def measure(directory: Path, origin: Origin, trusted: str) -> None:
     (directory / "trusted.pem").write_text(trusted)
     proxy.start("--intercept", ".", "--upstream-ca", directory / "trusted.pem")
     client = SecureClient(proxy, origin)
-    try:
-        with client.connect() as connection:
-            assert client.call("SetNote", id=1, on=connection).source == "origin"
-            read = median_ms(lambda: client.call("GetNote", id=1, on=connection))
-            write = median_ms(lambda: client.call("SetNote", id=1, on=connection))
-    finally:
-        with contextlib.redirect_stdout(io.StringIO()):
-            proxy.stop()
+    with stopping(proxy), client.connect() as connection:
+        assert client.call("SetNote", id=1, on=connection).source == "origin"
+        read = median_ms(lambda: client.call("GetNote", id=1, on=connection))
+        write = median_ms(lambda: client.call("SetNote", id=1, on=connection))
     print(f"{trusted.count('BEGIN'):4} trusted: read {read:5.2f} ms, write {write:5.2f} ms")
 
 

@@ -7,29 +7,16 @@ The program is $SOAPDISH, or else build/soapdish.
 """
 
 import contextlib
-import io
-import statistics
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
+
+from timing import median_ms, stopping
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "e2e"))
 from harness.origin import Origin  # noqa: E402
 from harness.proxy import Proxy  # noqa: E402
 from harness.trips import FIRST_ID, TripSetting  # noqa: E402
-
-CALLS = 500
-
-
-def median_ms(call: Callable[[], object], calls: int = CALLS) -> float:
-    times = []
-    for _ in range(calls):
-        start = time.perf_counter()
-        call()
-        times.append(1000 * (time.perf_counter() - start))
-    return statistics.median(times)
 
 
 def measure(trips: TripSetting) -> dict[str, float]:
@@ -48,11 +35,8 @@ def measure(trips: TripSetting) -> dict[str, float]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as directory, contextlib.closing(Origin()) as origin:
         trips = TripSetting(origin, Proxy(Path(directory)))
-        try:
+        with stopping(trips.proxy):
             times = measure(trips)
-        finally:
-            with contextlib.redirect_stdout(io.StringIO()):
-                trips.proxy.stop()
     for name, milliseconds in times.items():
         print(f"{name:14} {milliseconds:5.2f} ms {milliseconds / times['direct']:5.2f} x direct")
 
