@@ -1,5 +1,5 @@
 /* Who may use the proxy, which addresses are local, and what a connection opens with. */
-#include "support.h"
+#include "tests/unit/support.h"
 
 #include "http/gate.h"
 #include "http/opening.h"

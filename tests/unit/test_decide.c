@@ -1,5 +1,5 @@
 /* The whole table of what to do with a request. */
-#include "support.h"
+#include "tests/unit/support.h"
 
 #include "proxy/decide.h"
 

@@ -180,7 +180,8 @@ TEST(a_feed_may_change_its_format)
             assert_string_equal(item->link, FORMAT("http://news.test/a/%s", item->title));
             assert_has(text_of(item->xml), "Text");
             assert_has(text_of(item->xml), "<x:y");
-            assert_has(text_of(item->xml), *item->title == '0' ? "a.mp3" : "");
+            if (*item->title == '0')
+                assert_has(text_of(item->xml), "a.mp3");
         }
     }
 }

@@ -12,8 +12,7 @@ struct writer {
 
 static unsigned choose(uint64_t *seed, unsigned bound)
 {
-    uint64_t before = *seed;
-    *seed = hash64(before, str_of("next"));
+    *seed = hash64(*seed, str_of("next"));
     return (unsigned)(*seed % bound);
 }
 

@@ -1,3 +1,4 @@
+/* Which WSDL applies to a request, and what is inferred from one that a server gave. */
 #include "base/file.h"
 #include "tests/unit/shop.h"
 #include "wsdl/fabricate.h"

@@ -262,16 +262,20 @@ TEST(damage_loads_nothing_even_under_a_sound_checksum)
     struct str saved = miner_save(miner, scratch);
     start();
     assert_int_equal(miner_load(miner, str_upto(saved, saved.len - 1)), SEAL_DAMAGED);
+    size_t refused = 0;
     random_seed(4);
     for (int round = 0; round < 300; round++) {
         struct buf altered = {0};
         buf_add_str(&altered, str_upto(saved, saved.len - 8));
         altered.data[random_below((unsigned)altered.len)] ^= (char)(1 + random_below(127));
         start();
-        if (miner_load(miner, seal_end(scratch, &altered)) != SEAL_OK)
+        if (miner_load(miner, seal_end(scratch, &altered)) != SEAL_OK) {
             assert_int_equal(rule_count(), 0);
+            refused++;
+        }
         assert_non_null(see_all("pq", 3));
     }
+    assert_true(refused > 0);
 }
 
 int main(void)

@@ -1,3 +1,4 @@
+/* What the name of an operation says of its type and its entity. */
 #include "tests/unit/support.h"
 #include "wsdl/names.h"
 

@@ -1,5 +1,5 @@
 /* What a write outdates, and how it is stored. */
-#include "support.h"
+#include "tests/unit/support.h"
 
 #include "offline/scope.h"
 #include "offline/write.h"

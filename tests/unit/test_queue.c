@@ -202,18 +202,19 @@ TEST(labels_count_while_an_item_may_take_effect)
 {
     reopen_queue();
     for (uint64_t lane = 1; lane <= 2; lane++)
-        queue_push(queue, &(struct queue_item){.lane = lane, .labels = HASHES(5)}, NULL);
+        assert_true(
+            queue_push(queue, &(struct queue_item){.lane = lane, .labels = HASHES(5)}, NULL));
     assert_false(queue_has_label(queue, HASHES(6)));
     play(1, QUEUE_DELIVERED);
     play(2, QUEUE_IN_DOUBT);
     reopen_queue();
     assert_true(queue_has_label(queue, HASHES(6, 5)));
-    queue_retry(queue, 2, NULL);
+    assert_true(queue_retry(queue, 2, NULL));
     play(2, QUEUE_FAILED);
     assert_false(queue_has_label(queue, HASHES(5)));
-    queue_retry(queue, 2, NULL);
+    assert_true(queue_retry(queue, 2, NULL));
     assert_true(queue_has_label(queue, HASHES(5)));
-    queue_drop(queue, 2, NULL);
+    assert_true(queue_drop(queue, 2, NULL));
     assert_false(queue_has_label(queue, HASHES(5)));
 }
 

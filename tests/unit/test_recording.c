@@ -1,5 +1,5 @@
 /* Any exchange survives its file, and whatever git and editors do to that. */
-#include "support.h"
+#include "tests/unit/support.h"
 
 #include "base/text.h"
 #include "replay/har.h"

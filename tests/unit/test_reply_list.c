@@ -1,3 +1,4 @@
+/* Finding the lists in a reply, and adding to them and removing from them by the schema. */
 #include "tests/unit/shop.h"
 #include "wsdl/reply_list.h"
 
