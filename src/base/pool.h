@@ -13,5 +13,9 @@ void pool_free(struct pool *pool);
 
 /* Calls `work(arg)` on a pool thread and then, unless it is NULL, `done(arg)` on `loop`. */
 void pool_run(struct pool *pool, loop_fn *work, struct loop *loop, loop_fn *done, void *arg);
+/* Ends the threads that are idle, but leaves at least one, and waits until they have gone. Each
+ * holds on to a stack and to the allocator's spare blocks. Call it on the thread that will free the
+ * pool. */
+void pool_trim(struct pool *pool);
 
 #endif

@@ -91,6 +91,8 @@ static void on_maintenance(void *arg)
 {
     struct proxy *proxy = arg;
     watch_clock(proxy);
+    for (size_t i = 0; i < POOL_COUNT; i++)
+        pool_trim(proxy->workshop.pools[i]);
     pool_run(proxy->workshop.pools[POOL_CACHE], maintain_cache, NULL, NULL,
              proxy->workshop.services->cache);
     pool_run(proxy->workshop.pools[POOL_FEEDS], maintain_feeds, NULL, NULL,

@@ -3,6 +3,7 @@
 
 #include "base/batcher.h"
 
+#include <pthread.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -102,6 +103,59 @@ TEST(jobs_report_back_to_the_loop_in_order)
     assert_string_equal(end_loop(), "bcd.");
 }
 
+/* Jobs that each need a thread, since none ends until all have begun. */
+static struct {
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    pthread_key_t farewell;
+    int awaited, unreported, threads_ended;
+} meeting = {.lock = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+
+static void count_ended_thread(void *unused)
+{
+    (void)unused;
+    pthread_mutex_lock(&meeting.lock);
+    meeting.threads_ended++;
+    pthread_mutex_unlock(&meeting.lock);
+}
+
+static void attend(void *arg)
+{
+    pthread_setspecific(meeting.farewell, arg);
+    pthread_mutex_lock(&meeting.lock);
+    meeting.awaited--;
+    pthread_cond_broadcast(&meeting.changed);
+    while (meeting.awaited)
+        pthread_cond_wait(&meeting.changed, &meeting.lock);
+    pthread_mutex_unlock(&meeting.lock);
+}
+
+static void report_back(void *unused)
+{
+    (void)unused;
+    if (--meeting.unreported == 0)
+        loop_stop(loop);
+}
+
+TEST(a_pool_lets_idle_threads_go_and_never_one_that_is_needed)
+{
+    struct pool *pool = pool_new(4);
+    pthread_key_create(&meeting.farewell, count_ended_thread);
+    for (int round = 1; round <= 100; round++) {
+        begin_loop();
+        meeting.awaited = meeting.unreported = 4;
+        for (int i = 0; i < 4; i++) {
+            pool_run(pool, attend, loop, report_back, &meeting);
+            pool_trim(pool);
+        }
+        loop_run(loop);
+        pool_trim(pool);
+        assert_int_equal(meeting.threads_ended, 3 * round);
+        loop_free(loop);
+    }
+    pool_free(pool);
+}
+
 static struct batcher *batcher;
 
 static void bracket(void **letters, size_t count)
@@ -142,6 +196,7 @@ int main(void)
         CASE(a_task_runs_once_however_often_it_is_deferred),
         CASE(a_cancelled_watch_is_not_called_though_it_was_ready),
         CASE(jobs_report_back_to_the_loop_in_order),
+        CASE(a_pool_lets_idle_threads_go_and_never_one_that_is_needed),
         CASE(what_is_added_in_one_turn_is_one_batch),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
