@@ -7,7 +7,8 @@
 #include "offline/services.h"
 
 /* Blocks. Makes the write pending, with `changes` in place of its headers of the same names.
- * A credential that is replaced is also replaced in the endpoint's later writes that carry it. */
+ * A credential is also replaced in the endpoint's later writes that have it and the same identity.
+ */
 bool retry_write(struct queue *queue, uint64_t id, const struct headers *changes,
                  const struct rules *rules, struct error *err);
 

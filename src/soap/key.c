@@ -55,8 +55,8 @@ static void add_token(struct identity *identity, const xmlNode *token)
     }
 }
 
-static void identify(const struct envelope *envelope, const struct key_input *input,
-                     struct soap_key *key)
+struct digest soap_identity(const struct envelope *envelope, const struct key_input *input,
+                            const char **sources)
 {
     struct identity identity;
     identity_begin(&identity, envelope->arena, &input->request->headers, input->rules);
@@ -66,8 +66,9 @@ static void identify(const struct envelope *envelope, const struct key_input *in
         XML_EACH (token, block)
             add_token(&identity, token);
     }
-    key->identity = identity_finish(&identity, input->client);
-    key->identity_sources = identity.sources;
+    struct digest digest = identity_finish(&identity, input->client);
+    *sources = identity.sources;
+    return digest;
 }
 
 /* Content */
@@ -132,7 +133,7 @@ struct soap_key soap_key_make(struct envelope *envelope, const struct key_input 
                                   envelope->payload ? envelope->payload : envelope->body);
         key.identifiers = xpath_select(envelope->arena, input->identifier, envelope->payload);
     }
-    identify(envelope, input, &key);
+    key.identity = soap_identity(envelope, input, &key.identity_sources);
 
     struct hasher hasher = {0};
     hasher_add_text(&hasher, 'S', soap_namespace(envelope->version));

@@ -29,6 +29,10 @@ struct soap_key {
 /* Normalises the envelope, which can no longer be sent afterwards. */
 struct soap_key soap_key_make(struct envelope *envelope, const struct key_input *input);
 
+/* Only the identity and its sources. An envelope that has no Header adds nothing to HTTP's. */
+struct digest soap_identity(const struct envelope *envelope, const struct key_input *input,
+                            const char **sources);
+
 /* Whether a header block goes into the key as it stands. */
 bool soap_key_has_header(const xmlNode *block);
 

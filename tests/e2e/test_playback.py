@@ -203,6 +203,26 @@ def test_a_new_credential_goes_only_to_writes_that_had_the_old(proxy, client, or
         ["user=renewed"], ["user=renewed"] if spreads else others]
 
 
+def test_a_retry_can_give_several_headers_of_one_name(proxy, client, origin):
+    first, _ = (queue_with_cookies(client, id, "sid=old", "lang=en") for id in [1, 2])
+    proxy.run("queue", "retry", first, "--header", "Cookie: sid=new", "--header", "Cookie: lang=en")
+    origin.start()
+    assert proxy.flush() == {}
+    assert [request.all("Cookie") for request in origin.requests] == [["sid=new", "lang=en"]] * 2
+
+
+@pytest.mark.parametrize("as_user", [
+    lambda user: {"headers": {"Cookie": "lang=en", "Authorization": f"Bearer {user}"}},
+    lambda user: {"headers": {"Cookie": "lang=en"}, "header": security(username_token(user, "p"))},
+], ids=["HTTP", "WS-Security"])
+def test_a_cookie_that_two_users_share_is_renewed_for_only_one(proxy, client, origin, as_user):
+    first, *_ = (client.queue("SetNote", id=id, **as_user(user)) for id, user in enumerate("aba"))
+    proxy.run("queue", "retry", first, "--header", "Cookie: sid=a")
+    origin.start()
+    assert proxy.flush() == {}
+    assert [each.header("Cookie") for each in origin.requests] == ["sid=a", "lang=en", "sid=a"]
+
+
 @pytest.mark.serve(config="[rule]\nmatch = /notes\nidentity-header = x-desk")
 @pytest.mark.parametrize("name, later", [("X-Desk", "new"), ("X-Colour", "old")])
 def test_a_rule_can_make_a_header_such_a_credential(proxy, client, origin, name, later):
