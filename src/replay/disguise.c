@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "base/xml.h"
 #include "http/coding.h"
+#include "soap/mime.h"
 #include "wsdl/document.h"
 #include "wsdl/values.h"
 #include "wsdl/words.h"
@@ -96,7 +97,9 @@ void disguise_undo(struct arena *arena, const struct disguise *disguise, struct 
     HEADERS_EACH (field, headers)
         field->value = undo_in(arena, disguise, str_of(field->value)).ptr;
     coding_strip(arena, headers, body);
-    *body = undo_in(arena, disguise, *body);
+    struct str undone = undo_in(arena, disguise, *body);
+    if (!str_equal(undone, *body))
+        *body = mime_restate_lengths(arena, headers_get(headers, "Content-Type"), undone);
 }
 
 void disguise_undo_request(struct arena *arena, const struct disguise *disguise,

@@ -246,5 +246,7 @@ struct str redact_body(struct redaction *redaction, const struct headers *header
                                : redact_part(redaction, &part->headers, part->bytes, &secret_ids);
         splice_in(&splice, part->bytes, bytes);
     }
-    return splice_end(arena, &splice);
+    return splice.copied
+               ? mime_restate_lengths(arena, mime.content_type, splice_end(arena, &splice))
+               : body;
 }

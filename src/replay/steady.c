@@ -119,8 +119,9 @@ static void relate(struct arena *arena, struct response *response, const char *i
     if (renewed || (relates && !in_text))
         response->body = envelope_rewrite(&reply);
     else if (relates)
-        response->body =
-            text_replace(arena, response->body, written, arena_printf(arena, ">%s</", id));
+        response->body = mime_restate_lengths(
+            arena, reply.mime.content_type,
+            text_replace(arena, response->body, written, arena_printf(arena, ">%s</", id)));
     else
         return;
     response->headers = headers_copy(arena, &response->headers);

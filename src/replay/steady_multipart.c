@@ -141,5 +141,5 @@ struct str steady_multipart(struct arena *arena, struct headers *headers, struct
     if (!has_same_parts(arena, type, renamed, &renaming.mime))
         return body;
     headers_set(arena, headers, "Content-Type", type);
-    return renamed;
+    return mime_restate_lengths(arena, type, renamed);
 }

@@ -95,9 +95,13 @@ bool envelope_outline(struct arena *arena, const struct headers *headers, struct
 struct str envelope_rewrite(const struct envelope *envelope)
 {
     struct arena *arena = envelope->arena;
-    struct str plain = xml_rewrite(arena, envelope->root->doc);
-    if (envelope->mime.count)
-        plain = mime_replace_root(arena, &envelope->mime, envelope->plain, plain);
+    size_t start = (size_t)(envelope->xml.ptr - envelope->plain.ptr);
+    struct buf out = {0};
+    buf_add_str(&out, str_upto(envelope->plain, start));
+    buf_add_str(&out, xml_rewrite(arena, envelope->root->doc));
+    buf_add_str(&out, str_from(envelope->plain, start + envelope->xml.len));
+    struct str plain =
+        mime_restate_lengths(arena, envelope->mime.content_type, arena_adopt(arena, &out));
     return coding_encode(arena, envelope->coding, plain);
 }
 

@@ -81,6 +81,7 @@ bool mime_split(struct arena *arena, const char *content_type, struct str body, 
     }
     if (mime->count == 0)
         return FAIL(err, "its multipart body has no parts");
+    mime->content_type = content_type;
     find_root(arena, content_type, mime);
     return true;
 }
@@ -93,16 +94,21 @@ static void copy_up_to(struct buf *out, struct str *rest, struct str piece)
     *rest = str_from(*rest, before + piece.len);
 }
 
-struct str mime_replace_root(struct arena *arena, const struct mime *mime, struct str body,
-                             struct str bytes)
+struct str mime_restate_lengths(struct arena *arena, const char *content_type, struct str body)
 {
+    struct mime mime;
+    if (!str_starts_nocase(str_of(content_type), "multipart/") ||
+        !mime_split(arena, content_type, body, &mime, NULL))
+        return body;
     struct buf out = {0};
-    if (mime->root->stated_length.len) {
-        copy_up_to(&out, &body, mime->root->stated_length);
-        buf_printf(&out, "%zu", bytes.len);
+    for (const struct mime_part *part = mime.parts; part < mime.parts + mime.count; part++) {
+        if (!part->stated_length.len)
+            continue;
+        copy_up_to(&out, &body, part->stated_length);
+        buf_printf(&out, "%zu", part->bytes.len);
     }
-    copy_up_to(&out, &body, mime->root->bytes);
-    buf_add_str(&out, bytes);
+    if (!out.len)
+        return body;
     buf_add_str(&out, body);
     return arena_adopt(arena, &out);
 }

@@ -14,6 +14,7 @@ struct mime_part {
 };
 
 struct mime {
+    const char *content_type; /* as it was given */
     struct mime_part *parts;
     size_t count;
     const struct mime_part *root;
@@ -21,8 +22,8 @@ struct mime {
 
 bool mime_split(struct arena *arena, const char *content_type, struct str body, struct mime *mime,
                 struct error *err);
-/* The body that was split, with other bytes in its root part. */
-struct str mime_replace_root(struct arena *arena, const struct mime *mime, struct str body,
-                             struct str bytes);
+/* For a body that has been changed: corrects the Content-Length of each part that has one. A body
+ * that is not multipart is returned as it is. */
+struct str mime_restate_lengths(struct arena *arena, const char *content_type, struct str body);
 
 #endif

@@ -280,6 +280,26 @@ def test_a_multipart_reply_still_names_its_root(tape, origin, parameter):
                                                         .strip('"'), "text")
 
 
+@pytest.mark.parametrize("content_id, fields", [
+    ("part-12345", {}), ("part", {"sessionId": "Planted4Session1234"}),
+    ("part", {"header": addressing("RelatesTo", "urn:old")})],
+    ids=["renamed", "redacted", "related"])
+def test_a_replayed_part_states_its_own_length(tape, origin, content_id, fields):
+    parts = [envelope("GetNoteResponse", text=f'<a href="cid:{content_id}"/>', **fields), "abc"]
+    body = "".join(f"--{content_id}\r\nContent-ID: <{name}>\r\nContent-Length: {len(part)}\r\n\r\n"
+                   f"{part}\r\n" for name, part in zip(["root", content_id], parts))
+    origin.will(response(200, f"{body}--{content_id}--\r\n",
+                         {"Content-Type": f"multipart/related; boundary={content_id}"}))
+    for mode in tape.record, tape.replay:
+        with mode() as client:
+            reply = client.call("GetNote", id=1,
+                                header=addressing("MessageID", "urn:much-longer"))
+    root, attachment = email.message_from_bytes(
+        f"Content-Type: {reply.header('Content-Type')}\r\n\r\n".encode() + reply.body).get_payload()
+    assert int(root["Content-Length"]) == len(root.get_payload()) != len(parts[0])
+    assert (attachment["Content-Length"], attachment.get_payload()) == ("3", "abc")
+
+
 def test_a_large_body_replays(tape, origin):
     body = EVERY_BYTE * 4000
     origin.will(response(200, body))
