@@ -128,13 +128,23 @@ static bool unshare_values(struct draft *draft)
     return true;
 }
 
-/* The client must hear of that, so as to sign in again. */
+static bool speaks_of_signing_in(struct str text)
+{
+    return str_has_any(text, "authenticat unauthori credential") ||
+           (str_has_any(text, "session token login logon") &&
+            str_has_any(text, "expire invalid timeout timed required"));
+}
+
+/* The client must hear of that, so as to sign in again. Any other Fault may only mean that the
+ * server has yet to get the record. */
 static bool refuses_reader(struct arena *arena, const struct response *response)
 {
     struct envelope reply;
     struct fault fault;
     return envelope_open(arena, &response->headers, response->body, &reply, NULL) &&
-           fault_read(&reply, &fault) && fault.about_security;
+           fault_read(&reply, &fault) &&
+           (fault.about_security || speaks_of_signing_in(str_of(fault.code)) ||
+            speaks_of_signing_in(str_of(fault.message)));
 }
 
 /* Returns why it cannot be changed, or NULL. */

@@ -380,11 +380,21 @@ def leave_waiting(shop, write):
 
 
 @pytest.mark.parametrize("write", ["AddItem itemId=1 name=a", "RemoveItem itemId=1"])
-def test_a_waiting_write_does_not_hide_that_the_server_refuses_the_reader(shop, write):
+@pytest.mark.parametrize("code, message", [
+    ("wsse:FailedAuthentication", "no"), ("s:Client", "Your session has expired"),
+    ("s:Client.InvalidSessionId", "no"), ("s:Server", "Not authenticated")])
+def test_a_waiting_write_does_not_hide_that_the_server_refuses_the_reader(shop, write, code,
+                                                                          message):
     leave_waiting(shop, write)
-    shop.origin.will(fault("sign in again", code="wsse:FailedAuthentication"))
+    shop.origin.will(fault(message, code=code))
     reply = shop.call("GetItem id=1")
-    assert (reply.source, reply.fault) == ("origin", "sign in again")
+    assert (reply.source, reply.fault) == ("origin", message)
+
+
+def test_but_it_hides_that_the_server_lacks_its_record(shop):
+    leave_waiting(shop, "AddItem itemId=1 name=a")
+    shop.origin.will(fault("Invalid item"))
+    assert shop.call("GetItem id=1").source == "derived"
 
 
 @pytest.mark.parametrize("write", ["AddItem itemId=1 name=a", "RemoveItem itemId=1"])
