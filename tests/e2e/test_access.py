@@ -57,8 +57,10 @@ def test_with_both_options_a_client_needs_both(proxy, origin):
 def test_a_stranger_gets_nothing_stored_and_queues_nothing(proxy, origin):
     Client(proxy, origin, login=LOGIN).call("GetNote", id=1)
     origin.stop()
-    assert Client(proxy, origin).call("GetNote", id=1).status == 407
-    assert Client(proxy, origin).call("SetNote", id=1).status == 407
+    for operation in "GetNote", "SetNote":
+        reply = Client(proxy, origin).call(operation, id=1)
+        assert reply.status == 407 and "needs a user name" in reply.fault
+        assert reply.header("Proxy-Authenticate").startswith("Basic ")
     assert proxy.queue() == {}
 
 
