@@ -34,7 +34,7 @@ static void prepare_authority(const struct station *station, const struct librar
 {
     struct error err;
     bool needed = station->options->intercept.count || library_has_https(library);
-    if (needed && !authority_facts(station->settings.authority, &err))
+    if (!authority_facts(station->settings.authority, &err) && needed)
         log_line(LOG_ERROR, "HTTPS cannot be intercepted: %s", err.text);
 }
 

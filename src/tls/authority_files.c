@@ -15,6 +15,7 @@
 
 #define AUTHORITY_FILE "ca.pem"
 #define KEY_FILE "ca-key.pem"
+#define LOCK_FILE "ca.lock"
 #define REMEDY "restore it, or delete " AUTHORITY_FILE " and " KEY_FILE " to have a new CA made"
 
 static bool is_missing(int dir, const char *name)
@@ -82,6 +83,30 @@ static bool open_certificate(struct arena *arena, int dir, struct signer *signer
            check(*signer, err);
 }
 
+static bool open_files(struct arena *arena, int dir, struct signer *signer, struct error *err)
+{
+    return open_key(arena, dir, signer, err) && open_certificate(arena, dir, signer, err);
+}
+
+/* Several processes may share the directory, and must end up with one CA. The lock is not on the
+ * directory itself, which they may hold for other ends. Where none can be made, nor can the CA. */
+static bool make_files(struct arena *arena, int dir, const char *path, struct signer *signer,
+                       struct error *err)
+{
+    int lock = openat(dir, LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    if (lock < 0)
+        return FAIL_ERRNO(err, "cannot create " LOCK_FILE);
+    flock(lock, LOCK_EX);
+    bool is_new = is_missing(dir, AUTHORITY_FILE), ok = open_files(arena, dir, signer, err);
+    if (ok) /* whoever waits for it, or comes later, finds both files */
+        unlinkat(dir, LOCK_FILE, 0);
+    close(lock);
+    if (ok && is_new)
+        log_line(LOG_INFO, "made the CA %s/" AUTHORITY_FILE ", which HTTPS clients must trust",
+                 path);
+    return ok;
+}
+
 bool authority_files_open(struct arena *arena, const char *dir, struct signer *signer,
                           struct error *err)
 {
@@ -90,12 +115,8 @@ bool authority_files_open(struct arena *arena, const char *dir, struct signer *s
     int fd = open(dir, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (fd < 0)
         return FAIL_ERRNO(err, "cannot open %s", dir);
-    flock(fd, LOCK_EX);
-    bool is_new = is_missing(fd, AUTHORITY_FILE);
-    bool ok = open_key(arena, fd, signer, err) && open_certificate(arena, fd, signer, err);
+    bool ok = is_missing(fd, AUTHORITY_FILE) ? make_files(arena, fd, dir, signer, err)
+                                             : open_files(arena, fd, signer, err);
     close(fd);
-    if (ok && is_new)
-        log_line(LOG_INFO, "made the CA %s/" AUTHORITY_FILE ", which HTTPS clients must trust",
-                 dir);
     return ok || FAIL_WITHIN(err, "the CA in %s", dir);
 }

@@ -57,6 +57,10 @@ def test_a_leaf_has_what_phones_require(proxy, name, expected):
     assert extension(ca, x509.KeyUsage).key_cert_sign
 
 
+def test_the_ca_is_there_before_anything_is_intercepted(proxy):
+    assert x509.load_pem_x509_certificate((proxy.state / "ca.pem").read_bytes())
+
+
 @INTERCEPTS
 def test_the_ca_is_private_and_lasts(proxy, tmp_path):
     installed, key = tmp_path / "installed.pem", proxy.state / "ca-key.pem"

@@ -48,7 +48,6 @@ def test_an_annotated_address_is_intercepted_and_no_other(new_proxy, new_origin,
     annotated, other = new_origin(tls=certificate.context), new_origin(tls=certificate.context)
     proxy.start("--upstream-ca", certificate.file)
     assert is_tunnelled(proxy, annotated, certificate)
-    assert not (proxy.state / "ca.pem").exists()
 
     wsdl = notes_wsdl().replace("http://127.0.0.1", annotated.url)
     (proxy.annotations / "notes.wsdl").write_text(wsdl)
