@@ -133,11 +133,9 @@ static bool check_recording(const struct recorder *recorder, struct recorder_tot
 {
     if (totals.lost)
         return FAIL(err, "failed to record %zu, as logged above", totals.lost);
-    if (!totals.replaces)
-        return true;
-    if (totals.unanswered)
-        return FAIL(err, "the server may be down; " IF_MEANT);
-    if (totals.outages && totals.outages > recorder_old_outages(recorder))
+    if (totals.unanswered && totals.recorded < totals.replaces)
+        return FAIL(err, "the old tape has more, so the server may be down; " IF_MEANT);
+    if (totals.replaces && totals.outages && totals.outages > recorder_old_outages(recorder))
         return FAIL(err,
                     "%zu got 502, 503, 504 or 511, more than on the old tape, so the server may be "
                     "down; " IF_MEANT,

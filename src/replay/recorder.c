@@ -74,7 +74,7 @@ struct recorder_totals recorder_totals(struct recorder *recorder)
         .recorded = recorder->count,
         .lost = atomic_load(&recorder->lost),
         .outages = recorder->outages,
-        .replaces = recorder->dir.obsolete.count > 0,
+        .replaces = recorder->dir.obsolete.count,
     };
     pthread_mutex_unlock(&recorder->lock);
     size_t ended = totals.recorded + totals.lost;

@@ -33,8 +33,8 @@ const char *recorder_scrub(struct recorder *recorder, struct arena *arena, const
 
 struct recorder_totals {
     size_t reserved, recorded, lost, unanswered;
-    size_t outages; /* recorded replies by which a gateway says that the server is out of reach */
-    bool replaces;  /* there is an old tape */
+    size_t outages;  /* recorded replies by which a gateway says that the server is out of reach */
+    size_t replaces; /* how many the old tape has; 0 if there is none */
 };
 
 struct recorder_totals recorder_totals(struct recorder *recorder);

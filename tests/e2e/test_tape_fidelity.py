@@ -109,6 +109,15 @@ def test_an_outage_costs_no_tape_though_the_command_passes(tape, origin, outage,
     assert [path.read_bytes() for path in tape.paths] == before
 
 
+def test_a_suite_that_always_has_a_request_unanswered_can_be_recorded_again(tape, origin):
+    for text in ["first", "second"]:
+        origin.will(response(200, text), HANG_UP)
+        with tape.record() as client:
+            client.get("/a")
+            client.request("POST", "/b", body=b"b")
+        assert text in tape.text
+
+
 def test_an_outage_that_the_old_tape_has_too_is_recorded_again(tape, origin):
     for text in ["first", "second"]:
         origin.will(response(503, text))
