@@ -84,8 +84,13 @@ bool command_cache_show(const struct options *options, struct error *err)
 
 bool command_cache_purge(const struct options *options, struct error *err)
 {
+    const char *pattern = options->operands.count ? options->operands.items[0] : NULL;
+    if (pattern && !pattern_compile(options->arena, pattern, 0, err)) {
+        *options->exit_status = EXIT_USAGE;
+        return false;
+    }
     struct remote_call call = {"POST", "cache/purge", json_object()};
-    if (options->operands.count)
-        json_set_text(call.body, "pattern", options->operands.items[0]);
+    if (pattern)
+        json_set_text(call.body, "pattern", pattern);
     return remote_show(options, call, show_purge, err);
 }

@@ -162,5 +162,5 @@ def test_list_show_and_purge(proxy, client, origin):
 
 def test_a_bad_purge_pattern_purges_nothing(proxy, client):
     client.call("GetNote", id=1)
-    assert "bad pattern" in proxy.run("cache", "purge", "(", expect=1).stderr
+    assert "bad pattern" in proxy.run("cache", "purge", "(", expect=2).stderr
     assert stored(client, [1]) == [1]

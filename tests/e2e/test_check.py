@@ -1,5 +1,7 @@
 """`check` gives the file and line of each mistake, and keeps quiet about what is right."""
 
+import json
+
 import pytest
 from lxml import etree
 
@@ -58,6 +60,18 @@ def test_mistakes(tmp_path, mistake, words):
     "substring(normalize-space(t:shop), 1, 2 * 3)", "../../*[local-name()='Header']/t:session"])
 def test_xpaths_that_can_match(tmp_path, xpath):
     assert check(tmp_path, wsdl_with(f'sd:identifier="{xpath}"'), expect=0).stdout == ""
+
+
+def test_findings_as_json(tmp_path):
+    text = wsdl_with('\nsd:type="qeury"')
+    path = saved(tmp_path / "a:1 b.wsdl", text)
+    [finding] = json.loads(soapdish("check", path, "--json", expect=1).stdout)
+    assert "qeury" in finding["message"]
+    as_text = soapdish("check", path, expect=1).stdout
+    assert as_text == "{file}:{line}: {message}\n".format(**finding)
+    assert (finding["file"], finding["line"], finding["severity"]) == (
+        str(path), line_of(text, "qeury"), "mistake")
+    assert json.loads(soapdish("check", saved(path, wsdl_with("")), "--json").stdout) == []
 
 
 def test_all_mistakes_are_told_at_once(tmp_path):
