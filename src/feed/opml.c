@@ -38,9 +38,10 @@ bool opml_read(struct arena *arena, struct str bytes, const char *path, struct o
     struct map seen = {0};
     for (xmlNode *node = root; node; node = xml_following(node, root)) {
         struct outline outline = read_outline(arena, node);
-        if (!*outline.url || map_get(&seen, str_of(outline.url)))
+        struct str url = str_of(outline.url);
+        if (!url.len || map_get(&seen, url))
             continue;
-        map_put(&seen, str_of(outline.url), node);
+        map_put(&seen, url, node);
         outlines->items = arena_extend(arena, outlines->items, outlines->count, sizeof outline);
         outlines->items[outlines->count++] = outline;
     }

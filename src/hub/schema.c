@@ -63,7 +63,7 @@ int value_compare(struct value a, struct value b)
 bool name_is_plain(struct str name, const char *marks, size_t longest)
 {
     for (size_t i = 0; i < name.len; i++)
-        if (!isalnum((unsigned char)name.ptr[i]) && !memchr(marks, name.ptr[i], strlen(marks)))
+        if (!isalnum((unsigned char)name.ptr[i]) && !(name.ptr[i] && strchr(marks, name.ptr[i])))
             return false;
     return name.len > 0 && name.len <= longest;
 }
