@@ -4,11 +4,16 @@
 
 #include <lmdb.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 
 #define FORMAT_VERSION 1
 #define MOST_READERS 1024
 #define REMOVAL_BATCH 512
+/* LMDB needs a run of free pages for a value, and grows its file when the free ones are scattered.
+ * So an entry is cut into pieces of four pages, less their header. Not of one: LMDB would keep the
+ * memory for each single page of its largest commit. */
+#define PIECE_SIZE (4 * 4096 - 16)
 
 struct database {
     MDB_env *env;
@@ -38,6 +43,66 @@ static int conclude(MDB_txn *txn, int code)
     if (txn)
         mdb_txn_abort(txn);
     return code;
+}
+
+/* Entries */
+
+struct piece_key {
+    uint8_t bytes[DIGEST_SIZE + 4];
+};
+
+/* The first piece has the entry's own key. */
+static MDB_val key_of_piece(struct piece_key *room, const struct digest *key, uint32_t number)
+{
+    memcpy(room->bytes, key->bytes, DIGEST_SIZE);
+    for (int i = 0; i < 4; i++)
+        room->bytes[DIGEST_SIZE + i] = (uint8_t)(number >> (24 - 8 * i));
+    return (MDB_val){number ? sizeof room->bytes : DIGEST_SIZE, room->bytes};
+}
+
+static int get_pieces(struct database *db, MDB_txn *txn, struct arena *arena,
+                      const struct digest *key, struct str *bytes)
+{
+    struct piece_key room;
+    struct str *pieces = NULL;
+    size_t total = 0;
+    uint32_t count = 0;
+    for (MDB_val value = {PIECE_SIZE, NULL}; value.mv_size == PIECE_SIZE; count++) {
+        MDB_val name = key_of_piece(&room, key, count);
+        int code = mdb_get(txn, db->entries, &name, &value);
+        if (code != 0)
+            return code;
+        pieces = arena_extend(arena, pieces, count, sizeof *pieces);
+        pieces[count] = (struct str){value.mv_data, value.mv_size};
+        total += value.mv_size;
+    }
+    *bytes = (struct str){arena_join(arena, pieces, count), total};
+    return 0;
+}
+
+/* The last is shorter than the rest, even if that makes it empty. */
+static int put_pieces(struct database *db, MDB_txn *txn, const struct digest *key, struct str bytes)
+{
+    struct piece_key room;
+    int code = 0;
+    for (uint32_t number = 0; code == 0 && number <= bytes.len / PIECE_SIZE; number++) {
+        struct str rest = str_from(bytes, (size_t)number * PIECE_SIZE);
+        MDB_val name = key_of_piece(&room, key, number);
+        MDB_val value = value_of(str_upto(rest, PIECE_SIZE));
+        code = mdb_put(txn, db->entries, &name, &value, 0);
+    }
+    return code;
+}
+
+static int erase_pieces(struct database *db, MDB_txn *txn, const struct digest *key)
+{
+    struct piece_key room;
+    int code = 0;
+    for (uint32_t number = 0; code == 0; number++) {
+        MDB_val name = key_of_piece(&room, key, number);
+        code = mdb_del(txn, db->entries, &name, NULL);
+    }
+    return code == MDB_NOTFOUND ? 0 : code;
 }
 
 /* Usage records */
@@ -86,13 +151,10 @@ int database_get(struct database *db, struct arena *arena, const struct digest *
                  struct str *bytes)
 {
     MDB_txn *txn;
-    MDB_val name = key_of(key), value;
     int code = mdb_txn_begin(db->env, NULL, MDB_RDONLY, &txn);
     if (code != 0)
         return code;
-    code = mdb_get(txn, db->entries, &name, &value);
-    if (code == 0)
-        *bytes = arena_copy(arena, reader_of(arena, value).rest);
+    code = get_pieces(db, txn, arena, key, bytes);
     mdb_txn_abort(txn);
     return code;
 }
@@ -179,7 +241,7 @@ static int remove_one(struct database *db, MDB_txn *txn, const struct digest *ke
     struct hashes tags = {0};
     MDB_val name = key_of(key);
     get_usage(db, txn, &arena, key, &usage, &tags);
-    int code = erase(txn, db->entries, name, NULL);
+    int code = erase_pieces(db, txn, key);
     code = code ? code : erase(txn, db->usage, name, NULL);
     for (size_t i = 0; code == 0 && i < tags.count; i++)
         code = erase(txn, db->tags, (MDB_val){sizeof tags.items[i], &tags.items[i]}, &name);
@@ -191,9 +253,8 @@ static int put_one(struct database *db, MDB_txn *txn, const struct row *row)
 {
     const struct digest *key = &row->key;
     struct hashes tags = row->tags;
-    MDB_val name = key_of(key), value = value_of(row->bytes);
     int code = remove_one(db, txn, key);
-    code = code ? code : mdb_put(txn, db->entries, &name, &value, 0);
+    code = code ? code : put_pieces(db, txn, key, row->bytes);
     code = code ? code : put_usage(db, txn, key, row->usage, tags);
     for (size_t i = 0; code == 0 && i < tags.count; i++) {
         MDB_val tag = {sizeof tags.items[i], &tags.items[i]}, tagged = key_of(key);

@@ -19,6 +19,8 @@ SAMPLES = Path(__file__).resolve().parents[1] / "samples"
 # The proxy reaches it only through the test's own server, as a parent proxy.
 NOTES_HOST = SimpleNamespace(url="http://notes.example", authority="notes.example")
 ANNOTATIONS = {"CreateNote": 'sd:type="set" sd:generated="n:id"'}
+SAME_MACHINE = pytest.mark.skipif(sys.byteorder != "little" or sys.maxsize < 2 ** 32,
+                                  reason="LMDB's file is for 64-bit little-endian machines")
 
 
 @pytest.fixture
@@ -45,14 +47,21 @@ def test_the_queue_and_its_temporary_ids(old, origin):
         ("CreateNote", None, "new"), ("SetNote", "N-7", "changed")]
 
 
-@pytest.mark.skipif(sys.byteorder != "little" or sys.maxsize < 2 ** 32,
-                    reason="LMDB's file is for 64-bit little-endian machines")
+@SAME_MACHINE
 def test_the_cache(old):
     old.start()
     client = Client(old, NOTES_HOST)
     assert client.call("GetNote", path="/reads", id=1).answer == ("stale", "answer 1")
     assert client.get("/page").body == b"page"
     assert titles(client.get("/news").body) == ["b"]
+
+
+@SAME_MACHINE
+def test_a_cache_entry_in_several_pieces(old):
+    sample = gzip.decompress((SAMPLES / "pieces-1.mdb.gz").read_bytes())
+    (old.state / "cache/data.mdb").write_bytes(sample)
+    old.start()
+    assert Client(old, NOTES_HOST).get("/large").body == b"0123456789" * 4000
 
 
 def test_feeds_and_their_history(old):

@@ -125,6 +125,41 @@ TEST(the_latest_answer_survives_a_restart)
     assert_int_equal(cache_totals(cache).bytes, before.bytes);
 }
 
+static const char *body_of_size(size_t size)
+{
+    char *body = arena_alloc(scratch, size + 1);
+    for (size_t i = 0; i < size; i++)
+        body[i] = (char)('a' + (i + size) % 23);
+    return body;
+}
+
+/* They shrink through the sizes at which an entry fills its last piece exactly. */
+TEST(an_entry_of_any_size_comes_back_whole_and_alone)
+{
+    assert_true(reopen(ROOMY));
+    for (size_t pieces = 2; pieces > 0; pieces--) {
+        for (size_t size = pieces * 16368; size > pieces * 16368 - 300; size--) {
+            const char *body = body_of_size(size);
+            put_all("a", body);
+            assert_string_equal(get('a'), body);
+        }
+    }
+}
+
+TEST(the_file_stays_near_the_size_of_its_entries_however_they_mix)
+{
+    assert_true(reopen((struct cache_limits){2 << 20, 0, HOUR, EVICTION_LRU}));
+    const char *large = body_of_size(200000);
+    random_seed(1);
+    for (int i = 0; i < 5000; i++) {
+        size_t size = random_below(25) ? 2000 + random_below(2000) : 200000 - random_below(20000);
+        struct cache_entry entry = entry_named('a', large + 200000 - size, NO_HASHES);
+        entry.key.bytes[1] = (uint8_t)random_below(256);
+        assert_true(cache_put(cache, &entry, cache_ticket(cache)));
+    }
+    assert_in_range(read_file(temporary("cache/data.mdb")).len, 2 << 20, 7 << 19);
+}
+
 TEST(the_least_recently_used_goes_first)
 {
     struct cache_entry entry;
@@ -257,11 +292,6 @@ static const char *put_together(const char *names, const char *const *bodies, ui
     for (size_t i = 0; i < count; i++)
         results[i] = offers[i].stored ? 'y' : 'n';
     return results;
-}
-
-static const char *body_of_size(size_t size)
-{
-    return memset(arena_alloc(scratch, size + 1), 'x', size);
 }
 
 TEST(offers_that_share_a_commit_count_in_their_order)
@@ -426,6 +456,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(the_latest_answer_survives_a_restart),
+        CASE(an_entry_of_any_size_comes_back_whole_and_alone),
+        CASE(the_file_stays_near_the_size_of_its_entries_however_they_mix),
         CASE(the_least_recently_used_goes_first),
         CASE(marked_entries_go_last),
         CASE(how_often_an_entry_was_used_survives_a_restart),
