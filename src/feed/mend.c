@@ -126,13 +126,22 @@ static void declare_prefix_of(struct mender *m, struct str name)
                    STR_ARG(prefix));
 }
 
+/* Other than to an ampersand, which libxml2 itself writes in that way. */
+static bool has_character_reference(const char *text)
+{
+    for (; (text = strstr(text, "&#")); text++)
+        if (!str_starts(str_of(text), "&#38;"))
+            return true;
+    return false;
+}
+
 /* libxml2 writes a namespace out unescaped, and expat refuses one with a space. */
 static bool is_usable_declaration(const struct mender *m, const struct tag_attribute *attribute)
 {
     struct buf value = {.limit = XML_MAX_NAME};
     escape_text(&value, str_trim(attribute->value), &m->entities);
     const char *text = buf_str(&value).ptr;
-    bool usable = !value.overflow && !strpbrk(text, " \t\r\n") && !strstr(text, "&#") &&
+    bool usable = !value.overflow && !strpbrk(text, " \t\r\n") && !has_character_reference(text) &&
                   !strstr(text, "&lt;") && (value.len || str_is(attribute->name, "xmlns"));
     buf_free(&value);
     return usable;

@@ -271,6 +271,14 @@ TEST(a_forbidden_character_in_a_name_leaves_stderr_alone)
     assert_true(is_read && !complained);
 }
 
+TEST(a_namespace_with_an_ampersand_can_be_read_again)
+{
+    assert_true(parse(RSS("<other xmlns='urn:a&amp;b'><item/></other>")));
+    assert_int_equal(feed.count, 0);
+    assert_true(parse_bytes(feed.frame, NULL));
+    assert_int_equal(feed.count, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -288,6 +296,7 @@ int main(void)
         CASE(entities_load_nothing_and_do_not_multiply),
         CASE(limits_are_named),
         CASE(a_forbidden_character_in_a_name_leaves_stderr_alone),
+        CASE(a_namespace_with_an_ampersand_can_be_read_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
