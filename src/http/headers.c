@@ -23,7 +23,7 @@ bool header_is_valid(const struct header *field)
 
 bool header_parse(struct arena *arena, struct str line, struct header *field)
 {
-    if (str_find(line, ":") == line.len)
+    if (str_find(line, ":") == line.len || memchr(line.ptr, 0, line.len))
         return false;
     field->name = arena_text(arena, str_trim(str_cut(&line, ":")));
     field->value = arena_text(arena, str_trim(line));

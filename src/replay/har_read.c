@@ -177,7 +177,7 @@ static bool read_body(struct arena *arena, const json_t *content, double size,
 /* Without a user name, password or fragment, which no client sends. */
 static const char *url_as_sent(struct arena *arena, struct str url)
 {
-    url = str_cut(&url, "#");
+    url = str_trim(str_cut(&url, "#"));
     struct str scheme = str_upto(url, str_find(url, "://") + 3);
     struct str rest = str_from(url, scheme.len), after = rest;
     for (size_t at = str_cut(&after, "/?").len; at > 0; at--)
@@ -193,7 +193,9 @@ static bool read_request(struct arena *arena, const json_t *value, size_t entry,
     request->headers = read_headers(arena, value, entry);
     if (!header_is_valid(&(struct header){request->method, ""}))
         return FAIL(err, "its request has no valid method");
-    if (!url_parse(arena, url_as_sent(arena, member(value, "url")), &request->url, NULL))
+    struct str url = member(value, "url");
+    if (memchr(url.ptr, 0, url.len) ||
+        !url_parse(arena, url_as_sent(arena, url), &request->url, NULL))
         return FAIL(err, "its request has no valid URL");
     return read_body(arena, json_object_get(value, "postData"), number(value, "bodySize"),
                      &request->headers, &request->body, err);

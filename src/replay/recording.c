@@ -202,7 +202,8 @@ static bool read_request(struct reader *reader, struct request *request)
     request->method = arena_text(reader->arena, str_cut(&url, " "));
     if (!url.len || !header_is_valid(&(struct header){request->method, ""}) || at_mark(reader))
         return FAIL(reader->err, "expected a method and a URL");
-    if (!url_parse(reader->arena, arena_text(reader->arena, str_trim(url)), &request->url, NULL))
+    if (memchr(url.ptr, 0, url.len) ||
+        !url_parse(reader->arena, arena_text(reader->arena, str_trim(url)), &request->url, NULL))
         return FAIL(reader->err, "expected an http or https URL");
     advance(reader);
     return read_headers(reader, &request->headers) &&

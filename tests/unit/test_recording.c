@@ -101,6 +101,40 @@ TEST(a_file_that_is_cut_short_anywhere_is_refused)
         assert_refused(recording_decode(scratch, str_upto(file, len), "f", &read, &problem), "f:");
 }
 
+TEST(a_zero_byte_does_not_cut_a_url_or_a_header_short)
+{
+    struct recording recording = {.request.method = "GET", .response.status = 200}, read;
+    assert_true(url_parse(scratch, "http://a.test/url~", &recording.request.url, &problem));
+    headers_add(scratch, &recording.request.headers, "Name", "value~");
+    struct str file = recording_encode(scratch, &recording);
+    const char *const places[] = {"url~", "value~"};
+    for (size_t i = 0; i < COUNT(places); i++) {
+        char *damaged = arena_text(scratch, file);
+        damaged[str_find(file, places[i]) + 1] = '\0';
+        assert_refused(
+            recording_decode(scratch, (struct str){damaged, file.len}, "f", &read, &problem),
+            "expected");
+    }
+}
+
+static bool import_url(const char *url, struct recordings *read)
+{
+    const char *har = arena_printf(scratch,
+                                   "{\"log\": {\"entries\": [{\"response\": {\"status\": 204}, "
+                                   "\"request\": {\"method\": \"GET\", \"url\": \"%s\"}}]}}",
+                                   url);
+    return har_read(scratch, str_of(har), read, &problem);
+}
+
+TEST(an_imported_url_is_one_that_a_tape_can_keep)
+{
+    struct recordings read;
+    assert_true(import_url("http://a.test/a ", &read));
+    assert_int_equal(read.count, 1);
+    assert_string_equal(read.items[0].request.url.text, "http://a.test/a");
+    assert_refused(import_url("http://a.test/a\\u0000b", &read), "no valid URL");
+}
+
 TEST(a_url_that_is_not_utf8_is_exported_as_latin_1)
 {
     struct recording recording = {.request.method = "GET", .response.status = 200};
@@ -114,6 +148,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CASE(bodies_come_back_exactly_however_the_file_is_saved),
         CASE(a_file_that_is_cut_short_anywhere_is_refused),
+        CASE(a_zero_byte_does_not_cut_a_url_or_a_header_short),
+        CASE(an_imported_url_is_one_that_a_tape_can_keep),
         CASE(a_url_that_is_not_utf8_is_exported_as_latin_1),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
