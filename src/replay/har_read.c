@@ -174,10 +174,12 @@ static bool read_body(struct arena *arena, const json_t *content, double size,
     return true;
 }
 
-/* Without a user name, password or fragment, which no client sends. */
+/* Without a user name, password, fragment or final spaces, which no client sends. */
 static const char *url_as_sent(struct arena *arena, struct str url)
 {
-    url = str_trim(str_cut(&url, "#"));
+    url = str_cut(&url, "#");
+    while (str_ends_nocase(url, " "))
+        url.len--;
     struct str scheme = str_upto(url, str_find(url, "://") + 3);
     struct str rest = str_from(url, scheme.len), after = rest;
     for (size_t at = str_cut(&after, "/?").len; at > 0; at--)
